@@ -1,0 +1,75 @@
+"""Array types, and the checks and comparisons that frozen records share."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from maxentaux.errors import InputError
+
+Array = NDArray[Any]
+
+
+def finite_array(value: ArrayLike, name: str, *, real: bool = False) -> Array:
+    """A read-only float or complex copy of `value`, or an `InputError` that calls it `name`."""
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries. Remove those points.")
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a regular array of numbers. Give rows of equal length.") from error
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"{name} must be numbers, but has type {array.dtype}. Convert it to a numeric array.")
+    if real and array.dtype.kind == "c":
+        if np.any(array.imag):
+            raise InputError(f"{name} must be real, but is complex. Pass ω_n rather than iω_n, and real numbers.")
+        array = array.real
+    array = np.array(array, dtype=complex if array.dtype.kind == "c" else float, order="C")
+    bad = ~np.isfinite(array)
+    if bad.any():
+        place = f" at index {', '.join(map(str, np.argwhere(bad)[0]))}" if array.ndim else ""
+        raise InputError(f"{name} has NaN or infinity{place}. Remove or repair such entries.")
+    return read_only(array)
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def positive_number(value: Any, name: str) -> float:
+    array = finite_array(value, name, real=True)
+    if array.size != 1 or array.item() <= 0:
+        raise InputError(f"{name} must be one positive number, but is {value}.")
+    return float(array.item())
+
+
+def dagger(matrices: Array) -> Array:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def as_matrices(values: Array) -> Array:
+    """Values of shape (n,) or (n, d, d) as (n, d, d)."""
+    return values[:, None, None] if values.ndim == 1 else values
+
+
+def equal(first: Any, second: Any) -> bool:
+    """Equality by value through dataclasses, containers and arrays."""
+    if is_dataclass(first) or is_dataclass(second):
+        return type(first) is type(second) and all(
+            equal(getattr(first, field.name), getattr(second, field.name)) for field in fields(first) if field.compare
+        )
+    if isinstance(first, Mapping) and isinstance(second, Mapping):
+        return first.keys() == second.keys() and all(equal(first[key], second[key]) for key in first)
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return len(first) == len(second) and all(map(equal, first, second))
+    return bool(np.array_equal(first, second))
+
+
+class EqualByValue:
+    """Gives a dataclass that holds arrays a working `==`."""
+
+    def __eq__(self, other: object) -> bool:
+        return equal(self, other)

@@ -1,0 +1,1 @@
+"""The maximum-entropy solver: one convex problem for every kind of data."""

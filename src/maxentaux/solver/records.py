@@ -1,0 +1,62 @@
+"""Plain records that the solver hands to the result."""
+
+from dataclasses import dataclass
+
+from maxentaux.data.arrays import Array, EqualByValue
+
+
+@dataclass(frozen=True)
+class Check:
+    """One test of a result.
+
+    Attributes:
+        name: What was tested.
+        passed: False if the result is doubtful; `maxent` then warns with `message`.
+        value: The figure that was judged.
+        message: The finding in words and, if the check failed, what to do.
+    """
+
+    name: str
+    passed: bool
+    value: float
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(EqualByValue):
+    """How a spectrum reproduces its data.
+
+    Attributes:
+        values: The spectrum transformed back, with the shape of the data.
+        error: The standard deviations that the fit assumed, after any estimate or rescaling.
+        chi2: χ² for each independent number in the data, with those errors.
+        noise_scale: The factor by which the stated errors were multiplied; 1 if they were kept or estimated.
+        alpha: The weight of the entropy. Where several solutions are combined, that of the leading one.
+        good_parameters: The number of features that the data determine, tr H(H + α)⁻¹.
+        autocorrelation: Of the normalised residuals, for lags 0, 1, ….
+    """
+
+    values: Array
+    error: Array
+    chi2: float
+    noise_scale: float
+    alpha: float
+    good_parameters: float
+    autocorrelation: Array
+
+
+@dataclass(frozen=True, eq=False)
+class AlphaScan(EqualByValue):
+    """The solution as α falls, for the leading prior.
+
+    Attributes:
+        alpha: Descending, shape (K,).
+        chi2: χ² for each independent number in the data, shape (K,).
+        values: The spectra on the result's grid, shape (K, N) or (K, N, d, d).
+        chosen: The index nearest to the result's α.
+    """
+
+    alpha: Array
+    chi2: Array
+    values: Array
+    chosen: int

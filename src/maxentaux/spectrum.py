@@ -1,0 +1,166 @@
+"""The result of a continuation: a spectrum that is linear between the nodes of its grid and zero outside."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maxentaux.data import Data
+from maxentaux.data.arrays import Array, EqualByValue, finite_array, read_only
+from maxentaux.errors import InputError
+from maxentaux.solver import piecewise
+from maxentaux.solver.records import AlphaScan, Check, Fit
+from maxentaux.solver.settings import Settings
+
+if TYPE_CHECKING:
+    from maxentaux.solver.solution import Solution
+
+LINEAR_STEP = 1e-4  # of a posterior deviation: small enough for the linear response, far above rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(EqualByValue):
+    """A value and its standard error, numbers or arrays. The error of a complex value z is √⟨|δz|²⟩."""
+
+    value: Any
+    error: Any
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum(EqualByValue):
+    """A(ω) for fermions, or S(ω) = χ''(ω)/(πω) for bosons.
+
+    Attributes:
+        omega: The solver's grid, shape (N,).
+        values: The spectrum on it: real (N,), or Hermitian (N, d, d), which is real if the spectrum is.
+        constant: Σ∞ for fermions, or the weight of a static term δ(ω) for bosons; zero unless asked for.
+        data: The input.
+        settings: The options that `maxent` was given.
+        fit: How the spectrum reproduces the data.
+        checks: The tests that the result was put to.
+        notes: What was assumed, in words.
+    """
+
+    omega: Array
+    values: Array
+    constant: Any
+    data: Data
+    settings: Settings
+    fit: Fit
+    checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+    _solved: "Solution | None" = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("omega", "values"):
+            object.__setattr__(self, name, read_only(np.asarray(getattr(self, name)).view()))
+
+    def __call__(self, omega: ArrayLike) -> Array:
+        """The spectrum at real frequencies."""
+        return piecewise.interpolate(self.omega, self.values, finite_array(omega, "omega", real=True))
+
+    def retarded(self, omega: ArrayLike) -> Array:
+        """Σ∞ + ∫dω' A(ω')/(ω + i0 − ω'), or for bosons ∫dω' S(ω') ω'/(ω' − ω − i0), integrated exactly.
+
+        `omega` may lie anywhere in the upper half plane. The static term of bosons is not retarded, and left out.
+        """
+        z = finite_array(omega, "omega").astype(complex)
+        if np.any(z.imag < 0):
+            raise InputError("omega lies below the real axis. Use G(z*) = G(z)† there.")
+        weights = piecewise.cauchy(self.omega, z)
+        if self.data.statistics == "boson":
+            return self._apply(piecewise.node_weights(self.omega) - z[..., None] * weights)
+        retarded: Array = self._apply(weights) + self.constant
+        return retarded
+
+    def moment(self, order: int) -> Any:
+        """∫dω ωⁿ A(ω); order 0 is the norm."""
+        if order < 0 or order != int(order):
+            raise InputError(f"order is {order}. Give 0, 1, 2, ….")
+        return self._apply(piecewise.integral(self.omega, lambda omega: omega**order, int(order) // 2 + 2))
+
+    def weight(self, low: float = -np.inf, high: float = np.inf) -> Estimate:
+        """∫dω A(ω) from `low` to `high`, with its error."""
+        if not low <= high:
+            raise InputError(f"The window from {low} to {high} is empty. Give low ≤ high.")
+        below, above = piecewise.cumulative(self.omega, np.array([low, high], dtype=float))
+        return self._linear_estimate(above - below)
+
+    def band(self, omega: ArrayLike, resolution: ArrayLike) -> Estimate:
+        """The spectrum averaged over a Gaussian of standard deviation `resolution`, with its error.
+
+        The data do not bound the spectrum at a single point, only such averages. `resolution` is one
+        width, or one for each frequency.
+        """
+        centres, widths = finite_array(omega, "omega", real=True), finite_array(resolution, "resolution", real=True)
+        if np.any(widths <= 0) or widths.shape not in ((), centres.shape):
+            raise InputError("resolution must be one positive width, or one for each frequency.")
+        return self._linear_estimate(piecewise.gaussian_average(self.omega, centres, widths))
+
+    def estimate(self, quantity: Callable[["Spectrum"], Any]) -> Estimate:
+        """Any smooth function of the spectrum, with its error by linear propagation.
+
+        `quantity` is called a few hundred times, on slightly changed spectra. The error means something for
+        integrals over the spectrum, such as `retarded` at a distance from the real axis, not for single points.
+        """
+        value = quantity(self)
+        changes = [
+            quantity(replace(self, values=self.values + LINEAR_STEP * a, constant=self.constant + LINEAR_STEP * c))
+            - np.asarray(value)
+            for a, c in zip(*self._deviations, strict=True)
+        ]
+        return Estimate(value, np.sqrt(np.mean(np.abs(changes) ** 2, axis=0)) / LINEAR_STEP)
+
+    def alpha_scan(self) -> AlphaScan:
+        """The spectrum and χ² for a range of α around the chosen one."""
+        return self._solution.scan(self.omega)
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the spectrum with its error band on Matplotlib axes, and return them. See `plot_spectrum`."""
+        from maxentaux.report.figures import plot_spectrum
+
+        return plot_spectrum(self, ax, **options)
+
+    def to_xarray(self) -> Any:
+        """The spectrum as an `xarray.DataArray`. Needs the extra `xarray`."""
+        from maxentaux.io.labelled import to_xarray
+
+        return to_xarray(self)
+
+    def __repr__(self) -> str:
+        failed = [check.name for check in self.checks if not check.passed]
+        return (
+            f"<Spectrum: shape {self.values.shape} on [{self.omega[0]:.4g}, {self.omega[-1]:.4g}], "
+            f"χ² per point {self.fit.chi2:.3g}, {'doubtful: ' + ', '.join(failed) if failed else 'no warnings'}>"
+        )
+
+    def _repr_html_(self) -> str:
+        from maxentaux.report.summary import summary_html
+
+        return summary_html(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The solver's state is many times larger than the result, and is quickly rebuilt.
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    @cached_property
+    def _solution(self) -> "Solution":
+        from maxentaux.solver.methods import solve
+
+        return self._solved or solve(self.data, self.settings)
+
+    @cached_property
+    def _deviations(self) -> tuple[Array, Array]:
+        """Seeded draws from the posterior, less its mean: of the values, and of the constant."""
+        return self._solution.deviations(self.omega)
+
+    def _apply(self, weights: Array) -> Array:
+        return np.tensordot(weights, self.values, 1)[()]
+
+    def _linear_estimate(self, weights: Array) -> Estimate:
+        draws = self._deviations[0]
+        variance = sum(abs(np.tensordot(weights, draw, 1)) ** 2 for draw in draws) / len(draws)
+        return Estimate(self._apply(weights), np.sqrt(variance))
