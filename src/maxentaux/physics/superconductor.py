@@ -1,0 +1,190 @@
+"""What a Nambu spectrum says about pairing.
+
+    Δ(ω) = 2ω G₁₂(ω)/[G₁₁(ω) + G₂₂(ω)]
+    I(ω) = ∫ from −ω to ω of dω' A₁₂(ω')/(1 + e^(−βω'))
+
+Frequencies where I rises pair, and those where it falls depair. I(∞) = −F(τ = 0⁺) is the order parameter.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maxentaux.data.arrays import Array, EqualByValue, finite_array
+from maxentaux.errors import InputError
+from maxentaux.physics import common
+from maxentaux.spectrum import Estimate, Spectrum
+
+# The window is chosen after looking at the spectrum. At three errors, even a choice among thirty independent
+# windows, more than any data resolve, reports a false depairing in only 4% of cases.
+SIGNIFICANT = 3.0
+
+
+@overload
+def gap_function(spectrum: Spectrum, omega: ArrayLike, *, with_error: Literal[False] = False) -> Array: ...
+@overload
+def gap_function(spectrum: Spectrum, omega: ArrayLike, *, with_error: Literal[True]) -> Estimate: ...
+def gap_function(spectrum: Spectrum, omega: ArrayLike, *, with_error: bool = False) -> Any:
+    """The retarded Δ(ω) = 2ω G₁₂/(G₁₁ + G₂₂) of a continued Nambu Green function.
+
+    At ω = 0 the slope of the denominator stands in for its ratio to ω, which gives the static gap. For n orbitals
+    the result has two more axes (n, n) and is the symmetrised φ/Z of G⁻¹: in mean-field theory, the pairing matrix.
+
+    At `omega + 1j * η` the result is Δ averaged over a Lorentzian of half-width η. The data bound only such
+    averages, so `with_error`, which returns an `Estimate`, needs η > 0.
+    """
+    common.nambu_orbitals(spectrum, "gap_function")
+    if common.is_self_energy(spectrum):
+        raise InputError("gap_function needs a Green function, but this is a self-energy. Use nambu_self_energy.")
+    axis = common.NambuAxis(common.upper_half_plane(omega, with_error), spectrum.data.beta)
+    green = common.retarded_at(spectrum, axis.points)
+    return common.evaluate(spectrum, lambda other: axis.parts(common.invert(green(other)))[2], with_error)
+
+
+@overload
+def cumulative_order_parameter(
+    spectrum: Spectrum, omega: ArrayLike, *, with_error: Literal[False] = False
+) -> Array: ...
+@overload
+def cumulative_order_parameter(spectrum: Spectrum, omega: ArrayLike, *, with_error: Literal[True]) -> Estimate: ...
+def cumulative_order_parameter(spectrum: Spectrum, omega: ArrayLike, *, with_error: bool = False) -> Any:
+    """I(ω) = ∫ from −ω to ω of dω' A₁₂(ω')/(1 + e^(−βω')), with two more axes (n, n) for n orbitals.
+
+    `np.inf` gives the order parameter ⟨c_kγ c_−kδ⟩ = −F(τ = 0⁺). `with_error` returns an `Estimate`.
+    """
+    n = common.nambu_orbitals(spectrum, "cumulative_order_parameter")
+    limits = np.asarray(omega)
+    if limits.dtype.kind == "f":
+        limits = np.clip(limits, -np.finfo(limits.dtype).max, np.finfo(limits.dtype).max)
+    limits = finite_array(limits, "omega", real=True)
+    weights = np.sign(limits)[..., None] * _cumulative_weights(spectrum, abs(limits))
+    return common.evaluate(
+        spectrum, lambda other: common.scalar_if_single(np.tensordot(weights, other.values[:, :n, n:], 1)), with_error
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing(EqualByValue):
+    """Which frequencies pair and which depair. Heights and weights are real: they are measured along `phase`.
+
+    Attributes:
+        order_parameter: I(∞), with its sign or phase; n×n for n orbitals.
+        phase: The sign or complex phase of the static pairing; for n orbitals a matrix of unit norm.
+        peak_position: Where I(ω) stops rising. The error spans the frequencies that come within one error of the peak.
+        peak_height: I(ω) there.
+        sign_change: Where A₁₂ changes sign, which is at the peak; None if the depairing is not significant.
+        depairing_weight: By how much I(ω) falls over `depairing_window`.
+        depairing_window: From the peak to infinity, or to where I(ω) starts rising again.
+        significance: The depairing weight in units of its error. Three or more count as found.
+        verdict: All this in plain words.
+    """
+
+    order_parameter: Estimate
+    phase: Any
+    peak_position: Estimate
+    peak_height: Estimate
+    sign_change: Estimate | None
+    depairing_weight: Estimate
+    depairing_window: tuple[float, float]
+    significance: float
+    verdict: str
+
+
+def pairing(spectrum: Spectrum) -> Pairing:
+    """Where A₁₂ changes sign, and by how many errors the depairing weight beyond it differs from zero.
+
+    The answer does not depend on the overall sign or phase of F. Odd-frequency pairing is not measured.
+    """
+    n = common.nambu_orbitals(spectrum, "pairing")
+    phase = _static_phase(spectrum, n)
+    nodes = np.unique(np.append(abs(spectrum.omega), 0))
+    radii = np.interp(np.arange(4 * len(nodes) - 3) / 4, np.arange(len(nodes)), nodes)
+    weights = _cumulative_weights(spectrum, radii)
+
+    def curve(other: Spectrum) -> Array:
+        along: Array = weights @ np.tensordot(other.values[:, :n, n:], phase.conj(), 2).real
+        return along
+
+    rise = curve(spectrum)
+    windows = [(int(np.argmax(rise)), len(radii) - 1), _deepest_fall(rise)]
+
+    def heights_and_falls(other: Spectrum) -> Array:
+        values = curve(other)
+        return np.array([values, *(values[start] - values for start, _ in windows)])
+
+    heights, *falls = common.split(spectrum.estimate(heights_and_falls))
+    scores = [_in_errors(fall.value[end], fall.error[end]) for fall, (_, end) in zip(falls, windows, strict=True)]
+    chosen = int(scores[0] < SIGNIFICANT <= scores[1])
+    (peak, end), fall, significance = windows[chosen], falls[chosen], scores[chosen]
+
+    position = Estimate(float(radii[peak]), _peak_half_width(radii, fall, peak))
+    height = Estimate(float(heights.value[peak]), float(heights.error[peak]))
+    weight = Estimate(float(fall.value[end]), float(fall.error[end]))
+    window = (position.value, np.inf if end == len(radii) - 1 else float(radii[end]))
+    paired = significance >= SIGNIFICANT or np.any(heights.value > SIGNIFICANT * heights.error)
+    return Pairing(
+        order_parameter=cumulative_order_parameter(spectrum, np.inf, with_error=True),
+        phase=common.scalar_if_single(phase),
+        peak_position=position,
+        peak_height=height,
+        sign_change=position if significance >= SIGNIFICANT else None,
+        depairing_weight=weight,
+        depairing_window=window,
+        significance=significance,
+        verdict=_verdict(position, height, weight, window[1]) if paired else _UNPAIRED,
+    )
+
+
+_UNPAIRED = "No pairing is found: I(ω) stays within three errors of zero."
+
+
+def _verdict(position: Estimate, height: Estimate, weight: Estimate, end: float) -> str:
+    significance, amount = _in_errors(weight.value, weight.error), f"{weight.value:.3g} ± {weight.error:.2g}"
+    if significance >= SIGNIFICANT:
+        where = "Higher frequencies" if np.isinf(end) else f"Frequencies from there to {end:.3g}"
+        errors = f", {significance:.1f} errors from zero" if np.isfinite(significance) else ""
+        return (
+            f"A₁₂ changes sign at ω = {position.value:.3g} ± {position.error:.2g}. {where} depair: they take "
+            f"{amount} off the peak of I(ω), {height.value:.3g}{errors}."
+        )
+    if significance < 0.05:
+        return "No depairing is found: I(ω) rises to its limit without falling back."
+    return (
+        f"No significant depairing is found: I(ω) falls by {amount} above ω = {position.value:.3g}, which is "
+        f"{significance:.1f} errors from zero. It takes three to establish a sign change of A₁₂."
+    )
+
+
+def _cumulative_weights(spectrum: Spectrum, radii: Array) -> Array:
+    beta = spectrum.data.beta
+    return common.shell_integrals(spectrum.omega, lambda omega: (1 + np.tanh(beta * omega / 2)) / 2, 1 / beta, radii)
+
+
+def _static_phase(spectrum: Spectrum, n: int) -> Array:
+    """The direction of −F at the lowest Matsubara frequency. Repulsion can cancel I(∞), but hardly this."""
+    green = spectrum.retarded(1j * np.pi / spectrum.data.beta) - spectrum.constant
+    static = -(green[:n, n:] + green[n:, :n].conj().T)
+    static = static if np.iscomplexobj(spectrum.values) else static.real
+    norm = np.linalg.norm(static)
+    phase: Array = static / norm if norm else np.eye(n) / np.sqrt(n)
+    return phase
+
+
+def _deepest_fall(rise: Array) -> tuple[int, int]:
+    end = int(np.argmax(np.maximum.accumulate(rise) - rise))
+    return int(np.argmax(rise[: end + 1])), end
+
+
+def _in_errors(value: float, error: float) -> float:
+    if value <= 0:
+        return 0.0
+    return float(value / error) if error else np.inf
+
+
+def _peak_half_width(radii: Array, fall: Estimate, peak: int) -> float:
+    """Half the range around the peak in which I(ω) is less than one error below it."""
+    lower = np.flatnonzero(fall.value > fall.error)
+    left, right = lower[lower < peak].max(initial=0), lower[lower > peak].min(initial=len(radii) - 1)
+    return float(radii[right] - radii[left]) / 2
