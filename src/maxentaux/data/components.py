@@ -1,0 +1,45 @@
+"""The orthonormal Hermitian basis B_p in which G = Σ g_p B_p, each g_p with a real spectrum."""
+
+from functools import cache
+
+import numpy as np
+
+from maxentaux.data.arrays import Array, as_matrices, read_only
+
+
+@cache
+def hermitian_basis(size: int) -> Array:
+    """Shape (d², d, d): the diagonal elements, the real off-diagonal ones, then the imaginary ones."""
+    basis = np.zeros((size**2, size, size), dtype=complex)
+    diagonal = np.arange(size)
+    basis[diagonal, diagonal, diagonal] = 1
+    row, column = np.triu_indices(size, 1)
+    real = size + np.arange(len(row))
+    basis[real, row, column] = basis[real, column, row] = np.sqrt(0.5)
+    basis[real + len(row), row, column] = 1j * np.sqrt(0.5)
+    basis[real + len(row), column, row] = -1j * np.sqrt(0.5)
+    return read_only(basis)
+
+
+def imaginary_components(size: int) -> Array:
+    """Which elements of the basis are imaginary."""
+    return np.arange(size**2) >= size * (size + 1) // 2
+
+
+def to_components(values: Array) -> Array:
+    """tr B_p G, of shape (n, d²), for values of shape (n,) or (n, d, d)."""
+    matrices = as_matrices(values)
+    size = matrices.shape[1]
+    components: Array = matrices.reshape(len(matrices), -1) @ hermitian_basis(size).reshape(size**2, -1).conj().T
+    return components
+
+
+def to_matrices(components: Array) -> Array:
+    """Σ g_p B_p for components on the last axis."""
+    return np.tensordot(components, hermitian_basis(round(components.shape[-1] ** 0.5)), 1)
+
+
+def conjugation(matrix: Array, transposed: bool = False) -> Array:
+    """The map X → M X M†, or M Xᵀ M†, on components: shape (rows of M squared, columns of M squared)."""
+    basis = hermitian_basis(matrix.shape[1])
+    return to_components(matrix @ (basis.conj() if transposed else basis) @ matrix.conj().T).real.T
