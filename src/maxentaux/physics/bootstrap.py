@@ -83,7 +83,7 @@ def _noise_source(spectrum: Spectrum) -> Callable[[np.random.Generator], Array]:
             if root.shape[-1] == shape[-1]:
                 noise: Array = (root @ random.standard_normal((*shape, 1)))[..., 0]
                 return noise
-            joint = root @ random.standard_normal((*shape[1:3], 2 * shape[-1], 1))
+            joint: Array = root @ random.standard_normal((*shape[1:3], 2 * shape[-1], 1))
             return np.moveaxis(joint.reshape(*shape[1:3], 2, -1), 2, 0)
 
         return correlated

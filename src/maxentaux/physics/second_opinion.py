@@ -64,7 +64,9 @@ def rational(data: Data) -> Rational:
         raise InputError(f"rational needs at least four points, but the data have {len(z)}.")
     error = np.ones(values.shape) if error is None else error
     size = data.size
-    poles, residues, constant = [], [], np.zeros((size, size), dtype=complex)
+    poles: list[complex] = []
+    residues: list[Array] = []
+    constant = np.zeros((size, size), dtype=complex)
     for basis in _hermitian_basis(size):
         component = np.tensordot(values, basis.conj(), 2)
         if abs(component).max() > 1e-12 * abs(values).max():

@@ -125,8 +125,8 @@ def dyson(g: MatsubaraData, g0: MatsubaraData | ArrayLike) -> MatsubaraData:
             covariance = np.sum([_covariance(*source) for source in noisy], axis=0)
             noise["covariance"] = covariance if g.values.ndim == 3 else covariance[0, 0]
         else:
-            parts = error.reshape(2, *values.shape)
-            noise["error"] = parts[0] if np.allclose(*parts, rtol=1e-12, atol=0) else parts[0] + 1j * parts[1]
+            real, imaginary = error.reshape(2, *values.shape)
+            noise["error"] = real if np.allclose(real, imaginary, rtol=1e-12, atol=0) else real + 1j * imaginary
     if g.bins is not None:
         # Single bins are too noisy to invert.
         scatter = (g.bins - g.values).reshape(-1, *inverse.shape)
@@ -163,7 +163,7 @@ def _element_covariance(data: MatsubaraData, row: int, column: int) -> Array:
 
 def _stated_variance(data: MatsubaraData) -> Array:
     error = as_matrices(np.asarray(data.error))
-    return np.array([error.real, error.imag if np.iscomplexobj(error) else error]) ** 2
+    return np.array([error.real**2, (error.imag if np.iscomplexobj(error) else error) ** 2])
 
 
 def _variance(data: MatsubaraData, inverse: Array) -> Array:
