@@ -1,0 +1,124 @@
+"""The options that say how to read a file, shared by `run`, `batch` and `inspect`. Imports nothing heavy."""
+
+import functools
+import inspect
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from typing import Annotated, Any, get_type_hints
+
+import typer
+
+Command = Callable[..., Any]
+
+
+class StatisticsChoice(StrEnum):
+    fermion = "fermion"
+    boson = "boson"
+
+
+class AxisChoice(StrEnum):
+    frequency = "frequency"
+    time = "time"
+    legendre = "legendre"
+
+
+def _reading(text: str, metavar: str | None = None, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel="Reading the file", show_default=False)
+
+
+def _nambu(text: str, metavar: str = "FILE") -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Nambu matrix", show_default=False)
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    """Each field is the keyword of `load_job` with the same name."""
+
+    anomalous: Annotated[str | None, _nambu("The anomalous function F. FILE is then the normal one.")] = None
+    anomalous_error: Annotated[str | None, _nambu("Standard deviations of F.", "FILE|NUMBER")] = None
+    hole: Annotated[str | None, _nambu("G₂₂, if it does not follow from the normal function.")] = None
+    down: Annotated[str | None, _nambu("The partner's normal function G↓(−k), to build G₂₂ from.")] = None
+    error: Annotated[str | None, _reading("Standard deviations of the data.", "FILE|NUMBER")] = None
+    covariance: Annotated[str | None, _reading("Covariance of the mean.", "FILE")] = None
+    beta: Annotated[float | None, _reading("Inverse temperature, if the file does not show it.", "NUMBER")] = None
+    statistics: Annotated[StatisticsChoice | None, _reading("The statistics, if the file does not show it.")] = None
+    axis: Annotated[AxisChoice | None, _reading("What the data depend on, if the file does not show it.")] = None
+    columns: Annotated[
+        str | None,
+        _reading(
+            "The columns in order (x,re,re_err,im,im_err) or by number from 1 (x=1,re=4,im=5). "
+            "Also: n (an index), err, skip.",
+            "ROLES",
+        ),
+    ] = None
+    points: Annotated[str | None, _reading("The frequencies or times of a bare array.", "FILE")] = None
+    element: Annotated[str | None, _reading("One element of a matrix, counted from 0.", "I,J")] = None
+    max_points: Annotated[int | None, _reading("Keep only the first N frequencies, times or orders.", "N")] = None
+    flip_sign: Annotated[
+        bool | None, _reading("Multiply the data by −1, or never do.", None, "--flip-sign/--no-flip-sign")
+    ] = None
+    bin_axis: Annotated[int | None, _reading("The axis that counts Monte Carlo bins, from 0.", "N")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        """The options that were given, for `load_job`. Add `self_energy=True` for a Nambu self-energy."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {
+            name: value.value if isinstance(value, StrEnum) else value
+            for name, value in given.items()
+            if value is not None
+        }
+
+    def load_keywords(self) -> dict[str, Any]:
+        """Those that `load`, `load_stack` and `list_functions` take: all but the parts of a Nambu matrix."""
+        nambu = ("anomalous", "anomalous_error", "hole", "down")
+        return {name: value for name, value in self.keywords().items() if name not in nambu}
+
+    def flags(self) -> list[str]:
+        """The options that were given, as a shell takes them."""
+        words = []
+        for name, value in self.keywords().items():
+            flag = name.replace("_", "-")
+            if isinstance(value, bool):
+                words.append(f"--{flag}" if value else f"--no-{flag}")
+            else:
+                words += [
+                    f"--{flag}",
+                    shlex.quote(str(value).removesuffix(".0") if isinstance(value, float) else str(value)),
+                ]
+        return words
+
+
+def with_options(options: type[Any]) -> Callable[[Command], Command]:
+    """Shows Typer the fields of a dataclass in place of the command's parameter of that type.
+
+    The command receives one instance: `@with_options(InputOptions) def run(file: str, inputs: InputOptions)`.
+    The decorator can be stacked.
+    """
+
+    def decorate(command: Command) -> Command:
+        hints = get_type_hints(command, include_extras=True)
+        target = next(name for name, hint in hints.items() if hint is options)
+        field_hints = get_type_hints(options, include_extras=True)
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = []
+        for name, parameter in inspect.signature(command).parameters.items():
+            if name == target:
+                parameters += [
+                    inspect.Parameter(field.name, keyword, default=field.default, annotation=field_hints[field.name])
+                    for field in fields(options)
+                ]
+            else:
+                parameters.append(parameter.replace(kind=keyword, annotation=hints[name]))
+
+        @functools.wraps(command)
+        def spliced(**given: Any) -> Any:
+            own = {field.name: given.pop(field.name) for field in fields(options) if field.name in given}
+            return command(**given, **{target: options(**own)})
+
+        spliced.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        spliced.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return spliced
+
+    return decorate
