@@ -18,11 +18,11 @@ from maxentaux.io.load import load as load
 from maxentaux.io.result_file import load_result as load_result
 from maxentaux.io.save import save as save
 from maxentaux.physics.bootstrap import bootstrap as bootstrap
+from maxentaux.physics.dyson import dyson as dyson
 from maxentaux.physics.eliashberg import from_eliashberg as from_eliashberg
 from maxentaux.physics.eliashberg import tunnelling_dos as tunnelling_dos
 from maxentaux.physics.second_opinion import compare_methods as compare_methods
 from maxentaux.physics.second_opinion import rational as rational
-from maxentaux.physics.self_energy import dyson as dyson
 from maxentaux.physics.self_energy import lattice_spectrum as lattice_spectrum
 from maxentaux.physics.self_energy import nambu_self_energy as nambu_self_energy
 from maxentaux.physics.self_energy import quasiparticle_weight as quasiparticle_weight
