@@ -82,6 +82,8 @@ class _MatsubaraEquations:
         self._transfer = np.fft.rfft(np.concatenate([coupling, gap, coupling[:0:-1]]))
         # The normal-state sum over all frequencies telescopes, so that Z has no cut-off.
         self._normal = self.omega + self.step * (2 * np.cumsum(coupling[:count]) - coupling[0])
+        # The term m = n cancels between Z and ZΔ. Iteration is faster without as much of it as leaves λ positive.
+        self._elastic = self.step * max(float(self._transfer.real.min()), 0.0)
         self.repulsion = 2 * self.step * interaction.mu_star * (self.omega < interaction.cutoff)
         self.shape, self.z = 1 / (1 + (self.omega / interaction.modes[-1]) ** 2), self._normal / self.omega
 
@@ -90,9 +92,11 @@ class _MatsubaraEquations:
         for _ in range(2000):
             energy = np.hypot(self.omega, amplitude * self.shape)
             self.z = (self._normal + self._sum(self.omega / energy - 1, -1)) / self.omega
-            attraction, repulsion = self._sum(self.shape / energy, 1), self.repulsion / (energy * self.z)
+            mass = self.z - self._elastic / energy
+            attraction = self._sum(self.shape / energy, 1) - self._elastic * self.shape / energy
+            repulsion = self.repulsion / (energy * mass)
             # Solving for the Coulomb term leaves a positive operator, on which power iteration converges.
-            image = (attraction - repulsion @ attraction / (1 + repulsion.sum())) / self.z
+            image = (attraction - repulsion @ attraction / (1 + repulsion.sum())) / mass
             previous, self.shape = self.shape, image / image[0]
             if abs(self.shape - previous).max() < 1e-11 * abs(self.shape).max():
                 return float(image[0] / previous[0])
@@ -255,8 +259,8 @@ def critical_temperature(omega: ArrayLike, a2f: ArrayLike, mu_star: float = 0.0,
     def excess(temperature: float) -> float:
         return _MatsubaraEquations(interaction, 1 / temperature).eigenvalue(0) - 1
 
-    # ∫α²F dν is at least four times T_c (Leavens' bound).
-    low = float(interaction.weights.sum())
+    # T_c stays below its strong-coupling limit, 0.183 √(λ⟨ν²⟩).
+    low = 0.2 * float(np.sqrt(2 * interaction.weights @ interaction.modes))
     while excess(low := low / 2) < 0:
         if interaction.reach / (np.pi * low) > MOST_FREQUENCIES:
             raise InputError(f"There is no superconductivity down to T = {low:.2g}. Check a2f and mu_star.")

@@ -63,7 +63,10 @@ def _responses(data: MatsubaraData, inverse: Array) -> dict[tuple[int, int], Arr
     responses: dict[tuple[int, int], Array] = {}
     for (row, column), origin in zip(np.ndindex(data.size, data.size), origins(data), strict=True):
         factor = inverse[:, :, row, None] * inverse[:, None, column, :]
-        real, imaginary = origin.real_sign * factor, 1j * origin.imaginary_sign * factor
+        # A part that is exactly zero was imposed, and has no noise.
+        element = as_matrices(data.values)[:, row, column]
+        real = element.real.any() * origin.real_sign * factor
+        imaginary = element.imag.any() * origin.imaginary_sign * 1j * factor
         response = np.array([[real.real, imaginary.real], [real.imag, imaginary.imag]])
         source = divmod(origin.source, data.size)
         responses[source] = responses.get(source, 0) + response

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import maxentaux as mx
+
+MODELS = [mx.models.lead, mx.models.bcs, mx.models.fermi_liquid, mx.models.thermoelectric]
+
+
+@pytest.mark.parametrize("make", MODELS)
+def test_the_data_are_the_transform_of_a_positive_spectrum(make):
+    model = make(noise=0)
+    assert model.data.error is None
+    retarded = model.exact.retarded(1j * model.data.frequencies[:50])
+    assert abs(retarded - model.data.values[:50]).max() < 1e-9 * abs(retarded).max()
+    values = model.exact.values
+    assert (values if values.ndim == 1 else np.linalg.eigvalsh(values)).min() > -1e-12 * values.max()
+    assert not np.any(model.exact.weight(0, 1).error)
+
+
+@pytest.mark.parametrize("make", MODELS)
+def test_the_noise_is_seeded_and_as_large_as_stated(make):
+    model = make(1e-3, seed=3)
+    assert model == make(1e-3, seed=3)
+    assert model != make(1e-3, seed=4)
+    assert np.std((model.data.values - model.exact.data.values).real / model.data.error) == pytest.approx(1, abs=0.15)
+
+
+def test_bcs_has_the_closed_form_green_function():
+    data, gap = mx.models.bcs(0, gap=0.5).data, 0.5
+    root, band = np.hypot(data.frequencies, gap), np.sqrt(25**2 - gap**2)
+    common = -np.arctan(band / root) / (root * band)
+    assert data.values[:, 0, 0] == pytest.approx(1j * data.frequencies * common, rel=2e-3)
+    assert data.values[:, 0, 1] == pytest.approx(gap * common, rel=2e-3)
+
+
+def test_lead_changes_sign_where_the_independent_solution_does():
+    exact = mx.models.lead().exact
+    assert exact.moment(0) == pytest.approx(np.eye(2))
+    assert exact(2.515)[0, 1] > 0 > exact(2.535)[0, 1]
+
+
+@pytest.mark.parametrize("options", [{"noise": -1}, {"noise": np.nan}, {"seed": -1}, {"gap": 0}, {"gap": 20}])
+def test_bad_input_is_refused(options):
+    with pytest.raises(mx.InputError, match=next(iter(options))):
+        mx.models.bcs(**options)

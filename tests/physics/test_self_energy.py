@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+import maxentaux as mx
+
+TAU_X, TAU_Z = np.array([[0.0, 1], [1, 0]]), np.diag([1.0, -1])
+
+
+def test_quasiparticle_weight_of_poles(pole_spectrum):
+    poles, weights = np.array([-2.0, 3.0]), np.array([[[1, 0.5j], [-0.5j, 2]], [[2, 0.3], [0.3, 1]]])
+    expected = np.linalg.inv(np.eye(2) + np.tensordot(poles**-2, weights, 1))
+    spectrum = pole_spectrum(poles, weights, beta=200, constant=np.eye(2))
+    assert mx.quasiparticle_weight(spectrum).value == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("resolution", [None, 0.5])
+def test_quasiparticle_weight_where_the_spectrum_does_not_vanish(given_spectrum, resolution):
+    omega, width = np.linspace(-8, 8, 1600), resolution or 0.1
+    spectrum = given_spectrum(omega, np.exp(-(omega**2) / 2) / np.sqrt(2 * np.pi) / 2, beta=10, constant=0.0)
+    # The Hilbert transform of a normal distribution has the slope 1/variance, and variances add.
+    expected = 1 / (1 - 0.5 / (1 + width**2))
+    assert mx.quasiparticle_weight(spectrum, resolution).value == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_continued_quasiparticle_weight_is_right_within_its_error():
+    model = mx.models.fermi_liquid()
+    expected = 1 / (1 - np.diff(model.exact.retarded([-0.01, 0.01]).real).item() / 0.02)
+    weight = mx.quasiparticle_weight(mx.self_energy(model.data))
+    assert abs(weight.value - expected) < 3 * weight.error < 0.15 * expected
+
+
+def test_z_phi_and_delta_of_a_pair_of_poles(pole_spectrum):
+    weights = np.array([np.eye(2) + 0.4 * TAU_X, np.eye(2) - 0.4 * TAU_X]) / 2
+    spectrum = pole_spectrum(np.array([2.0, -2]), weights, beta=200, constant=0.7 * TAU_Z + 0.05 * TAU_X)
+    omega = np.array([0, 0.5, 3 + 1j])
+    z, phi = 1 + 1 / (4 - omega**2), 0.05 - 0.8 / (4 - omega**2)
+    result = mx.nambu_self_energy(spectrum, omega)
+    assert np.array([result.z, result.phi, result.delta]) == pytest.approx(np.array([z, phi, phi / z]), abs=1e-5)
+    assert mx.nambu_self_energy(spectrum, omega[2], with_error=True).delta.value == pytest.approx(result.delta[2])
+
+
+@pytest.mark.parametrize("method", ["matrix", "auxiliary"])
+def test_a_continued_nambu_self_energy(given_spectrum, method):
+    omega, z = np.linspace(-8, 8, 400), np.linspace(0, 2, 9) + 0.5j
+    above, below = (np.exp(-((omega - centre) ** 2) / 0.5)[:, None, None] for centre in (2, -2))
+    values = above * (np.eye(2) - 0.4 * TAU_X) + below * (np.eye(2) + 0.4 * TAU_X)
+    exact = given_spectrum(omega, values, beta=20, constant=0.7 * TAU_Z - 0.1 * TAU_X, count=200)
+    noise = 1e-4 * np.random.default_rng(0).standard_normal((200, 2, 2, 2)) @ [1, 1j]
+    spectrum = mx.self_energy(mx.MatsubaraData(exact.data.values + noise, 20, error=1e-4), method=method)
+    gap = mx.nambu_self_energy(spectrum, z, with_error=True).delta
+    assert np.all(abs(gap.value - mx.nambu_self_energy(exact, z).delta) < 3 * gap.error)
+    assert np.median(gap.error) < 0.1 * abs(gap.value[0])
+
+
+def test_lattice_spectrum_of_one_band(pole_spectrum):
+    spectrum = pole_spectrum(np.array([1.0]), np.array([0.5]), constant=0.3)
+    bands, z = np.arange(6.0).reshape(2, 3), np.linspace(-2, 2, 7) + 0.1j
+    expected = -(1 / (z + 0.2 - bands[..., None] - 0.3 - 0.5 / (z - 1))).imag / np.pi
+    assert mx.lattice_spectrum(spectrum, bands, z, mu=0.2) == pytest.approx(expected, rel=1e-4)
+
+
+def test_lattice_spectrum_equals_that_of_the_band_coupled_to_a_bath(pole_spectrum):
+    coupling, h, z = np.array([0.6, 0.3j]), np.array([[0.2, 0.5 - 0.1j], [0.5 + 0.1j, -0.4]]), 0.3 + 0.2j
+    spectrum = pole_spectrum(np.array([1.0]), np.outer(coupling, coupling.conj())[None], constant=np.zeros((2, 2)))
+    whole = np.block([[h - 0.1 * TAU_Z, coupling[:, None]], [coupling.conj(), 1]])
+    energies, states = np.linalg.eigh(whole)
+    expected = (states * -(1 / (z - energies)).imag / np.pi @ states.conj().T)[:2, :2]
+    assert mx.lattice_spectrum(spectrum, [h], z, mu=0.1 * TAU_Z)[0] == pytest.approx(expected, abs=1e-5)
+    with pytest.raises(mx.InputError, match="Hermitian"):
+        mx.lattice_spectrum(spectrum, np.triu(h), z)
+    with pytest.raises(mx.InputError, match="last two axes"):
+        mx.lattice_spectrum(spectrum, np.zeros(5), z)
+
+
+def test_a_green_function_is_not_taken_for_a_self_energy():
+    green = mx.models.bcs().exact
+    for call in (mx.quasiparticle_weight, lambda s: mx.nambu_self_energy(s, 1), lambda s: mx.lattice_spectrum(s, 0, 1)):
+        with pytest.raises(mx.InputError, match="self_energy"):
+            call(green)
