@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from maxentaux.data import validation
-from maxentaux.data.arrays import Array, finite_array
+from maxentaux.data.arrays import finite_array
+from maxentaux.data.bases import from_dlr
+from maxentaux.data.bins import from_bins
 from maxentaux.data.types import Data, LegendreData, MatsubaraData, TimeData
 from maxentaux.errors import InputError
-from maxentaux.io import noise, shapes
+from maxentaux.io import halves, noise, shapes
 from maxentaux.io.draft import Draft, ReadOptions, spelt, stated
 from maxentaux.io.files import check_function_size
 from maxentaux.io.mesh import Mesh, find_mesh
@@ -21,7 +23,7 @@ _LARGEST = 1e100  # squares and sums of the values must stay finite
 def assemble(draft: Draft, options: ReadOptions) -> Data:
     """Also records in the draft which files were read and whether the sign was flipped."""
     if draft.finished is not None:
-        return draft.finished
+        return first_points(with_notes(draft.finished, draft.notes), options.max_points)
     _check_numbers(draft)
     if options.points is not None:
         draft.points, draft.indexed = noise.read_points(options.points, draft), False
@@ -32,7 +34,14 @@ def assemble(draft: Draft, options: ReadOptions) -> Data:
         return _from_dlr(draft, options)
     mesh = find_mesh(draft, options)
     _settle_sign(draft, mesh, options)
-    data = _from_bins(draft, mesh) if draft.bins is not None else _construct(draft, mesh)
+    if halves.are_different_functions(draft, mesh, options.role):
+        draft.notes.append("The negative frequencies were not averaged in: they give G₂₁ of a Nambu matrix.")
+        data = _construct(*halves.half(draft, mesh, 1))
+        draft.adjoint = first_points(_construct(*halves.half(draft, mesh, -1)), options.max_points)
+    else:
+        data = _construct(draft, mesh)
+    if draft.highest_frequency is not None:
+        data = first_points(data, max(2, int(np.sum(data.points <= draft.highest_frequency))))
     return first_points(data, options.max_points)
 
 
@@ -77,7 +86,7 @@ def _choose_element(draft: Draft, options: ReadOptions) -> ReadOptions:
                 f"Give {spelt('element')}, such as {','.join('0' * len(shape))}."
             )
         return options
-    index = (0,) * len(shape) if options.element is None else _element(options.element, shape)
+    index: tuple[Any, ...] = (0,) * len(shape) if options.element is None else _element(options.element, shape)
     # Errors that are given apart may cover the whole matrix.
     if options.error is not None:
         draft.error, draft.covariance, draft.bins = noise.read_error(options.error, draft), None, None
@@ -139,9 +148,8 @@ def _sign_is_opposite(draft: Draft, mesh: Mesh, options: ReadOptions) -> str | N
             return "the tail was −1/(iω). If the file holds G(−iω) instead, the spectrum comes out mirrored"
         return None
     if mesh.axis == "legendre":
-        nodes = np.linspace(-1, 1, 200)
-        curves = np.polynomial.legendre.legval(nodes, (curves * np.sqrt(2 * points + 1)).T[:100])
-        points = (nodes + 1) * mesh.beta / 2
+        points, in_time = shapes.legendre_in_time(curves.T, mesh.beta)
+        curves = in_time.T
     signs = {shapes.definite_sign(curve.real) for curve in curves}
     if mesh.statistics == "boson":
         return "χ(τ) was negative" if signs == {-1} else None
@@ -155,6 +163,8 @@ def _sign_is_opposite(draft: Draft, mesh: Mesh, options: ReadOptions) -> str | N
 
 
 def _construct(draft: Draft, mesh: Mesh) -> Data:
+    if draft.bins is not None:
+        return _from_bins(draft, mesh)
     values, error = draft.values, draft.error
     if mesh.axis == "frequency":
         return MatsubaraData(
@@ -168,8 +178,6 @@ def _construct(draft: Draft, mesh: Mesh) -> Data:
 
 
 def _from_bins(draft: Draft, mesh: Mesh) -> Data:
-    from maxentaux.data.bins import from_bins
-
     assert draft.bins is not None
     points = None if mesh.axis == "legendre" else mesh.points
     data = from_bins(
@@ -179,15 +187,13 @@ def _from_bins(draft: Draft, mesh: Mesh) -> Data:
 
 
 def _from_dlr(draft: Draft, options: ReadOptions) -> Data:
-    from maxentaux.data.bases import from_dlr
-
     options.refuse("DLR coefficients", "covariance", "axis")
     assert draft.dlr_poles is not None
     beta, statistics = stated(draft, options, "beta"), stated(draft, options, "statistics")
     values = validation.checked_values(draft.values)
     data = from_dlr(values, beta, draft.dlr_poles, statistics=statistics, error=draft.error)
-    # TRIQS defines bosonic functions with the fermionic sign, so the sign is settled on the evaluated function.
-    draft.values, axis = data.values, "time" if isinstance(data, TimeData) else "frequency"
-    _settle_sign(draft, Mesh(axis, data.points, data.beta, data.statistics), options)
+    # The coefficients have no sign of their own; the function that they add up to has.
+    draft.values = data.values
+    _settle_sign(draft, Mesh("frequency", data.points, data.beta, data.statistics), options)
     data = data._with_values(draft.values, error=data.error, notes=(*data.notes, *draft.notes))
     return first_points(data, options.max_points)

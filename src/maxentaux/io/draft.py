@@ -78,9 +78,11 @@ class Draft:
         bins: Samples along a leading axis, whose mean is `values`; weighted with `bin_signs` if those are given.
         flip_sign: Whether the format's sign is opposite to ours.
         dlr_poles: The energies that `values` are DLR coefficients of.
+        highest_frequency: Where the file says to cut the data off.
         stack_shape, stack_index: The leading axes of the array that held the function, and its place there.
         solver_options: Keywords for `maxent` that the file states.
         finished: The result, from a reader that needs none of the common steps.
+        adjoint: F(−iω)†, which `assemble` sets aside for an anomalous function.
     """
 
     values: Array
@@ -95,12 +97,14 @@ class Draft:
     bin_signs: Array | None = None
     flip_sign: bool | None = None
     dlr_poles: Array | None = None
+    highest_frequency: float | None = None
     stack_shape: tuple[int, ...] = ()
     stack_index: tuple[int, ...] = ()
     notes: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     solver_options: dict[str, Any] = field(default_factory=dict)
     finished: Data | None = None
+    adjoint: Data | None = None
 
 
 class NoSuchPartError(InputError):

@@ -6,14 +6,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, overload
 
+import numpy as np
+
+from maxentaux.data.nambu import nambu
 from maxentaux.data.types import Data, Statistics
 from maxentaux.errors import InputError
 from maxentaux.io import dispatch
 from maxentaux.io.assembly import assemble, with_notes
 from maxentaux.io.dispatch import Entry
 from maxentaux.io.draft import Axis, Draft, FileOrArray, NoSuchPartError, ReadOptions, spelt
-from maxentaux.io.files import container, join_source, located, split_source
-from maxentaux.io.formats import arrays, triqs
+from maxentaux.io.files import join_source, located, split_source
+from maxentaux.io.formats import triqs
+from maxentaux.io.partners import read_partner
 
 __all__ = ["Entry", "Job", "list_functions", "load", "load_job", "load_stack"]
 
@@ -97,9 +101,6 @@ def load_job(
                 raise InputError(f"{spelt(name)} is part of a Nambu matrix. Give {spelt('anomalous')} too.")
         return Job(data, draft.solver_options, tuple(dict.fromkeys(draft.files)))
 
-    from maxentaux.data.nambu import nambu
-    from maxentaux.io.partners import read_partner
-
     files, notes = list(draft.files), list(data.notes)
     partners = {}
     for name, partner in (("anomalous", anomalous), ("hole", hole), ("down", down)):
@@ -107,10 +108,14 @@ def load_job(
             error = anomalous_error if name == "anomalous" else None
             partners[name], own = read_partner(_read, name, partner, error, data, draft, options)
             files += own.files
+            if name == "anomalous" and own.adjoint is not None:
+                partners["f21"] = own.adjoint
             notes += [f"{name}: {note}" for note in partners[name].notes if note not in data.notes or "sign" in note]
     bare = {name: _without_notes(partner) for name, partner in partners.items()}
     with located(f"{_name(source)} with {_name(anomalous)}"):
-        matrix = nambu(data, bare.pop("anomalous"), self_energy=self_energy, **bare)
+        if np.array_equal(data.values, bare["anomalous"].values):
+            raise InputError("The anomalous function is the normal one again. Name each as FILE:PART.")
+        matrix = nambu(_without_notes(data), bare.pop("anomalous"), self_energy=self_energy, **bare)
     # A norm or moments in a parameter file describe the normal function, not the matrix.
     stated = {name: value for name, value in draft.solver_options.items() if name == "constant" and value == "fit"}
     return Job(with_notes(matrix, notes), stated, tuple(dict.fromkeys(files)))
@@ -126,10 +131,11 @@ def survey(path: str | os.PathLike[str], **load_options: Any) -> list[Entry]:
     file, part = split_source(path)
     options = ReadOptions.from_keywords(load_options)
     with located(file):
-        entries = dispatch.survey(file, options)
+        entries = dispatch.survey(file, part, options)
         chosen = _under(entries, part)
         if part and not chosen:
-            # A link, or a part that is not listed by itself.
+            # A link or a block is not listed by itself. A wrong path raises here, with the list.
+            _read(path, options)
             return [Entry(join_source(file, part), part, entries[0].format if entries else "HDF5")]
     return chosen
 
@@ -139,23 +145,8 @@ def load_stack(source: str | os.PathLike[str], **options: Any) -> Sequence[Data]
     path, part = split_source(source)
     checked = ReadOptions.from_keywords(options)
     with located(join_source(path, part)):
-        kind = container(path)
-        if kind == "text":
-            raise InputError("A stack is an array in a .npy, .npz or HDF5 file, but this is text.")
-        if kind != "npy" and not part:
-            names = {entry.part.rstrip("0123456789/") for entry in dispatch.survey(path, checked)}
-            candidates = (
-                [name for name in arrays.npz_names(path) if name.rstrip("0123456789") in names]
-                if kind == "npz"
-                else sorted(names)
-            )
-            if len(candidates) != 1:
-                raise InputError(f"Name the array of the stack after a colon: {', '.join(candidates[:_LISTED])}.")
-            part = candidates[0]
-        shape = dispatch.array_shape(path, part)
-        if len(shape) < 2:
-            raise InputError(f"An array of shape {shape} is no stack. Give one whose leading axis counts functions.")
-    return _Stack(path, part, range(shape[0]), checked)
+        part, length = dispatch.stack_length(path, part)
+    return _Stack(path, part, range(length), checked)
 
 
 @dataclass(frozen=True)
@@ -196,7 +187,7 @@ def _read(source: Source, options: ReadOptions) -> tuple[Data, Draft]:
         try:
             draft = dispatch.read(path, part, options)
         except NoSuchPartError as error:
-            entries = [entry for entry in dispatch.survey(path, options) if entry.obstacle is None]
+            entries = [entry for entry in dispatch.survey(path, part, options) if entry.obstacle is None]
             below = _under(entries, part)
             if len(below) != 1 or below[0].part == part:
                 raise InputError(f"{error} {_listing(below if len(below) > 1 else entries)}") from None

@@ -69,20 +69,19 @@ def guess_axis(points: Array | None, curves: Array, beta: float | None, notes: l
 
 
 def _axis_without_scale(points: Array | None, curves: Array) -> Axis:
-    size = abs(curves).max(axis=0)
-    has_imaginary_part = len(size) > 1 and size[1] > 0.01 * size[0] and curves[:, 1].min() < 0
-    if shapes.rises_at_end(curves[:, 0]) and shapes.definite_sign(curves[:, 0]) and not has_imaginary_part:
-        return "time"
-    if points is not None and points.min() < 0:
+    first, second = curves[:, 0], curves[:, 1] if curves.shape[1] > 1 else np.zeros(len(curves))
+    if points is not None:
+        first, second = first[np.argsort(points)], second[np.argsort(points)]
+    sizeable = abs(second).max() > max(0.01 * abs(first).max(), 8 * shapes.scatter(second))
+    conjugate_halves = np.linalg.norm(second + second[::-1]) < 0.2 * np.linalg.norm(second)
+    peaked_inside = abs(second)[[0, -1]].max() < 0.9 * abs(second).max()
+    if (points is not None and points.min() < 0) or (sizeable and conjugate_halves and peaked_inside):
         return "frequency"
-    upper = curves[len(curves) // 2 :]
-    power = shapes.tail_power(np.arange(len(curves)) + 0.5, curves[:, min(1, len(size) - 1)])
-    if len(size) > 1 and size[1] > 0.01 * size[0] and not shapes.rises_at_end(curves[:, 1]):
-        if power is not None or abs(upper[:, 1].mean()) > 0.5 * abs(upper[:, 1]).mean() and curves[:, 1].min() < 0:
-            return "frequency"
-    if shapes.rises_at_end(curves[:, 0]) and abs(curves[0, 0] + curves[-1, 0]) < 0.1 * size[0]:
+    if sizeable and not shapes.rises_at_end(second) and not conjugate_halves:
+        return "frequency"
+    if shapes.rises_at_end(first):
         return "time"
-    raise InputError(f"The data do not show whether they depend on frequency or time. {_ASK_AXIS}")
+    raise InputError(f"The data do not show what they depend on. {_ASK_AXIS}")
 
 
 def _axis_of(points: Array, curves: Array, beta: float | None) -> Axis:
@@ -136,6 +135,11 @@ def _frequency_mesh(
             f"(2n+1)π/β or 2nπ/β. Real-frequency data need no continuation; otherwise give {spelt('axis')}, "
             f"{spelt('beta')} or {spelt('columns')}."
         )
+    if beta is None and _is_real_axis_grid(points, draft.values):
+        raise InputError(
+            "A positive function on round, equally spaced points of both signs looks like a spectrum on real "
+            f"frequencies, which needs no continuation. If these are Matsubara frequencies, give {spelt('beta')}."
+        )
     if statistics not in (None, fit.statistics):
         raise InputError(f"The frequencies are {fit.statistics}ic, not {statistics}ic. Check {spelt('statistics')}.")
     if beta is None:
@@ -143,12 +147,22 @@ def _frequency_mesh(
     return Mesh("frequency", fit.multiples * np.pi / fit.beta, fit.beta, fit.statistics)
 
 
+def _is_real_axis_grid(points: Array, values: Array) -> bool:
+    """Multiples of π/β are not both round and exactly equally spaced."""
+    if np.any(values.imag) or values.real.min() < 0 or not points.min() < 0 < points.max():
+        return False
+    return digits_of(points.max()) <= 4 and bool(np.allclose(np.diff(points), points[1] - points[0], rtol=1e-7, atol=0))
+
+
 def _multiples_of_indices(draft: Draft, index: Array | None, statistics: Statistics | None) -> Array:
     values, count = draft.values, len(draft.values)
     if index is None:
         mirrored = values[::-1].conj() if values.ndim == 1 else dagger(values[::-1])
         spread = np.linalg.norm(values - values.mean(axis=0))
-        both_signs = count > 3 and np.linalg.norm(values - mirrored) < 0.3 * spread
+        # An anomalous function with a complex phase is even instead.
+        both_signs = (
+            count > 3 and min(np.linalg.norm(values - other) for other in (mirrored, values[::-1])) < 0.3 * spread
+        )
         index = np.arange(count) - (count // 2 if both_signs else 0)
         draft.notes.append(f"The rows were taken for the Matsubara indices n = {index[0]} to {index[-1]}.")
     elif draft.indexed is None:

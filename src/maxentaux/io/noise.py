@@ -9,7 +9,7 @@ from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.io.draft import Draft, FileOrArray
 from maxentaux.io.files import check_array_size, container, located, read_text, split_source
-from maxentaux.io.formats import arrays, hdf5, triqs
+from maxentaux.io.formats import arrays, hdf5, numpy_files, triqs
 from maxentaux.io.text import Table, parse_number, parse_table
 
 
@@ -79,7 +79,7 @@ def _fetch(source: FileOrArray, draft: Draft, name: str, own_axes: int) -> Array
     if isinstance(source, str) and (number := parse_number(source)) is not None and not Path(source).is_file():
         return finite_array(number, name)
     if triqs.is_live(source):
-        return finite_array(getattr(source, "data", None), name)
+        return finite_array(getattr(source, "data", ""), name)
     if not isinstance(source, str | os.PathLike):
         return arrays.matching_part(finite_array(source, name), draft, own_axes)
     path, part = split_source(source)
@@ -96,10 +96,10 @@ def _fetch(source: FileOrArray, draft: Draft, name: str, own_axes: int) -> Array
                 stored = hdf5.Numbers(hdf5.required(node, "data") if triqs.is_function(node) else node)
                 array = finite_array(arrays.matching_part(stored, draft, own_axes), name)
                 return array if np.any(array.imag) else array.real
-        names = [""] if kind == "npy" else arrays.npz_names(path)
+        names = [""] if kind == "npy" else numpy_files.npz_names(path)
         if part not in names and (part or len(names) > 1):
             raise InputError(f"There is no array {part!r}. Name one after a colon: {', '.join(names)}.")
-        mapped = arrays.open_npy(path) if kind == "npy" else arrays.open_npz(path, part or names[0])
+        mapped = numpy_files.open_npy(path) if kind == "npy" else numpy_files.open_npz(path, part or names[0])
         return finite_array(arrays.matching_part(mapped, draft, own_axes), name)
 
 
@@ -126,9 +126,7 @@ def _error_of_table(table: Table, draft: Draft) -> Array:
     if width > 1 and (same_axis or uniform or width not in counts or not first.any()):
         numbers, width = numbers[:, 1:], width - 1
     if width not in counts:
-        raise InputError(
-            f"There are {width} columns of errors. After the frequency or time give one, or one for each column of values."
-        )
+        raise InputError(f"There are {width} columns of errors. Give one, or one for each column of values.")
     paired = width in (2, 2 * elements) and np.iscomplexobj(draft.values)
     skipped = len(table.names) - width
     draft.notes.append(

@@ -81,3 +81,10 @@ def end_sum(times: Array, curve: Array, beta: float) -> float:
         powers = np.vander(distance / max(abs(distance).max(), 1e-300), min(3, window))
         total += float(np.linalg.lstsq(powers, part, rcond=None)[0][-1])
     return total
+
+
+def legendre_in_time(coefficients: Array, beta: float) -> tuple[Array, Array]:
+    """Times, and the functions there, from coefficients of shape (n, d). High orders add only noise."""
+    nodes, kept = np.linspace(-1, 1, 400), coefficients[:60]
+    weights = np.sqrt(2 * np.arange(len(kept)) + 1)[:, None] / beta
+    return (nodes + 1) * beta / 2, np.polynomial.legendre.legval(nodes, kept * weights).T

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -18,7 +19,8 @@ _UNIT = r"\*?(?:im|[ijIJ])"
 _LITERAL = re.compile(rf"\(?(?:([+-]?{_UNSIGNED})(?=[+-]))?(?:\+(?=-))?([+-]?{_UNSIGNED}){_UNIT}\)?")
 _SPACED_LITERAL = re.compile(rf"(?<=[\d.]) ([+-]) (?={_UNSIGNED}{_UNIT})")
 _PAIR = re.compile(r"\(\s*([^\s,;()]+)\s*,\s*([^\s,;()]+)\s*\)")
-_GLUED = re.compile(r"(?<=\d)(?=-\d*\.\d)")  # fixed-width columns that touch at a minus sign
+# Fixed-width columns touch at a minus sign, and so do the halves of a complex literal.
+_GLUED = re.compile(r"(?<=\d)(?=-\d*\.\d[\d.eEdD+-]{0,200}(?:\s|$))")
 _COMMENT = re.compile(r"#|!|//|^\s*[%@]|\s%")
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"'(\[,;|]*[+-]?[.,]?\d""")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eEdD][+-]?\d+)?")
@@ -82,7 +84,13 @@ def parse_table(text: str) -> Table:
     rows: list[tuple[int, list[float]]] = []
     kinds: list[str] = []
     footer: list[int] = []
+    plain = dialect == _Dialect(None, False)
     for number, line in content:
+        if plain and not footer and "_" not in line:
+            with suppress(ValueError):  # the usual case, several times faster
+                rows.append((number, list(map(float, line.split()))))
+                kinds = [""] * len(rows[-1][1])
+                continue
         words = dialect.split(line)
         cells = [_cell(word) for word in words]
         if cells and None not in cells:

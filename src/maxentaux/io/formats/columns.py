@@ -109,13 +109,7 @@ def _layout(table: Table, options: ReadOptions) -> Layout:
     numbers, notes = table.finite(), list[str]()
     if width == 1:
         return Layout(None, None, [{"re": 0}])
-    if table.names[0] == "re" and numbers[:, 0].any():
-        first = None  # complex values with no axis before them
-    elif table.names[0] == "re" or _counts_rows(numbers):
-        first = 1  # iω written as a complex number, or a row number before the axis
-    else:
-        first = 0
-    start = 0 if first is None else first + 1
+    first, start = _axis_column(numbers, table.names)
     points, curves, names = None if first is None else numbers[:, first], numbers[:, start:], table.names[start:]
     if not curves.size:
         raise InputError("There are frequencies but no values. Give at least two columns.")
@@ -129,6 +123,15 @@ def _layout(table: Table, options: ReadOptions) -> Layout:
     roles = ["skip"] * (first or 0) + ["x"] * (first is not None) + list(pattern)
     notes.append(f"The columns were read as {','.join(roles)}{',…' * (len(functions) > 1)}.")
     return Layout(first, None, functions, axis, tuple(notes))
+
+
+def _axis_column(numbers: Array, names: tuple[str, ...]) -> tuple[int | None, int]:
+    """The column of the axis, and the first one of the values."""
+    if names[:2] != ("re", "im"):
+        return (1, 2) if _counts_rows(numbers) else (0, 1)
+    # A table of complex numbers holds its axis as iω or ω + 0i, or has none.
+    empty = ~numbers[:, :2].any(axis=0)
+    return (int(empty[0]), 2) if len(names) > 2 and empty.any() else (None, 0)
 
 
 def _counts_rows(numbers: Array) -> bool:
@@ -203,8 +206,8 @@ def _fits(pattern: tuple[str, ...], curves: Array, names: tuple[str, ...], stati
     if not errors.any() and len(pattern) < curves.shape[1]:
         return False
     # An imaginary part vanishes at ν = 0; the error of a real part does not.
-    first = errors[:, 0]
-    return all(_is_error(error, scale) for error in errors.T) and not (static and first[0] < 1e-6 * first.max())
+    vanishes = static and bool(errors[0, 0] < 1e-6 * errors[:, 0].max())
+    return all(_is_error(error, scale) for error in errors.T) and not vanishes
 
 
 def _is_error(column: Array, scale: float) -> bool:
@@ -223,12 +226,10 @@ def _falls_like_a_tail(column: Array, scale: float) -> bool:
 
 def _second_is_imaginary(curves: Array) -> bool:
     """In time, a diagonal function is real, so a sizeable second column beside one is another function."""
-    small = abs(curves[:, 1]).max() <= 0.02 * abs(curves[:, 0]).max() or abs(curves[:, 1]).max() < 6 * shapes.scatter(
-        curves[:, 1]
-    )
+    small = abs(curves[:, 1]).max() <= max(0.02 * abs(curves[:, 0]).max(), 6 * shapes.scatter(curves[:, 1]))
     if shapes.definite_sign(curves[:, 0]):
         return bool(small and not (curves.shape[1] > 2 and shapes.definite_sign(curves[:, -1])))
-    return curves.shape[1] == 2
+    return len(curves.T) == 2
 
 
 def _is_matrix(table: Table, layout: Layout, options: ReadOptions) -> bool:
