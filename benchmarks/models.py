@@ -150,7 +150,8 @@ def hubbard_bands(rng):
         (shape(rng.uniform(2, 4), rng.uniform(0.7, 1.4)), rng.uniform(0.2, 0.4), rng.uniform(1.5, 1.9)),
     ]
     half = sum(
-        weight * curve[:, None, None] * np.outer(*2 * [[np.cos(angle), np.sin(angle)]]) for curve, weight, angle in terms
+        weight * curve[:, None, None] * np.outer(*2 * [[np.cos(angle), np.sin(angle)]])
+        for curve, weight, angle in terms
     )
     return normalised(half + TAU2 @ half[::-1] @ TAU2)
 
@@ -158,13 +159,13 @@ def hubbard_bands(rng):
 def peaks(rng, size=2, is_complex=False, widths=(0.2, 0.9), shapes=(gaussian, gaussian, semicircle, lorentzian)):
     count, shape = rng.integers(2, 5) + size // 2, shapes[rng.integers(len(shapes))]
     centres = (np.arange(count) + rng.uniform(0.1, 0.9, count)) / count * 7 - 3.5
-    return normalised(
-        sum(
-            shape(centre, rng.uniform(*widths) * (0.6 + abs(centre) / 4))[:, None, None]
-            * random_weight(rng, size, is_complex, rng.integers(size // 2, size + 2))
-            for centre in centres
-        )
+    spectrum = sum(
+        shape(centre, rng.uniform(*widths) * (0.6 + abs(centre) / 4))[:, None, None]
+        * random_weight(rng, size, is_complex, rng.integers(size // 2, size + 2))
+        for centre in centres
     )
+    # Self-energies and susceptibilities have no unit norm.
+    return normalised(spectrum) if rng.random() < 0.5 else spectrum
 
 
 def complex_peaks(rng):
@@ -189,8 +190,9 @@ def two_orbital_pairing(rng):
     level, gap = random_weight(rng, 2, True, 2) - np.eye(2) * 2, random_weight(rng, 2, True, 2) * 0.2
     gap = gap @ np.diag(np.exp(2j * np.pi * rng.random(2)))
     hamiltonian = np.block([[level * 0.6, gap], [gap.conj().T, -level.conj() * 0.6]])
-    z = z - rng.uniform(0.05, 0.6) * band_green(z, rng.uniform(1.5, 3))
-    return spectral(np.linalg.inv(z[:, None, None] * np.eye(4) - hamiltonian))
+    coupling = np.diag(np.resize(rng.uniform(0.05, 0.6, rng.integers(1, 3)), 4))
+    bath = band_green(z, rng.uniform(1.5, 3))[:, None, None] * coupling
+    return spectral(np.linalg.inv(z[:, None, None] * np.eye(4) - hamiltonian - bath))
 
 
 FAMILIES = [

@@ -103,7 +103,9 @@ def _noise(data: Data, notes: list[str]) -> dict[str, Any]:
         notes.append(f"The errors come from {count} bins. The points are too many for a covariance matrix.")
         parts = error.reshape(-1, *data.values.shape)
         return {"error": parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]}
-    correlations, amounts = zip(*(_shrunk(_standardised(element), length) for element in rows.transpose(2, 0, 1)), strict=True)
+    correlations, amounts = zip(
+        *(_shrunk(_standardised(element), length) for element in rows.transpose(2, 0, 1)), strict=True
+    )
     covariance = np.array(correlations) * error.T[:, :, None] * error.T[:, None, :]
     notes.append(
         f"The covariance of {rows.shape[1]} numbers comes from {count} bins, "

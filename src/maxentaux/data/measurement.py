@@ -168,7 +168,9 @@ def _mark_missing(data: Data, rows: Array, variance: Array, notes: list[str]) ->
     cut = (np.arange(count)[:, None] >= length) & (length <= count - 3) & (length >= 3)
     if cut.any():
         variance[np.resize(cut, rows.shape)] = np.inf
-        notes.append(f"Values that are exactly zero from point {length[cut[-1]].min()} on are a cut tail, and not fitted.")
+        notes.append(
+            f"Values that are exactly zero from point {length[cut[-1]].min()} on are a cut tail, and not fitted."
+        )
 
 
 def _correlations(data: Data, rows: int) -> dict[str, Array]:

@@ -107,7 +107,9 @@ class _Block:
             matrix = np.kron(np.eye(parts * count // source.covariance.shape[-1]), source.covariance)
         index = (np.arange(count)[self.order] + count * np.arange(parts)[:, None]).ravel()
         sign = np.outer([1, -1 if self.conjugated else 1][:parts], self.sign * np.ones(count)).ravel()
-        matrix = np.broadcast_to(matrix[..., index[:, None], index] * np.outer(sign, sign), (size, size, *2 * sign.shape))
+        matrix = np.broadcast_to(
+            matrix[..., index[:, None], index] * np.outer(sign, sign), (size, size, *2 * sign.shape)
+        )
         return matrix.transpose(2, 3, 1, 0) if self.transposed else matrix.transpose(2, 3, 0, 1)
 
     def _placed(self, values: Array) -> Array:

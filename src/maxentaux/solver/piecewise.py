@@ -29,6 +29,40 @@ def integral(grid: Array, function: Callable[[Array], Array], order: int = 4) ->
     return result
 
 
+def subdivided(grid: Array, scale: float, step: float) -> Array:
+    """The grid with nodes added, so that no cell is longer than `step` in asinh(ω/scale)."""
+    t = np.arcsinh(grid / scale)
+    pieces = np.ceil(np.diff(t) / step).astype(int)
+    if pieces.max() <= 1:
+        return grid
+    ends = np.append(0, np.cumsum(np.maximum(pieces, 1)))
+    finer: Array = scale * np.sinh(np.interp(np.arange(ends[-1] + 1), ends, t))
+    finer[ends] = grid
+    return finer
+
+
+def coarsened(integrals: Array, finer: Array, grid: Array) -> Array:
+    """Integrals against the nodes of `grid`, from those against the nodes of a subdivision of it."""
+    if len(finer) == len(grid):
+        return integrals
+    starts = np.searchsorted(finer, grid)
+    fraction = np.interp(finer, grid, np.arange(len(grid))) % 1
+    onward = np.add.reduceat(integrals * fraction, starts, axis=-1)
+    result: Array = np.add.reduceat(integrals, starts, axis=-1) - onward
+    result[..., 1:] += onward[..., :-1]
+    return result
+
+
+def point_masses(grid: Array, values: Array, order: int) -> tuple[Array, Array]:
+    """The Gauss points of every cell and the weights of `values` (N, K) on them: the transpose of `integral`."""
+    fraction, weight = _gauss(order)
+    step, fraction = np.diff(grid), fraction[:, None]
+    heights = (1 - fraction[..., None]) * values[:-1] + fraction[..., None] * values[1:]
+    return (grid[:-1] + fraction * step).ravel(), ((weight[:, None] * step)[..., None] * heights).reshape(
+        -1, values.shape[1]
+    )
+
+
 def cumulative(grid: Array, omega: Array) -> Array:
     """∫ A up to each of `omega`."""
     step = np.diff(grid)

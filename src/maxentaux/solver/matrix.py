@@ -1,0 +1,99 @@
+"""The matrix method: find the blocks and symmetries of the data, and solve each block as a whole."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maxentaux.data import TimeData
+from maxentaux.data.arrays import Array, dagger
+from maxentaux.data.components import conjugation
+from maxentaux.data.measurement import Measurement
+from maxentaux.errors import InputError
+from maxentaux.solver.block_solver import HOPELESS, BlockSolver
+from maxentaux.solver.compression import Compressor
+from maxentaux.solver.grid import is_symmetric
+from maxentaux.solver.part import Part
+from maxentaux.solver.pilot import Pilot, fit_pilot
+from maxentaux.solver.problem import Block
+from maxentaux.solver.settings import Settings
+from maxentaux.solver.symmetry import Evidence, Frame, find_blocks, find_frame, named_symmetries, stated_frame
+
+
+def solve_matrix(measurement: Measurement, compressor: Compressor, settings: Settings, notes: list[str]) -> list[Part]:
+    """The parts of the spectrum; none for a block that is zero within its noise."""
+    counted = measurement.counted_once()
+    frame, blocks = structure(counted, compressor, settings)
+    if len(blocks) > 1:
+        notes.append(
+            f"The matrix splits into blocks of sizes {', '.join(str(b.shape[1]) for b in blocks)}, solved apart."
+        )
+        parts = []
+        for isometry in blocks:
+            block = measurement.mix(conjugation(isometry))
+            for part in solve_matrix(block, compressor, restricted(settings, isometry), notes):
+                parts.append(replace(part, images=isometry @ part.images @ dagger(isometry)))
+        return parts
+    found = [name for name in frame.names if name not in settings.symmetry]
+    if found:
+        notes.append(f"Symmetries that the data obey within their noise were imposed: {', '.join(found)}.")
+    pilot = fit_pilot(counted, compressor, frame.mirrored)
+    if pilot.signal < 2 * pilot.modes + 20:
+        notes.append("A block of the data is zero within its noise, and so is its spectrum.")
+        return []
+    _refuse_impossible(pilot, compressor)
+    solved = Block(counted, frame, compressor)
+    return [BlockSolver(solved, pilot, settings, notes).solve(solved.basis)]
+
+
+def structure(measurement: Measurement, compressor: Compressor, settings: Settings) -> tuple[Frame, list[Array]]:
+    """The allowed components, and the isometries onto the blocks."""
+    size, stated = measurement.size, () if isinstance(settings.symmetry, str) else settings.symmetry
+    frame = stated_frame(size, stated)
+    if settings.symmetry == "none":
+        return frame, [np.eye(size)]
+    grid = settings.grid
+    mirrors = grid is None or grid[0] >= 0 or is_symmetric(grid)
+    if size == 1 and mirrors and not frame.mirrored and _is_half_of_even(measurement, compressor):
+        frame = frame.restricted(replace(named_symmetries(1)["even"], name="even (the times cover only half of β)"))
+    evidence = Evidence(measurement, compressor)
+    frame = find_frame(frame, evidence, mirrors, rotate=not stated)
+    return frame, find_blocks(frame, evidence, rotate=not stated)
+
+
+def restricted(settings: Settings, isometry: Array) -> Settings:
+    """The settings for the function W†GW."""
+    given = {name: getattr(settings, name) for name in ("default_model", "norm", "moments")}
+    matrices = {
+        name: dagger(isometry) @ value @ isometry for name, value in given.items() if isinstance(value, np.ndarray)
+    }
+    return replace(settings, **matrices)  # type: ignore[arg-type]
+
+
+def _is_half_of_even(measurement: Measurement, compressor: Compressor) -> bool:
+    """Programs write only τ ≤ β/2 when the rest mirrors it. Believe that if an even spectrum fits as well as any."""
+    data = measurement.data
+    if not isinstance(data, TimeData) or abs(data.tau[-1] / data.beta - 0.5) > 0.02:
+        return False
+    even, general = (fit_pilot(measurement, compressor, parity) for parity in (True, False))
+    return even.chi2 - even.signal < 2 * general.chi2 - general.signal + 15 + 1e-14 * general.signal
+
+
+def _refuse_impossible(pilot: Pilot, compressor: Compressor) -> None:
+    data = compressor.data
+    if pilot.chi2 > max(HOPELESS**2 * pilot.signal, 10 * pilot.modes) or not pilot.norm:
+        if pilot.opposite < HOPELESS**2 * pilot.signal:
+            expected = "χ is positive" if data.statistics == "boson" else "G(τ) < 0 and Im G(iω_n) < 0"
+            raise InputError(
+                f"The data have the opposite sign to the convention here, in which {expected}. Multiply them by −1."
+            )
+        raise InputError(
+            "No positive spectrum fits these data: their spectral weight changes sign, as that of an anomalous or "
+            "off-diagonal function does. Continue the whole matrix, directly or through its auxiliary functions: "
+            "nambu(g, f), or --anomalous on the command line. A self-energy needs self_energy(), or --self-energy."
+        )
+    outside = abs(pilot.poles) > compressor.limit / 4
+    if data.statistics == "fermion" and not compressor.fits_constant and pilot.weights[outside].sum() > pilot.norm / 2:
+        raise InputError(
+            "The data tend to a constant at high frequency, where a Green function decays. "
+            "Continue a self-energy with self_energy(), or --self-energy on the command line."
+        )

@@ -1,0 +1,85 @@
+"""From data and settings to a solution, by the method that the settings name."""
+
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from maxentaux.data import Data
+from maxentaux.data.arrays import Array, dagger
+from maxentaux.data.components import to_components
+from maxentaux.data.measurement import measure
+from maxentaux.errors import InputError
+from maxentaux.solver.auxiliary import solve_auxiliary
+from maxentaux.solver.calibration import calibrate
+from maxentaux.solver.compression import Compressor
+from maxentaux.solver.matrix import solve_matrix
+from maxentaux.solver.settings import Settings
+from maxentaux.solver.solution import Solution
+
+
+def solve(data: Data, settings: Settings) -> Solution:
+    if not data.values.any():
+        raise InputError("All values are zero. Check that the right column or group was read.")
+    settings, notes = _with_matrices(settings, data.size), list[str]()
+    fits_constant = isinstance(settings.constant, str) and bool(data._constant_kernel().any())
+    if isinstance(settings.constant, str) and not fits_constant:
+        notes.append(_NO_CONSTANT[data.statistics])
+    measurement = measure(data, notes)
+    if isinstance(settings.constant, np.ndarray):
+        known = np.outer(data._constant_kernel(), to_components(settings.constant[None]).real)
+        measurement = replace(measurement, rows=measurement.rows - known)
+    with one_thread():
+        compressor = Compressor(measurement, fits_constant)
+        measurement, scale = calibrate(measurement, compressor, notes)
+        method = solve_matrix if settings.method == "matrix" or data.size == 1 else solve_auxiliary
+        parts = method(measurement, compressor, settings, notes)
+    if not parts:
+        raise InputError("The data are zero within their noise, so there is no spectrum to find. Check the errors.")
+    return Solution(measurement, compressor, settings, parts, scale, tuple(dict.fromkeys(notes)))
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """The matrices are small: threads slow them down, and would make the rounding depend on the machine."""
+    limit: AbstractContextManager[object] = _controller().limit(limits=1, user_api="blas")
+    return limit
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+_NO_CONSTANT = {
+    "fermion": "Data in time or as Legendre coefficients do not contain Σ∞; it is zero unless given as constant.",
+    "boson": "A static term shows only at the frequency zero, which these data lack; it is left at zero.",
+}
+
+
+def _with_matrices(settings: Settings, size: int) -> Settings:
+    """The same settings with every number that stands for a matrix written as one."""
+    changes = {}
+    for name, leading in (("norm", 0), ("constant", 0), ("moments", 1), ("default_model", 1)):
+        value = getattr(settings, name)
+        if isinstance(value, np.ndarray):
+            changes[name] = _hermitian(np.atleast_1d(value) if leading else value, leading, size, name)
+    for name in ("norm", "default_model"):
+        if name in changes:
+            eigenvalues = np.linalg.eigvalsh(changes[name])
+            if eigenvalues.max() <= 0 or eigenvalues.min() < -1e-6 * eigenvalues.max():
+                raise InputError(f"{name} is not positive. Give positive numbers, or positive semidefinite matrices.")
+    return replace(settings, **changes) if changes else settings  # type: ignore[arg-type]
+
+
+def _hermitian(value: Array, leading: int, size: int, name: str) -> Array:
+    if value.ndim == leading:
+        value = value[..., None, None] * np.eye(size)
+    if value.shape[leading:] != (size, size):
+        raise InputError(
+            f"{name} has shape {value.shape}, which does not suit {size}×{size} data. Give numbers or such matrices."
+        )
+    if abs(value - dagger(value)).max(initial=0) > 1e-6 * abs(value).max(initial=0):
+        raise InputError(f"{name} must be real, or a Hermitian matrix.")
+    return value

@@ -1,0 +1,116 @@
+"""A solved block: its spectrum, its posterior, and its dependence on α and on the default model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from maxentaux.data.arrays import Array
+from maxentaux.solver import piecewise
+from maxentaux.solver.newton import Dual, Factor, minimise
+from maxentaux.solver.path import TIGHT, Step
+from maxentaux.solver.pilot import Pilot
+from maxentaux.solver.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The average of some solutions of one problem.
+
+    Attributes:
+        members: Solutions and their shares, the leading one first.
+        images: What each component adds to the whole spectrum, shape (P, d, d).
+        smooth_error: The misfit of the best positive spectrum over the noise, where it exceeds it; else 1.
+        inflation: The factor on the noise that the solutions were found with.
+        moments_conflict: The data alone can be fitted, but not with the stated moments.
+        source: In the auxiliary method, the vector v of the function v†Gv that was continued.
+    """
+
+    problem: Problem
+    pilot: Pilot
+    members: list[tuple[Step, float]]
+    images: Array
+    smooth_error: float = 1.0
+    inflation: float = 1.0
+    moments_conflict: bool = False
+    source: Array | None = None
+
+    @property
+    def leading(self) -> Step:
+        return self.members[0][0]
+
+    @cached_property
+    def dual(self) -> Dual:
+        return self.problem.dual.with_noise(self.inflation)
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.asarray(sum(share * step.weights for step, share in self.members))
+
+    def on(self, grid: Array, weights: Array) -> Array:
+        """The contribution of weights (..., P, nodes) to the whole spectrum on `grid`, shape (..., N, d, d)."""
+        values = self.problem.values(weights)
+        if not np.array_equal(grid, self.problem.grid):
+            values = np.moveaxis(piecewise.interpolate(self.problem.grid, np.moveaxis(values, -2, 0), grid), 0, -2)
+        return np.tensordot(values, self.images if self.images.imag.any() else self.images.real, 1)
+
+    def deviations(self, rng: np.random.Generator, count: int, noise: Array | None = None) -> Array:
+        """Draws from the posterior less its mean, shape (count, P, nodes).
+
+        A draw z from the prior, of covariance C/α, is corrected by the fit to its own noisy data. What remains has
+        the covariance [C − CV(H + α)⁻¹VᵀC]/α. `noise` (rows, P, count) stands in for independent noise.
+        """
+        dual = self.dual
+        if noise is None:
+            errors = rng.standard_normal((len(dual.target), count))
+        else:
+            errors = self.problem.compressed(noise)
+            errors /= np.maximum(errors.std(1, keepdims=True), 1e-300)
+        draws = np.empty((count, *self.weights.shape))
+        ends = np.round(count * np.cumsum([share for _, share in self.members])).astype(int)
+        for (step, _), chosen in zip(self.members, np.split(rng.permutation(count), ends[:-1]), strict=True):
+            if len(chosen):
+                curvature, factor = self._response(step)
+                values, vectors = np.linalg.eigh(curvature)
+                root = vectors * np.sqrt(np.maximum(values, 0) / step.alpha)[:, None, :]
+                prior = root @ rng.standard_normal((*values.shape, len(chosen)))
+                draws[chosen] = self._unconstrained(prior, curvature, factor, errors[:, chosen]).T
+                draws[chosen] += step.weights - self.weights
+        return draws
+
+    def default_dependence(self) -> float:
+        """The share of a broad change of the default model that reaches the spectrum."""
+        block, pilot = self.problem.block, self.pilot
+        angle = np.arctan((self.problem.omega - pilot.centre) / pilot.spread(block.compressor.thermal)) + np.pi / 2
+        shapes = np.cos(angle[:, None] * (np.array([2, 4]) if block.mirrored else np.arange(1, 5)))
+        curvature, factor = self._response(self.leading)
+        change = (curvature @ block.identity)[:, :, None] * shapes[:, None, :]
+        left = self._unconstrained(change, curvature, factor, 0.0)
+        return float(abs(block.identity @ left).sum() / abs(block.identity @ change).sum())
+
+    def scan(self, decades: Array) -> list[Array]:
+        """The leading prior's weights at α × 10^decades, descending through 0, as far as Newton's method goes."""
+        sides = []
+        for side in (decades[decades >= 0][::-1], decades[decades < 0]):
+            point, found = self.leading.point(self.dual), []
+            for decade in side:
+                outcome = minimise(point, self.leading.alpha * 10**decade, **TIGHT)  # type: ignore[arg-type]
+                if decade < 0 and not outcome.converged:
+                    break
+                point = outcome.point
+                found.append(point.evaluation.weights)
+            sides.append(found)
+        return sides[0][::-1] + sides[1]
+
+    def _response(self, step: Step) -> tuple[Array, Factor]:
+        """C with shape (nodes, P, P), and H + α."""
+        curvature = step.point(self.dual).evaluation.curvature()
+        return curvature.transpose(2, 0, 1), Factor(self.dual.hessian(curvature), step.alpha)
+
+    def _unconstrained(self, changes: Array, curvature: Array, factor: Factor, errors: Array | float) -> Array:
+        """What is left of changes (nodes, P, K) after the data, moved by `errors`, have corrected them."""
+        kernel, count = self.dual.kernel, changes.shape[-1]
+        multipliers = factor.solve((kernel @ changes.swapaxes(0, 1)).reshape(-1, count) + errors)
+        field = kernel.swapaxes(1, 2) @ multipliers.reshape(len(kernel), -1, count)
+        left: Array = changes - curvature @ field.swapaxes(0, 1)
+        return left

@@ -1,0 +1,100 @@
+"""Following α down, each solution starting the next."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from maxentaux.data.arrays import Array
+from maxentaux.errors import ConvergenceError
+from maxentaux.solver.entropy import Prior
+from maxentaux.solver.newton import Dual, Outcome, Point, minimise
+
+COARSE, FINE = 1.0, 0.4  # decades of α in a step, far from the fit and near it
+LOOSE = {"tolerance": 3.0, "residual": 3000.0, "limit": 25}
+TIGHT = {"tolerance": 0.02, "residual": 0.3, "limit": 40}
+EXACT = {"tolerance": 1e-6, "residual": 1e-3, "limit": 200}
+SMALLEST = 1e-10  # α × norm: the field is then near the end of double precision
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The solution at one α. `chi2` counts the smooth modes only; the last two are NaN far from the fit."""
+
+    prior: Prior
+    alpha: float
+    multipliers: Array
+    field: Array
+    weights: Array
+    chi2: float
+    good_parameters: float
+    log_determinant: float
+
+    @classmethod
+    def of(cls, outcome: Outcome, settled: bool = True) -> "Step":
+        point, factor = outcome.point, outcome.factor
+        counts = (factor.good_parameters(), factor.log_determinant()) if settled else (np.nan, np.nan)
+        return cls(
+            point.prior, factor.alpha, point.multipliers, point.field, point.evaluation.weights, outcome.chi2, *counts
+        )
+
+    @property
+    def settled(self) -> bool:
+        return not np.isnan(self.good_parameters)
+
+    def point(self, dual: Dual) -> Point:
+        return Point.at(dual, self.prior, self.multipliers, self.field)
+
+    def entropy(self, dual: Dual) -> float:
+        """S ≤ 0, the Legendre transform of the dual's first term."""
+        start, here = Point.at(dual, self.prior), self.point(dual)
+        return here.evaluation.value - start.evaluation.value - float(np.vdot(self.field - start.field, self.weights))
+
+
+def descend(dual: Dual, prior: Prior, near: float, fine: float = FINE, start: float = 0.01) -> Iterator[Step]:
+    """Solutions from α = `start` × tr H down: coarse and loosely converged until χ² falls below `near`.
+
+    It ends where χ² no longer falls, or where Newton's method fails even with shorter steps.
+    """
+    point = Point.at(dual, prior)
+    alpha, norm = start * float(np.trace(point.hessian)), float(prior.weights.sum())
+    history: list[tuple[float, float]] = []
+    close, failures = near == np.inf, 0
+    while alpha * norm > SMALLEST and failures < 3:
+        outcome = minimise(point, alpha, **(TIGHT if close else LOOSE))  # type: ignore[arg-type]
+        if not close and outcome.converged and outcome.chi2 < near:
+            close, outcome = True, minimise(outcome.point, alpha, **TIGHT)  # type: ignore[arg-type]
+        if not outcome.converged:
+            failures += 1
+            alpha = np.sqrt(alpha * history[-1][0]) if history else 100 * alpha
+            continue
+        point = outcome.point
+        yield Step.of(outcome, close)
+        history.append((alpha, outcome.chi2))
+        if _stalled(history, dual.modes, norm):
+            return
+        alpha /= 10 ** ((fine if close else COARSE) / 2**failures)
+
+
+def _stalled(history: list[tuple[float, float]], modes: int, norm: float) -> bool:
+    """χ² has hardly fallen in two decades, and not merely because the entropy still outweighs the data."""
+    alpha, chi2 = history[-1]
+    earlier = [value for previous, value in history if previous > 90 * alpha]
+    return bool(earlier) and earlier[-1] < 1.3 * chi2 + 1 and alpha * norm < 0.3 * max(1, chi2 / modes)
+
+
+def solve_at(dual: Dual, steps: list[Step], alpha: float) -> Step:
+    """The solution at this α, to full precision, reached from the nearest step above it."""
+    above = [step for step in steps if step.alpha >= alpha]
+    point = above[-1].point(dual) if above else Point.at(dual, steps[0].prior)
+    current = above[-1].alpha if above else alpha
+    while True:
+        current = max(current / 10**FINE, alpha)
+        outcome = minimise(point, current, **EXACT)  # type: ignore[arg-type]
+        if not outcome.converged:
+            raise ConvergenceError(
+                f"Newton's method did not converge at alpha = {current:.3g}. Give a larger alpha, or leave it to the solver."
+            )
+        if current == alpha:
+            return Step.of(outcome)
+        point = outcome.point
