@@ -1,0 +1,54 @@
+"""The command `maxentaux`. No module here imports NumPy until a command runs, so that help is quick."""
+
+import io
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from maxentaux.errors import ContinuationWarning, ConvergenceError, InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its status: 0, 1 after an error, or 2 for a wrong use of the options."""
+    from maxentaux.cli.app import app
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal without Greek letters must not end a finished run.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with _plain_warnings():
+            app(args=None if arguments is None else list(arguments), prog_name="maxentaux")
+    except SystemExit as end:
+        return end.code if isinstance(end.code, int) else int(end.code is not None)
+    except (InputError, ConvergenceError) as error:
+        return _fail(str(error))
+    except OSError as error:
+        place = error.filename2 or error.filename
+        return _fail(f"{place}: {error.strerror}." if place and error.strerror else str(error))
+    except MemoryError:
+        return _fail("There is not enough memory. Use fewer points (--max-points) or a smaller grid.")
+    return 0
+
+
+def _fail(message: str) -> int:
+    print(f"Error: {message}", file=sys.stderr)
+    return 1
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Each warning once, without the line of source that raised it."""
+    seen = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            print(f"Warning: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ContinuationWarning)
+        warnings.showwarning = show
+        yield
