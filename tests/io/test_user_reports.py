@@ -64,11 +64,11 @@ def test_bethe_lattice_blocks_without_errors(tmp_path):
     blocks = {name: (exact + 1e-4 * rng.standard_normal(1200).view(complex))[:, None, None] for name in ("up", "down")}
     with h5py.File(tmp_path / "bethe.h5", "w") as file:
         write_blocks(file, "G_iw", blocks, mesh="ImFreq", beta=100.0, positive_freq_only=0)
-    points = np.array([-0.5, 0, 0.5])
-    semicircle = 2 / np.pi * np.sqrt(1 - points**2)
-    np.testing.assert_allclose(mx.maxent(mx.load(f"{tmp_path}/bethe.h5:G_iw/up"))(points), semicircle, rtol=0.05)
-    both = mx.maxent(mx.load(f"{tmp_path}/bethe.h5:G_iw"))(points)
-    np.testing.assert_allclose(both, np.multiply.outer(semicircle, np.eye(2)), atol=0.03)
+    one, both = (mx.maxent(mx.load(f"{tmp_path}/bethe.h5:{part}")) for part in ("G_iw/up", "G_iw"))
+    for edge in (0.25, 0.5, 0.75, 1):
+        weight = 2 / np.pi * (edge * np.sqrt(1 - edge**2) + np.arcsin(edge))
+        assert one.weight(-edge, edge).value == pytest.approx(weight, abs=0.025)
+        np.testing.assert_allclose(both.weight(-edge, edge).value, weight * np.eye(2), atol=0.025)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -48,8 +48,8 @@ class InputOptions:
     columns: Annotated[
         str | None,
         _reading(
-            "The columns in order (x,re,re_err,im,im_err) or by number from 1 (x=1,re=4,im=5). "
-            "Also: n (an index), err, skip.",
+            "The columns in order, as in x,re,im,err, or by number from 1, as in x=1,re=4,im=5. "
+            "Other roles: n (an index), re_err, im_err, skip.",
             "ROLES",
         ),
     ] = None

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_FUNCTIONS = 100
 _MOST_OBSTACLES = 10
+_LONG_SERIES = 16
 
 
 @with_options(InputOptions)
@@ -34,9 +35,10 @@ def inspect(
 
     entries = survey(file, **inputs.load_keywords())
     usable = [entry for entry in entries if entry.obstacle is None or inputs.element is not None]
+    shown, skipped = _selection(usable)
     found: dict[Entry, tuple[Job, Description]] = {}
     problems: dict[Entry, InputError] = {}
-    for entry in usable[:_MOST_FUNCTIONS]:
+    for entry in shown:
         try:
             job = load_job(entry.source, **inputs.keywords())
             found[entry] = (
@@ -53,16 +55,29 @@ def inspect(
         raise InputError("\n".join(lines))
 
     typer.echo(f"{file}: {usable[0].format}, {len(usable)} function{'s' * (len(usable) != 1)}")
-    for entry in usable[:_MOST_FUNCTIONS]:
-        rows = _rows(entry, found, inputs) if entry in found else [("problem", str(problems[entry]))]
-        typer.echo("\n".join(["", entry.part or Path(file).name, *(f"  {title:<8}{text}" for title, text in rows)]))
-    if len(usable) > _MOST_FUNCTIONS:
-        typer.echo(
-            f"\n… and {len(usable) - _MOST_FUNCTIONS} more. Inspect FILE:PART for one, or continue all with batch."
+    for entry in shown:
+        rows = (
+            _rows(entry, found, inputs)
+            if entry in found
+            else [("problem", str(problems[entry]).removeprefix(f"{entry.source}: "))]
         )
+        typer.echo("\n".join(["", entry.part or Path(file).name, *(f"  {title:<8}{text}" for title, text in rows)]))
+    if skipped:
+        typer.echo(f"\n… and {skipped} more. Inspect one as FILE:PART, or continue all with `maxentaux batch`.")
+        if usable[0].format in ("NumPy", "HDF5"):
+            typer.echo("If an axis counts Monte Carlo bins rather than functions, give --bin-axis.")
     if obstacles:
         more = [f"  … and {len(obstacles) - _MOST_OBSTACLES} more"] * (len(obstacles) > _MOST_OBSTACLES)
         typer.echo("\n".join(["", "Not continued as they stand:", *obstacles[:_MOST_OBSTACLES], *more]))
+
+
+def _selection(entries: "list[Entry]") -> "tuple[list[Entry], int]":
+    """Of a long numbered series, such as a stack or the momenta of a lattice, the first two stand for all."""
+    series: dict[str, list[Entry]] = {}
+    for entry in entries:
+        series.setdefault(entry.part.rstrip("0123456789/,"), []).append(entry)
+    shown = [entry for members in series.values() for entry in members[: 2 if len(members) > _LONG_SERIES else None]]
+    return shown[:_MOST_FUNCTIONS], len(entries) - min(len(shown), _MOST_FUNCTIONS)
 
 
 def _rows(entry: "Entry", found: "dict[Entry, tuple[Job, Description]]", inputs: InputOptions) -> list[tuple[str, str]]:

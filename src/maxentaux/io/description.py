@@ -14,7 +14,7 @@ _SELF_ENERGY_NAME = re.compile(r"(?<![a-z])(sigma|sig(?![a-z])|self|s_?iw|Σ)", 
 
 @dataclass(frozen=True)
 class Description:
-    """Attributes: `positive` is false for an anomalous or off-diagonal function; `flags` are those of `run`."""
+    """`positive` is false for an anomalous or off-diagonal function. `flags` are those that `run` needs."""
 
     mesh: str
     shape: str
@@ -66,6 +66,8 @@ def _frequency_tail(data: Data, curves: Array) -> tuple[str, bool, bool]:
     slope, level = np.linalg.lstsq(design, curves.real[upper], rcond=None)[0]
     noise = shapes.scatter(trace.real[upper])
     constant = bool(np.any(abs(level) > np.maximum(2 * abs(slope), max(5 * noise, 0.02 * weight / frequencies[-1]))))
+    # Short of the asymptotic range, weight at high energies looks like a small constant.
+    constant &= bool(start > 0.98 * weight or abs(level).max() > weight / frequencies[-1])
     mean = " on average over the diagonal" * (data.size > 1)
     return f"{level.mean():.4g} + " * constant + f"{weight:.4g}/(iω){mean}", True, constant
 

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -27,6 +28,10 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eEdD][+-]?\d+)?")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u3000": " "})
 _JOIN = "\x00"  # holds the two halves of "(re,im)" together; decoded text never contains it
 _LONGEST_NUMBER = 200
+_UNITS = re.compile(r"[#\s,;]*(?:(?:\([^()]*\)|\[[^][]*\])[\s,;]*)+")
+_SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|VALUE!|NUM!|REF!|NULL!|NAME\?)")  # not to be taken for a comment
+
+_Row = tuple[int, list[float]]  # the line and its numbers
 
 
 @dataclass(frozen=True)
@@ -36,13 +41,11 @@ class Table:
     Attributes:
         lines: The line of the file that each row stands on, from 1.
         names: One for each column, empty where the file gives none.
-        preamble: The lines above the numbers.
     """
 
     numbers: Array
     lines: Array
     names: tuple[str, ...]
-    preamble: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @classmethod
@@ -77,11 +80,29 @@ def parse_number(word: str) -> float | None:
 
 @lru_cache(maxsize=2)  # every function of a file asks for the same table
 def parse_table(text: str) -> Table:
-    lines = text.translate(_TYPOGRAPHY).split("\n")
+    lines = _SPREADSHEET_ERROR.sub("nan", text.translate(_TYPOGRAPHY)).split("\n")
     content = [(number, bare) for number, line in enumerate(lines, 1) if (bare := _bare(line))]
     numeric = [line for _, line in content if _STARTS_WITH_NUMBER.match(line)]
-    dialect = _Dialect.of(numeric[len(numeric) // 2 :][:50])
-    rows: list[tuple[int, list[float]]] = []
+    dialect, notes = _Dialect.of(numeric[len(numeric) // 2 :][:50]), list[str]()
+    rows, kinds = _rows(content, dialect, notes)
+    if len(rows) > 2 and len(rows[0][1]) < len(rows[1][1]) == len(rows[2][1]) and rows[0][1][0] == len(rows) - 1:
+        notes.append(f"Line {rows.pop(0)[0]} was taken for a header that counts the rows.")
+    _check_widths(rows)
+    for number, line in [entry for entry in content[:1000] if entry[0] < rows[0][0]][-1:]:
+        cells = [_cell(word) for word in dialect.split(line)][-max(2, len(kinds) - 1) :]
+        if len(cells) > 1 and None not in cells and any(cell[0] % 1 for cell in cells if cell):
+            raise InputError(f"Line {number} mixes words with a row of numbers. Repair it, or begin it with #.")
+    if rows[-1][0] == len(lines) and not lines[-1][-1].isspace() and not dialect.labels:
+        _check_last_number([dialect.split(line)[-1] for _, line in content[-min(len(rows), 12) :]], len(lines))
+    preamble = [line for line in lines[: rows[0][0] - 1] if line.strip(" \t,;")]
+    names = tuple(kinds) if any(kinds) else _column_names(preamble, len(kinds) + dialect.labels)[: len(kinds)]
+    numbers = read_only(np.array([row for _, row in rows]))
+    return Table(numbers, np.array([number for number, _ in rows]), names, tuple(notes))
+
+
+def _rows(content: list[tuple[int, str]], dialect: "_Dialect", notes: list[str]) -> tuple[list[_Row], list[str]]:
+    """The rows of numbers, and "re" or "im" for each column that is half of a complex number."""
+    rows: list[_Row] = []
     kinds: list[str] = []
     footer: list[int] = []
     plain = dialect == _Dialect(None, False)
@@ -93,14 +114,14 @@ def parse_table(text: str) -> Table:
                 continue
         words = dialect.split(line)
         cells = [_cell(word) for word in words]
+        if dialect.labels and not any(cells[-dialect.labels :]):
+            cells = cells[: -dialect.labels]
         if cells and None not in cells:
             if footer:
-                raise InputError(
-                    f"Line {footer[0]} is text in the middle of the numbers. Begin it with # or remove it."
-                )
+                raise InputError(f"Line {footer[0]} is text among the numbers. Begin it with # or remove it.")
             rows.append((number, [value for cell in cells for value in cell or ()]))
             kinds = [kind for cell in cells for kind in (("re", "im") if len(cell or ()) == 2 else ("",))]
-        elif _is_damaged_row(line, cells, bool(rows)):
+        elif cells and _is_damaged_row(line, cells, bool(rows)):
             word = words[cells.index(None)].replace(_JOIN, ",")
             cause = f"{word[:40]!r} is not a number" if word else "A value is missing"
             raise InputError(f"Line {number}, column {cells.index(None) + 1}: {cause}. Repair or remove the line.")
@@ -108,25 +129,28 @@ def parse_table(text: str) -> Table:
             footer.append(number)
     if not rows:
         raise InputError("There are no rows of numbers. Give columns of numbers, a .npy, .npz or HDF5 file.")
-    notes = [f"The text below the numbers, from line {footer[0]}, was ignored."] if footer else []
-    if len(rows) > 2 and len(rows[0][1]) < len(rows[1][1]) == len(rows[2][1]) and rows[0][1][0] == len(rows) - 1:
-        notes.append(f"Line {rows.pop(0)[0]} was taken for a header that counts the rows.")
-    _check_widths(rows)
-    if rows[-1][0] == len(lines) and not lines[-1][-1].isspace():
-        _check_last_number([dialect.split(line)[-1] for _, line in content[-min(len(rows), 12) :]], len(lines))
-    preamble = tuple(line for line in lines[: rows[0][0] - 1] if line.strip(" \t,;"))
-    names = _column_names(preamble, len(kinds)) if not any(kinds) else tuple(kinds)
-    numbers = read_only(np.array([row for _, row in rows]))
-    return Table(numbers, np.array([number for number, _ in rows]), names, preamble, tuple(notes))
+    notes += [f"The text below the numbers, from line {line}, was ignored." for line in footer[:1]]
+    notes += ["The words at the end of each row were ignored."] * bool(dialect.labels)
+    return rows, kinds
 
 
 @dataclass(frozen=True)
 class _Dialect:
     delimiter: str | None  # None stands for any white space
     decimal_comma: bool
+    labels: int = 0  # columns of words after the numbers
 
     @classmethod
     def of(cls, lines: list[str]) -> "_Dialect":
+        dialect = cls._of_numbers(lines)
+        counts = {
+            len(list(takewhile(lambda word: word[:1].isalpha() and not _cell(word), dialect.split(line)[::-1])))
+            for line in lines
+        }
+        return replace(dialect, labels=counts.pop()) if len(counts) == 1 and len(lines) > 1 else dialect
+
+    @classmethod
+    def _of_numbers(cls, lines: list[str]) -> "_Dialect":
         sample = "\n".join(_PAIR.sub("0", line) for line in lines)
         for delimiter in ";|":
             if delimiter in sample:
@@ -181,7 +205,7 @@ def _is_damaged_row(line: str, cells: list[tuple[float, ...] | None], below_numb
     return good >= 2 and good == len(cells) - 1 and not re.match(r"[^\W\d]{2}", line)
 
 
-def _check_widths(rows: list[tuple[int, list[float]]]) -> None:
+def _check_widths(rows: list[_Row]) -> None:
     width = int(np.median([len(row) for _, row in rows[:5]]).round()) if len(rows) > 2 else len(rows[0][1])
     for number, row in rows:
         if len(row) != width:
@@ -207,10 +231,11 @@ def _check_last_number(column: list[str], line: int) -> None:
         )
 
 
-def _column_names(preamble: tuple[str, ...], width: int) -> tuple[str, ...]:
-    header = preamble[-1].lstrip("#%!/ \t").lower() if preamble else ""
-    for separator in (";", r"\t", r",(?![^(]*\))", r"\s{2,}", r"\s+"):
-        names = [name for part in re.split(separator, header) if (name := part.strip(" \"'"))]
+def _column_names(preamble: list[str], width: int) -> tuple[str, ...]:
+    """From the last line above the numbers that is not a row of units."""
+    headers = [line.lstrip("#%!/ \t").lower() for line in preamble if not _UNITS.fullmatch(line)]
+    for separator in (";", r"\t", r",(?![^(]*\))", r"\s{2,}", r"\s+") if headers else ():
+        names = [name for part in re.split(separator, headers[-1]) if (name := part.strip(" \"'"))]
         if len(names) == width:
             return tuple(names)
     return ("",) * width

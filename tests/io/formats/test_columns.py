@@ -47,6 +47,11 @@ def test_header_gives_the_order(path, header):
     np.testing.assert_allclose(mx.load(save(path, OMEGA, G.imag, G.real, header=header)).values, G)
 
 
+def test_header_gives_the_axis_in_any_column(path):
+    data = mx.load(save(path, IM_ERR, G.imag, G.real, OMEGA, header="error Im Re w_n\n(eV) (eV) (eV) (eV)"))
+    np.testing.assert_allclose([data.points, data.values, data.error], [OMEGA, G, IM_ERR])
+
+
 def test_columns_by_number_skip_bad_ones(path):
     save(path, np.nan * OMEGA, G.imag, OMEGA, G.real)
     np.testing.assert_allclose(mx.load(path, columns="x=3,re=4,im=2").values, G)

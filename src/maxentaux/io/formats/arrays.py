@@ -45,7 +45,7 @@ def is_companion(name: str) -> bool:
 
 def parts(array: Stored, name: str, options: ReadOptions) -> list[str]:
     """The array's own name, or one for each function along its leading axes."""
-    if math.prod(array.shape) < 2:
+    if math.prod(array.shape) < 2 or (options.bin_axis is not None and len(array.shape) < 2):
         return []
     leading = array.shape[: _count_leading_axes(array, options)]
     if math.prod(leading) > MAX_FUNCTIONS:

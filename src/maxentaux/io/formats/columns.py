@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -109,12 +109,18 @@ def _layout(table: Table, options: ReadOptions) -> Layout:
     numbers, notes = table.finite(), list[str]()
     if width == 1:
         return Layout(None, None, [{"re": 0}])
+    titled = [at for at, name in enumerate(table.names) if _named_axis(name)]
+    if titled[:1] > [0] and len(titled) == 1 and not _counts_rows(numbers):
+        return _layout_by_names(table.names, titled[0])
     first, start = _axis_column(numbers, table.names)
     points, curves, names = None if first is None else numbers[:, first], numbers[:, start:], table.names[start:]
     if not curves.size:
         raise InputError("There are frequencies but no values. Give at least two columns.")
-    named = next((axis for axis, name in _AXIS_NAMES.items() if re.fullmatch(name, table.names[first or 0])), None)
-    axis = options.axis or named or guess_axis(points, _leading_curves(curves), options.beta, notes)
+    axis = (
+        options.axis
+        or _named_axis(table.names[first or 0])
+        or guess_axis(points, _leading_curves(curves), options.beta, notes)
+    )
     if points is not None:
         order = np.argsort(points, kind="stable")
         points, curves = points[order], curves[order]
@@ -125,13 +131,28 @@ def _layout(table: Table, options: ReadOptions) -> Layout:
     return Layout(first, None, functions, axis, tuple(notes))
 
 
+def _named_axis(name: str) -> Axis | None:
+    return next((axis for axis, pattern in _AXIS_NAMES.items() if re.fullmatch(pattern, name)), None)
+
+
+def _layout_by_names(names: tuple[str, ...], axis_column: int) -> Layout:
+    """For a header that puts the axis elsewhere than first."""
+    axis = _named_axis(names[axis_column])
+    roles = [_named_role(name) or ("re" if axis != "frequency" else "") for name in names]
+    roles[axis_column] = "x"
+    if not all(roles) or len(set(roles)) < len(roles):
+        raise InputError(f"The axis is column {axis_column + 1}, and the others are unclear. Give {spelt('columns')}.")
+    layout = parse_columns(roles, len(roles))
+    return replace(layout, indexed=None, axis=axis, notes=(f"The columns were read as {','.join(roles)}.",))
+
+
 def _axis_column(numbers: Array, names: tuple[str, ...]) -> tuple[int | None, int]:
     """The column of the axis, and the first one of the values."""
     if names[:2] != ("re", "im"):
         return (1, 2) if _counts_rows(numbers) else (0, 1)
     # A table of complex numbers holds its axis as iω or ω + 0i, or has none.
-    empty = ~numbers[:, :2].any(axis=0)
-    return (int(empty[0]), 2) if len(names) > 2 and empty.any() else (None, 0)
+    empty = [not column.any() for column in numbers.T[:2]]
+    return (int(empty[0]), 2) if len(names) > 2 and any(empty) else (None, 0)
 
 
 def _counts_rows(numbers: Array) -> bool:
@@ -148,13 +169,16 @@ def _leading_curves(curves: Array) -> Array:
     return curves[:, :2]
 
 
+def _named_role(name: str) -> str:
+    """Empty if the name does not tell. "Sigma" is a self-energy as often as an error."""
+    part = re.search(r"(?:^|[^a-z])(re|im)|(re|im)(?:al|ag)?(?:$|[^a-z])", re.sub(r"err(or)?|std(ev)?", " ", name))
+    kind = (part[1] or part[2]) if part else ""
+    return f"{kind}_err".lstrip("_") if re.search(r"err|std|±", name) else kind
+
+
 def _named_pattern(names: tuple[str, ...]) -> tuple[str, ...] | None:
     """The roles that a header spells out, if it does so for every column."""
-    roles = []
-    for name in names:
-        part = re.search(r"(?:^|[^a-z])(re|im)|(re|im)(?:al|ag)?(?:$|[^a-z])", re.sub(r"err(or)?|std(ev)?", " ", name))
-        kind = (part[1] or part[2]) if part else ""
-        roles.append(f"{kind}_err".lstrip("_") if re.search(r"err|std|±", name) else kind)
+    roles = list(map(_named_role, names))
     if roles[1:] == ["err"] and not roles[0]:
         return None  # the one column of values may be a real or an imaginary part
     if roles.count("err") == 2 and len(roles) == 4:

@@ -19,9 +19,7 @@ from maxentaux.io.noise import table_of
 from maxentaux.io.text import Table, parse_number, parse_table
 
 NAME = "SmoQyDQMC"
-_HEADER = re.compile(
-    r'^"?(?:INDEX\b.*\bMEAN_R(?:EAL)?\b|(?:BIN|PID)\b.*\bINDEX\b.*\bSIGN_R)', re.MULTILINE | re.IGNORECASE
-)
+_HEADER = re.compile(r"^(?=.*\bINDEX\b)(?=.*\b(?:MEAN|SIGN)_R(?:EAL)?\b)", re.MULTILINE | re.IGNORECASE)
 _BOSONS = ("density", "spin_", "pair", "bond", "current", "phonon_greens")
 _GROUPS = ("CORRELATIONS/STANDARD/TIME-DISPLACED", "CORRELATIONS/COMPOSITE/TIME-DISPLACED")
 

@@ -1,0 +1,78 @@
+import shlex
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import maxentaux as mx
+from maxentaux.cli.inspect import inspect
+from tests.io import poles
+from tests.io.poles import BETA, save, write_blocks, write_triqs
+
+OMEGA, TAU = poles.both_signs(200), np.linspace(0, BETA, 101)
+
+
+def inspected(*arguments):
+    app = typer.Typer()
+    app.command()(inspect)
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).output
+
+
+def commands(output):
+    return [shlex.split(line.partition("maxentaux run ")[2]) for line in output.splitlines() if "maxentaux run" in line]
+
+
+def test_archive_lists_each_function_with_its_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    nambu, full = poles.g_iw(OMEGA, **poles.bcs()), {"mesh": "ImFreq", "positive_freq_only": 0}
+    with h5py.File("my run.h5", "w") as file:
+        write_blocks(file, "g", {"up": nambu[:, 0, 0], "dn": nambu[:, 0, 0]}, **full)
+        write_blocks(file, "g_an", {"up_dn": nambu[:, 0, 1]}, **full)
+        write_triqs(file, "correlation", 1.75 + 3 * poles.g_iw(OMEGA), **full)
+        write_triqs(file, "nn", 0.25 + poles.chi_tau(TAU), "ImTime", statistic="B")
+        write_triqs(file, "spin", poles.chi_tau(TAU), "ImTime", statistic="B")
+        write_triqs(file, "g_w", nambu, "ReFreq")
+    output = inspected("my run.h5")
+    assert [words[:-2] for words in commands(output)] == [
+        ["my run.h5:correlation", "--self-energy"],
+        ["my run.h5:g/dn"],
+        ["my run.h5:g/up"],
+        ["my run.h5:g/up", "--anomalous", "my run.h5:g_an/up_dn"],
+        ["my run.h5:nn", "--constant", "fit"],
+        ["my run.h5:spin"],
+    ]
+    for text in (
+        "TRIQS, 6 functions",
+        "12.5, fermion",
+        "200 Matsubara",
+        "1.75 + 2.999/(iω)",
+        "g_w: its mesh is ReFreq",
+    ):
+        assert text in output
+    with pytest.raises(mx.InputError, match=r"my run.h5:g/up"):
+        inspected("my run.h5:G")
+
+
+def test_given_options_reach_the_command(tmp_path):
+    g = poles.g_iw(poles.frequencies())
+    path = save(tmp_path / "g.dat", np.arange(40), g.real, g.imag)
+    with pytest.raises(mx.InputError, match="--beta"):
+        inspected(path)
+    output = inspected(path, "--beta", BETA, "--error", "0.001", "--no-flip-sign")
+    assert commands(output) == [[str(path), "--error", "0.001", "--beta", "12.5", "--no-flip-sign", "-o", "result"]]
+    assert "stated errors, 0.001" in output and "Matsubara index n" in output
+
+
+def test_long_stack_is_abridged(tmp_path):
+    np.savez(tmp_path / "k.npz", g=np.tile(poles.g_iw(poles.frequencies()), (500, 1)), beta=BETA)
+    output = inspected(tmp_path / "k.npz")
+    assert len(commands(output)) == 2 and "498 more" in output
+
+
+def test_command_modules_do_not_import_numpy():
+    check = "import sys, maxentaux.cli.inspect; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
