@@ -100,6 +100,8 @@ def noisy(data, unit=1.0):
     return mx.MatsubaraData((data.values + noise) / unit, BETA / unit, error=1e-5 / unit)
 
 
+# Sharp poles come out with a different width in each auxiliary function, which the solver rightly reports.
+@pytest.mark.filterwarnings("ignore:After the auxiliary subtraction")
 @pytest.mark.parametrize("method", ["matrix", "auxiliary"])
 @pytest.mark.parametrize("channel", CHANNELS)
 def test_the_continued_spectrum_gives_the_pair_amplitude(atom, channel, method):

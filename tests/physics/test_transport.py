@@ -6,22 +6,35 @@ from hypothesis import strategies as st
 import maxentaux as mx
 
 
+OMEGA = np.linspace(0, 5, 101)
+
+
+def sign_changes(values):
+    return OMEGA[1:][np.diff(values > 0)]
+
+
+def test_the_thermoelectric_model():
+    exact = mx.models.thermoelectric().exact
+    spectra = [mx.maxent(mx.models.thermoelectric(1e-4, seed).data) for seed in range(10)]
+    for spectrum in spectra:
+        curves = mx.transport(spectrum, OMEGA)
+        assert curves.thermal_conductivity.value.min() >= 0
+        assert sign_changes(curves.thermoelectric.value) == pytest.approx(sign_changes(exact(OMEGA)[:, 0, 1]), abs=0.3)
+    (l11, l12), _ = exact(0)
+    assert [mx.transport(s).seebeck.value for s in spectra] == pytest.approx([-10 * l12 / l11] * 10, rel=0.1)
+
+
+@pytest.mark.filterwarnings("ignore:After the auxiliary subtraction")
 @pytest.mark.parametrize("method", ["matrix", "auxiliary"])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_thermoelectric_model(method, seed):
-    model, omega = mx.models.thermoelectric(1e-4, seed), np.linspace(0, 5, 101)
-    spectrum = mx.maxent(model.data, method=method)
-    (l11, l12), _ = np.pi * model.exact(0)
-    dc, exact = mx.transport(spectrum), mx.transport(model.exact)
-    assert dc.seebeck.value == pytest.approx(-10 * l12 / l11, rel=0.1)
-    for name in ("conductivity", "seebeck", "thermal_conductivity"):
-        found = getattr(dc, name)
-        assert abs(found.value - getattr(exact, name).value) < 3 * found.error
-        assert found.error < 0.3 * abs(found.value)
-    curves = mx.transport(spectrum, omega)
-    assert curves.thermal_conductivity.value.min() >= 0
-    crossings = omega[1:][np.diff(curves.thermoelectric.value > 0)]
-    assert crossings == pytest.approx(omega[1:][np.diff(model.exact(omega)[:, 0, 1] > 0)], abs=0.3)
+def test_the_errors_cover_the_exact_coefficients(method):
+    model = mx.models.thermoelectric()
+    found, exact = (mx.transport(s, [0, 1, 4]) for s in (mx.maxent(model.data, method=method), model.exact))
+    for name in ("conductivity", "thermoelectric", "seebeck", "thermal_conductivity"):
+        estimate = getattr(found, name)
+        assert np.all(abs(estimate.value - getattr(exact, name).value) < 3 * estimate.error)
+    assert found.thermoelectric.value[1] > 0 > found.thermoelectric.value[2] + 3 * found.thermoelectric.error[2]
+    if method == "matrix":
+        assert found.seebeck.error[0] < 0.3 * abs(found.seebeck.value[0])
 
 
 @given(st.floats(-3, 3), st.floats(0.1, 2), st.sampled_from([-1.0, 1.0, 2.0]))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from maxentaux.errors import InputError
+from maxentaux.io.atomic import check_folder, write_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ def lead(
         _columns(model.data, (0, 0)),
         _columns(model.data, (0, 1)),
     ]
-    _write(paths, contents)
+    _write(paths, contents, force)
     typer.echo(f"{title}. Energies are in units of 4.4 meV.")
     _table(
         ("peak of I(ω)", found.peak_position, exact.peak_position),
@@ -86,8 +86,8 @@ def thermoelectric(
     found, exact = mx.transport(spectrum), mx.transport(model.exact)
     title = f"A doped Mott insulator: noise {noise:g}, {method} method"
     figure = demo_figures.transport_coefficients(model.exact, spectrum, title)
-    _write(paths, [_png(figure), _columns(model.data, (0, 0), (0, 1), (1, 0), (1, 1))])
-    typer.echo(f"{title}. The dc values are averaged over {found.resolution:g}, the temperature.")
+    _write(paths, [_png(figure), _columns(model.data, (0, 0), (0, 1), (1, 0), (1, 1))], force)
+    typer.echo(f"{title}. The dc values are averaged over a width of {found.resolution:.2g}.")
     labels = {
         "conductivity": "conductivity",
         "thermoelectric": "L₁₂",
@@ -95,21 +95,18 @@ def thermoelectric(
         "thermal_conductivity": "thermal conductivity",
     }
     _table(*((label, getattr(found, name), getattr(exact, name)) for name, label in labels.items()))
-    _show_next(paths, [str(paths[1])])
+    roles = "x" + 4 * (",re,im,err" if noise else ",re,im")
+    _show_next(paths, [str(paths[1]), "--columns", roles])
 
 
 def _free_paths(folder: Path, names: list[str], force: bool) -> list[Path]:
-    paths = [folder / name for name in names]
-    for path in paths:
-        if path.exists() and not force:
-            raise InputError(f"{path} exists. Give --force to overwrite it, or another folder with -o.")
-    return paths
+    check_folder(folder, names, force)
+    return [folder / name for name in names]
 
 
-def _write(paths: list[Path], contents: list[bytes]) -> None:
+def _write(paths: list[Path], contents: list[bytes], force: bool) -> None:
     for path, content in zip(paths, contents, strict=True):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        write_file(path, content, force=force)
 
 
 def _png(figure: "Figure") -> bytes:

@@ -1,15 +1,15 @@
 """Errors by resampling: continue many copies of the data that differ in their noise."""
 
-import warnings
 from collections.abc import Callable
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from maxentaux.continuation import continue_data, maxent
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.data.types import Data
-from maxentaux.errors import ContinuationWarning, InputError
+from maxentaux.errors import InputError
 from maxentaux.spectrum import Estimate, Spectrum
 
 
@@ -25,8 +25,6 @@ def bootstrap(
     This measures how much the result moves with the noise. It misses what the data cannot resolve in any sample,
     which `Spectrum.estimate` includes, and so is usually the smaller error.
     """
-    from maxentaux.continuation import maxent
-
     if not isinstance(samples, Integral) or samples < 2:
         raise InputError(f"samples is {samples}. Give a whole number of at least 2; 40 give the error to 11%.")
     if not callable(quantity):
@@ -39,10 +37,8 @@ def bootstrap(
     spectrum = maxent(data, **settings)
     value, resampled = measure(spectrum), resampler(spectrum)
     random = np.random.default_rng(seed)
-    with warnings.catch_warnings():
-        # The data themselves have been judged above, and among many samples some fail a check by chance.
-        warnings.simplefilter("ignore", ContinuationWarning)
-        values = [measure(maxent(resampled(random), **settings)) for _ in range(samples)]
+    # No warnings here: the data themselves were judged above, and some samples fail a check by chance.
+    values = [measure(continue_data(resampled(random), spectrum.settings)) for _ in range(samples)]
     return Estimate(value, np.std(values, axis=0, ddof=1))
 
 

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maxentaux.continuation import maxent
 from maxentaux.data import kernels
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, dagger, finite_array
+from maxentaux.data.components import hermitian_basis
 from maxentaux.data.types import Data, MatsubaraData
 from maxentaux.errors import InputError
 from maxentaux.physics import common
@@ -67,7 +69,7 @@ def rational(data: Data) -> Rational:
     poles: list[complex] = []
     residues: list[Array] = []
     constant = np.zeros((size, size), dtype=complex)
-    for basis in _hermitian_basis(size):
+    for basis in hermitian_basis(size):
         component = np.tensordot(values, basis.conj(), 2)
         if abs(component).max() > 1e-12 * abs(values).max():
             deviation = np.sqrt(np.tensordot(error**2, abs(basis) ** 2, 2))
@@ -79,14 +81,6 @@ def rational(data: Data) -> Rational:
     return Rational(
         np.array(poles), np.reshape(residues, (len(poles), *shape)), constant.reshape(shape), data.statistics
     )
-
-
-def _hermitian_basis(size: int) -> list[Array]:
-    unit, basis = np.eye(size), []
-    for row, column in np.ndindex(size, size):
-        element = np.outer(unit[row], unit[column]) * (1j if row > column else 1)
-        basis.append((element + dagger(element)) / np.linalg.norm(element + dagger(element)))
-    return basis
 
 
 def _deviation(data: Data) -> Array | None:
@@ -180,8 +174,6 @@ def compare_methods(source: Data | Spectrum, **settings: Any) -> Comparison:
 
     A spectrum stands for its data and settings, and is not computed again.
     """
-    from maxentaux.continuation import maxent
-
     data, known = source.data if isinstance(source, Spectrum) else source, {}
     if not isinstance(data, Data) or data.size == 1:
         raise InputError("compare_methods needs matrix data or their spectrum. For a scalar, compare with rational.")

@@ -72,7 +72,7 @@ class Pairing(EqualByValue):
     Attributes:
         order_parameter: I(∞), with its sign or phase; n×n for n orbitals.
         phase: The sign or complex phase of the static pairing; for n orbitals a matrix of unit norm.
-        peak_position: Where I(ω) stops rising. The error spans the frequencies that come within one error of the peak.
+        peak_position: Where I(ω) stops rising. The error spans the frequencies at which its slope could be zero.
         peak_height: I(ω) there.
         sign_change: Where A₁₂ changes sign, which is at the peak; None if the depairing is not significant.
         depairing_weight: By how much I(ω) falls over `depairing_window`.
@@ -108,21 +108,16 @@ def pairing(spectrum: Spectrum) -> Pairing:
         return along
 
     rise = curve(spectrum)
-    windows = [(int(np.argmax(rise)), len(radii) - 1), _deepest_fall(rise)]
-
-    def heights_and_falls(other: Spectrum) -> Array:
-        values = curve(other)
-        return np.array([values, *(values[start] - values for start, _ in windows)])
-
-    heights, *falls = common.split(spectrum.estimate(heights_and_falls))
-    scores = [_in_errors(fall.value[end], fall.error[end]) for fall, (_, end) in zip(falls, windows, strict=True)]
+    windows = np.array([(np.argmax(rise), len(radii) - 1), _deepest_fall(rise)])
+    heights = spectrum.estimate(curve)
+    falls = common.split(spectrum.estimate(lambda other: curve(other)[windows] @ [1, -1]))
+    scores = [_in_errors(fall.value, fall.error) for fall in falls]
     chosen = int(scores[0] < SIGNIFICANT <= scores[1])
-    (peak, end), fall, significance = windows[chosen], falls[chosen], scores[chosen]
+    (peak, end), weight, significance = windows[chosen], falls[chosen], scores[chosen]
 
-    position = Estimate(float(radii[peak]), _peak_half_width(radii, fall, peak))
-    height = Estimate(float(heights.value[peak]), float(heights.error[peak]))
-    weight = Estimate(float(fall.value[end]), float(fall.error[end]))
-    window = (position.value, np.inf if end == len(radii) - 1 else float(radii[end]))
+    position = Estimate(radii[peak], _peak_half_width(spectrum, curve, radii, radii[peak]))
+    height = Estimate(heights.value[peak], heights.error[peak])
+    window = (float(radii[peak]), np.inf if end == len(radii) - 1 else float(radii[end]))
     paired = significance >= SIGNIFICANT or np.any(heights.value > SIGNIFICANT * heights.error)
     return Pairing(
         order_parameter=cumulative_order_parameter(spectrum, np.inf, with_error=True),
@@ -146,8 +141,8 @@ def _verdict(position: Estimate, height: Estimate, weight: Estimate, end: float)
         where = "Higher frequencies" if np.isinf(end) else f"Frequencies from there to {end:.3g}"
         errors = f", {significance:.1f} errors from zero" if np.isfinite(significance) else ""
         return (
-            f"A₁₂ changes sign at ω = {position.value:.3g} ± {position.error:.2g}. {where} depair: they take "
-            f"{amount} off the peak of I(ω), {height.value:.3g}{errors}."
+            f"A₁₂ changes sign at ω = {position.value:.3g} ± {position.error:.2g}. {where} depair: from its peak "
+            f"of {height.value:.3g}, I(ω) falls by {amount}{errors}."
         )
     if significance < 0.05:
         return "No depairing is found: I(ω) rises to its limit without falling back."
@@ -183,8 +178,13 @@ def _in_errors(value: float, error: float) -> float:
     return float(value / error) if error else np.inf
 
 
-def _peak_half_width(radii: Array, fall: Estimate, peak: int) -> float:
-    """Half the range around the peak in which I(ω) is less than one error below it."""
-    lower = np.flatnonzero(fall.value > fall.error)
-    left, right = lower[lower < peak].max(initial=0), lower[lower > peak].min(initial=len(radii) - 1)
-    return float(radii[right] - radii[left]) / 2
+def _peak_half_width(spectrum: Spectrum, curve: common.Quantity, radii: Array, peak: float) -> float:
+    """Half the range around the peak in which the slope of I(ω), averaged over a fifth of ω, is within its error."""
+    centres = max(peak, radii[1]) * np.geomspace(1 / 8, 8, 241)
+    kernel = np.exp(-((5 * ((radii[1:] + radii[:-1]) / 2 / centres[:, None] - 1)) ** 2) / 2)
+    slope = spectrum.estimate(lambda other: kernel @ np.diff(curve(other)))
+    if not slope.error.any():
+        return 0.0
+    left = centres[(centres <= peak) & (slope.value > slope.error)].max(initial=0)
+    right = centres[(centres >= peak) & (slope.value < -slope.error)].min(initial=radii[-1])
+    return float(right - left) / 2

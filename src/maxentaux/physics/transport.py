@@ -45,8 +45,9 @@ def transport(
     `spectrum` is that of the 2×2 matrix of particle- and heat-current correlators, or of the first alone. A static
     term, which is a Drude weight without width, is left out.
 
-    The data bound only averages over frequency. `resolution` defaults to √(T² + (ω/10)²): about the finest that
-    good data resolve at ω = 0. A Drude peak narrower than that is taller than the dc value says.
+    The data bound only averages over frequency. `resolution` defaults to πT/2 at ω = 0, a quarter of the spacing
+    of the Matsubara frequencies and about the finest that good data resolve, and to ω/10 far above that. A Drude
+    peak narrower than the resolution is taller than the dc value says.
     """
     common.require(spectrum, "boson", "transport")
     size, temperature, q = as_matrices(spectrum.values).shape[1], 1 / spectrum.data.beta, _checked_charge(charge)
@@ -56,7 +57,7 @@ def transport(
             "Continue one direction at a time, or use conductivity for a tensor of particle currents."
         )
     centres = finite_array(omega, "omega", real=True)
-    widths = np.hypot(temperature, centres / 10) if resolution is None else resolution
+    widths = np.hypot(np.pi * temperature / 2, centres / 10) if resolution is None else resolution
     widths = finite_array(widths, "resolution", real=True)
     if np.any(widths <= 0) or widths.shape not in ((), centres.shape):
         raise InputError("resolution must be one positive width, or one for each frequency.")

@@ -49,7 +49,7 @@ def order_parameter(exact: Spectrum, spectrum: Spectrum, found: Pairing, title: 
     _before_and_after(right, LEAD_OMEGA, cumulative_order_parameter(exact, LEAD_OMEGA), rise.value.real, "I(ω)")
     shown = [_band(right, LEAD_OMEGA, rise)]
     position, limit = found.peak_position, found.order_parameter.value.real
-    label = f"peak at ω = {position.value:.2f} ± {position.error:.2f}"
+    label = f"peak at ω = {position.value:.2f} ± {position.error:.2g}"
     shown += right.plot(position.value, found.peak_height.value, "o", color=ORANGE, label=label)
     shown.append(right.axhline(limit, color=ORANGE, linestyle=":", label=f"order parameter {limit:.4f}"))
     right.set_ylim(-0.03 * found.peak_height.value, 1.2 * found.peak_height.value)
