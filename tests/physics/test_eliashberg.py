@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -28,6 +30,7 @@ def test_the_green_function_inverts_to_z_and_delta():
     inverse = np.linalg.inv(data.values)
     assert inverse[:, 0, 0] == pytest.approx(1j * data.frequencies * z)
     assert inverse[:, 0, 1] == pytest.approx(-z * delta)
+    assert "cut off" not in " ".join(data.notes)
     both = [np.concatenate([values[::-1], values]) for values in (z, delta)]
     frequencies = np.concatenate([-data.frequencies[::-1], data.frequencies])
     assert mx.from_eliashberg(*both, 50, frequencies, error=1e-4) == mx.from_eliashberg(z, delta, 50, error=1e-4)
@@ -36,6 +39,12 @@ def test_the_green_function_inverts_to_z_and_delta():
 def test_errors_equal_the_scatter():
     samples = np.array([mx.from_eliashberg(*noisy_lead(seed, 12), 50).values for seed in range(500)])
     assert mx.from_eliashberg(*noisy_lead(0, 12), 50, error=1e-4).error == pytest.approx(samples.std(axis=0), rel=0.15)
+
+
+def test_large_noise_is_estimated():
+    z, delta = noisy_lead(0) * (1 + 0.02 * np.random.default_rng(1).standard_normal((2, 200)))
+    estimated, stated = (mx.from_eliashberg(z, delta, 50, error=error).error for error in (None, 0.02))
+    assert estimated == pytest.approx(stated, rel=0.25)
 
 
 @pytest.mark.parametrize("error", [1e-4, None])
@@ -51,6 +60,26 @@ def test_maximum_entropy_beats_pade_on_noisy_lead(error):
         density = mx.tunnelling_dos(spectrum, OMEGA)
         assert abs(density - (OMEGA / np.sqrt(OMEGA**2 - exact**2)).real).mean() < 0.02
     assert np.mean(ours) < np.mean(theirs)
+
+
+def test_sums_that_were_cut_off_are_recognised():
+    omega, n = (2 * np.arange(80) + 1) * np.pi / 50, np.arange(80)
+    near, far = (1 / (1 + (2 * np.pi / 50 * k) ** 2) for k in (n[:, None] - n, n[:, None] + n + 1))
+    delta = np.full(80, 0.1)
+    for _ in range(200):
+        energy = np.hypot(omega, delta)
+        z = 1 + np.pi / 50 * (near - far) @ (omega / energy) / omega
+        delta = np.pi / 50 * (near + far - 0.2) @ (delta / energy) / z
+    data = mx.from_eliashberg(z, delta, 50)
+    assert "cut off" in data.notes[-1]
+    with warnings.catch_warnings():
+        # The error of such data is smooth, which the checks may remark on.
+        warnings.simplefilter("ignore", mx.ContinuationWarning)
+        spectrum = mx.maxent(data)
+    exact = mx.models.solve_eliashberg([0.99, 1, 1.01], [0, 50, 0], 50, mu_star=0.1, cutoff=10)
+    low = mx.gap_function(spectrum, [0, 0.5])
+    assert low == pytest.approx(exact.retarded([0, 0.5])[1], rel=0.05)
+    assert mx.gap_function(spectrum, 4).real < 0
 
 
 @pytest.mark.parametrize("gap", [0.5, -0.5, 0.5j])

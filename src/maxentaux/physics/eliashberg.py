@@ -16,6 +16,9 @@ from maxentaux.physics.self_energy import nambu_self_energy
 from maxentaux.physics.superconductor import gap_function
 from maxentaux.spectrum import Spectrum
 
+# Solver output looks exact from point to point, but cutoffs leave a smooth error that must not be fitted.
+SMOOTH_ERROR = 1e-3
+
 
 def from_eliashberg(
     z: ArrayLike, delta: ArrayLike, beta: float, frequencies: ArrayLike | None = None, *, error: ArrayLike | None = None
@@ -24,7 +27,8 @@ def from_eliashberg(
 
     Continue it with `maxent`; `gap_function` and `tunnelling_dos` then give Δ(ω) and N(ω). `frequencies` default
     to the first positive ones. `error` is the relative error of Z and Δ, one number or one for each frequency;
-    without it the noise is estimated.
+    without it, their scatter is taken, and at least 1e-3. Where Z shows that its sum was cut off at the last
+    frequency, as in EPW, the errors are raised towards that frequency. The notes say what was assumed.
     """
     mass, gap = finite_array(z, "z", real=True), finite_array(delta, "delta", real=True)
     if mass.ndim != 1 or mass.shape != gap.shape:
@@ -36,17 +40,39 @@ def from_eliashberg(
     omega, mass, gap = folded.frequencies, folded.values.real, MatsubaraData(gap, beta, frequencies).values.real
     square = omega**2 + gap**2
     g, f = -1j * omega / (mass * square), -gap / (mass * square)
-    deviation = None
-    if error is not None:
+    # Δ may cross zero, where its error does not vanish with it.
+    gap_scale = np.maximum(abs(gap), 0.1 * abs(gap).max())
+    notes = ["This is the Nambu Green function at the Fermi surface, built from Z and Δ."]
+    if error is None:
+        relative = np.array(max(SMOOTH_ERROR, _scatter(omega, mass, mass), _scatter(omega, gap, gap_scale)))
+        notes.append(f"The relative error of Z and Δ was taken to be {relative:.1g}. Give it if it is known.")
+    else:
         stated = MatsubaraData(np.ones(np.shape(z)), beta, frequencies, finite_array(error, "error", real=True))
         relative = np.asarray(stated.error)
-        g_error = abs(g) * relative * np.hypot(1, 2 * gap**2 / square)
-        # Δ may cross zero, where its error does not vanish with it.
-        gap_error = relative * np.maximum(abs(gap), 0.1 * abs(gap).max())
-        f_error = np.hypot(f * relative, gap_error * (omega**2 - gap**2) / (mass * square**2))
-        deviation = np.moveaxis(np.array([[g_error, f_error], [f_error, g_error]]), -1, 0)
-    note = "This is the Nambu Green function at the Fermi surface, built from Z and Δ."
-    return MatsubaraData(np.moveaxis(np.array([[g, f], [f, g]]), -1, 0), beta, omega, deviation, notes=(note,))
+    if _was_cut_off(omega, mass):
+        relative = np.hypot(relative, SMOOTH_ERROR + 0.3 * (omega / omega[-1]) ** 6)
+        notes.append("The sums for Z and Δ were cut off at the last frequency, so their errors were raised towards it.")
+    g_error = relative * abs(g) * np.hypot(1, 2 * gap**2 / square)
+    f_error = relative * np.hypot(f, gap_scale * (omega**2 - gap**2) / (mass * square**2))
+    values, deviation = (np.moveaxis(np.array([[a, b], [b, a]]), -1, 0) for a, b in ((g, f), (g_error, f_error)))
+    return MatsubaraData(values, beta, omega, deviation, notes=notes)
+
+
+def _scatter(omega: Array, values: Array, scale: Array) -> float:
+    """The noise relative to `scale`, from fourth divided differences, in which a smooth function cancels."""
+    if len(values) < 12 or not scale.any():
+        return 0.0
+    x, y = (np.lib.stride_tricks.sliding_window_view(array, 5) for array in (np.log(omega), values))
+    weights = 1 / np.prod(x[:, :, None] - x[:, None, :] + np.eye(5), axis=2)
+    residuals = np.sum(weights * y, axis=1) / np.linalg.norm(weights, axis=1) / scale[2:-2]
+    return float(1.48 * np.median(abs(residuals)))
+
+
+def _was_cut_off(omega: Array, mass: Array) -> bool:
+    """ω(Z − 1) saturates. In a sum that was cut off, it falls ever faster towards the cutoff."""
+    damping = omega * (mass - 1)
+    slopes = np.diff(damping[-5:]) / np.diff(omega[-5:])
+    return bool(damping[-1] < 0.9 * damping.max() and slopes.max() < 0 and slopes[-1] < slopes[0])
 
 
 def tunnelling_dos(spectrum: Spectrum, omega: ArrayLike) -> Array:
