@@ -1,5 +1,7 @@
 from maxentaux import models as models
+from maxentaux.batch.folder import load_batch as load_batch
 from maxentaux.batch.many import maxent_many as maxent_many
+from maxentaux.batch.view import to_xarray as to_xarray
 from maxentaux.continuation import maxent as maxent
 from maxentaux.continuation import self_energy as self_energy
 from maxentaux.data.auxiliary import auxiliary_functions as auxiliary_functions
@@ -31,6 +33,7 @@ from maxentaux.physics.superconductor import gap_function as gap_function
 from maxentaux.physics.superconductor import pairing as pairing
 from maxentaux.physics.transport import conductivity as conductivity
 from maxentaux.physics.transport import transport as transport
+from maxentaux.report.maps import plot_map as plot_map
 from maxentaux.report.page import write_report as write_report
 from maxentaux.solver.settings import Settings as Settings
 from maxentaux.spectrum import Estimate as Estimate

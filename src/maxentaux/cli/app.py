@@ -6,6 +6,8 @@ import typer
 
 import maxentaux
 from maxentaux.cli import demo
+from maxentaux.cli.batch import batch
+from maxentaux.cli.demo_dwave import dwave
 from maxentaux.cli.inspect import inspect
 from maxentaux.cli.run import run
 
@@ -37,4 +39,6 @@ def _options(
 
 app.command()(run)
 app.command()(inspect)
+app.command()(batch)
+demo.app.command()(dwave)
 app.add_typer(demo.app, name="demo")

@@ -1,5 +1,6 @@
 """Examples whose spectrum is known, to learn on and to test against, and isotropic Eliashberg theory."""
 
+from maxentaux.models.dwave import dwave, dwave_path
 from maxentaux.models.eliashberg import EliashbergSolution, critical_temperature, solve_eliashberg
 from maxentaux.models.metals import fermi_liquid, thermoelectric
 from maxentaux.models.model import Model
@@ -10,6 +11,8 @@ __all__ = [
     "Model",
     "bcs",
     "critical_temperature",
+    "dwave",
+    "dwave_path",
     "fermi_liquid",
     "lead",
     "lead_eliashberg",

@@ -1,0 +1,180 @@
+"""Where the work runs: on this machine's cores, or on an executor of Dask, MPI or the user's own."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from importlib import import_module
+from numbers import Integral
+from typing import Any
+
+from maxentaux.errors import InputError
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_ASSUMED_WORKERS = 128  # of an executor that does not tell
+_RECOUNT_SECONDS = 2.0
+_CONNECT_SECONDS = 30
+
+
+class Engine:
+    """An executor that someone else started, and will shut down.
+
+    Attributes:
+        owned: Whether the workers are ours to stop.
+        serial: Whether all work stays in this process.
+        optional: Whether a short job may stay in this process, to save the start of the workers.
+    """
+
+    owned = serial = optional = False
+
+    def __init__(self, executor: Executor | None, count: Callable[[], int]) -> None:
+        self._executor, self._count = executor, count
+        self._counted, self._counted_at = 0, -float("inf")
+
+    @property
+    def executor(self) -> Executor:
+        assert self._executor is not None
+        return self._executor
+
+    @property
+    def workers(self) -> int:
+        """Counted again now and then, since a cluster grows while its jobs leave the queue."""
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
+            self._counted, self._counted_at = self._count(), time.monotonic()
+        return self._counted
+
+    def revive(self) -> bool:
+        """Replace a broken executor, if that is in our power."""
+        return False
+
+
+class LocalEngine(Engine):
+    """Fresh interpreters, started on first use. They neither fork this process nor import its `__main__`."""
+
+    owned = True
+
+    def __init__(self, workers: int | None) -> None:
+        import loky
+
+        count = workers or loky.cpu_count()  # heeds the CPU affinity and the quota of a container
+        super().__init__(None, lambda: count)
+        # A daemon, such as a worker of multiprocessing.Pool, may have no children.
+        self.serial = count == 1 or multiprocessing.current_process().daemon
+        self.optional = workers is None
+
+    @property
+    def executor(self) -> Executor:
+        import loky
+
+        if self._executor is None:
+            self._executor = loky.ProcessPoolExecutor(
+                self.workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+            self.optional = False
+        return self._executor
+
+    def revive(self) -> bool:
+        self.stop(kill=True)
+        return True
+
+    def stop(self, *, kill: bool) -> None:
+        executor: Any = self._executor
+        self._executor = None
+        if executor is not None:
+            executor.shutdown(wait=True, kill_workers=kill)
+
+
+@contextmanager
+def local(workers: int | None = None) -> Iterator[Engine]:
+    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
+        raise InputError(f"workers is {workers!r}. Give 1, 2, 3, …, or leave it out to use all cores.")
+    engine, finished = LocalEngine(workers), False
+    try:
+        yield engine
+        finished = True
+    finally:
+        engine.stop(kill=not finished)
+
+
+def given(executor: Any) -> Engine:
+    """From an `Executor`, or from a Dask `Client`."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if not callable(getattr(executor, "submit", None)):
+        raise InputError(
+            f"executor is {executor!r}. Give a concurrent.futures.Executor or a Dask Client; "
+            "for a number of processes give workers, and give the options of maxent by keyword."
+        )
+    if hasattr(client := getattr(executor, "_client", None), "nthreads"):
+        return Engine(executor, lambda: len(client.nthreads()))  # type: ignore[union-attr]
+    count = getattr(executor, "num_workers", None) or getattr(executor, "_max_workers", None) or _ASSUMED_WORKERS
+    return Engine(executor, lambda: int(count))
+
+
+@contextmanager
+def dask(address: str) -> Iterator[Engine]:
+    """`address` is that of a running scheduler, or the file that it wrote with --scheduler-file."""
+    distributed = import_extra("distributed", "dask", "--scheduler")
+    is_file = os.path.isfile(address)  # noqa: PTH113 - Path.is_file raises for a name that is too long
+    if not is_file and ":" not in address:
+        raise InputError(f"The scheduler {address!r} is no file and no address. Give tcp://HOST:PORT, or its file.")
+    try:
+        place = {"scheduler_file" if is_file else "address": address}
+        client = distributed.Client(**place, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, and give its address."
+        ) from error
+    with client:
+        yield given(client)
+
+
+@contextmanager
+def mpi() -> Iterator[Engine | None]:
+    """Rank 0 gets the engine. The other ranks work for it until it is done, and then get None."""
+    import_extra("mpi4py", "mpi", "--mpi")
+    try:
+        import_module("mpi4py.MPI")
+    except (ImportError, RuntimeError) as error:
+        raise InputError(
+            f"mpi4py finds no MPI library ({str(error).splitlines()[0]}). "
+            "Load the cluster's MPI module, or run `pip install mpich`."
+        ) from error
+    from mpi4py import MPI
+    from mpi4py.futures import MPICommExecutor
+
+    if MPI.COMM_WORLD.Get_size() < 2:
+        raise InputError(
+            "--mpi needs at least two ranks, since rank 0 only hands out the work. Start it as "
+            "`mpiexec -n N maxentaux batch …`, with the mpiexec of the MPI library that mpi4py uses."
+        )
+    with MPICommExecutor(MPI.COMM_WORLD, root=0) as executor:
+        yield None if executor is None else given(executor)
+
+
+def import_extra(module: str, extra: str, user: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'{user} needs the package {module}. Install it with `pip install ".[{extra}]"` in a clone of maxentaux.'
+        ) from error
+
+
+def _start_worker(parent: int) -> None:
+    # Ctrl-C reaches the whole process group, and it is for the parent to act on it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
+def _follow(parent: int) -> None:
+    """A parent that was killed cannot stop its workers, so they stop themselves."""
+    while os.name != "posix" or os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
