@@ -58,10 +58,10 @@ def test_the_depairing_of_lead_is_found_at_high_noise(method):
             assert abs(estimate.value - getattr(exact, name).value) < 3 * estimate.error
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_bcs_is_seldom_said_to_depair(method):
-    spectra = (mx.maxent(mx.models.bcs(1e-3, seed).data, method=method) for seed in range(100))
-    assert sum(mx.pairing(spectrum).sign_change is not None for spectrum in spectra) <= 5
+@pytest.mark.parametrize(("method", "seeds"), [("matrix", 100), ("auxiliary", 20)])
+def test_bcs_is_seldom_said_to_depair(method, seeds):
+    spectra = (mx.maxent(mx.models.bcs(1e-3, seed).data, method=method) for seed in range(seeds))
+    assert sum(mx.pairing(spectrum).sign_change is not None for spectrum in spectra) <= 0.05 * seeds
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 import maxentaux as mx
 
-
 OMEGA = np.linspace(0, 5, 101)
 
 

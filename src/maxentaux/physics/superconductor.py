@@ -6,6 +6,7 @@
 Frequencies where I rises pair, and those where it falls depair. I(∞) = −F(τ = 0⁺) is the order parameter.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, overload
 
@@ -103,22 +104,22 @@ def pairing(spectrum: Spectrum) -> Pairing:
     radii = np.interp(np.arange(4 * len(nodes) - 3) / 4, np.arange(len(nodes)), nodes)
     weights = _cumulative_weights(spectrum, radii)
 
-    def curve(other: Spectrum) -> Array:
-        along: Array = weights @ np.tensordot(other.values[:, :n, n:], phase.conj(), 2).real
-        return along
+    def along_phase(other: Spectrum) -> Array:
+        anomalous: Array = other.values[:, :n, n:].reshape(len(other.omega), -1) @ phase.conj().ravel()
+        return anomalous.real
 
-    rise = curve(spectrum)
-    windows = np.array([(np.argmax(rise), len(radii) - 1), _deepest_fall(rise)])
-    heights = spectrum.estimate(curve)
-    falls = common.split(spectrum.estimate(lambda other: curve(other)[windows] @ [1, -1]))
-    scores = [_in_errors(fall.value, fall.error) for fall in falls]
+    def measure(rows: Array) -> Estimate:
+        return spectrum.estimate(lambda other: rows @ along_phase(other))
+
+    rise = weights @ along_phase(spectrum)
+    # The fall from the highest point to infinity comes first; else I(ω) may dip and rise again.
+    starts, ends = np.transpose([(np.argmax(rise), len(radii) - 1), _deepest_fall(rise)])
+    measured = common.split(measure(np.vstack([weights[starts] - weights[ends], weights[starts], weights[::16]])))
+    scores = [_in_errors(estimate.value, estimate.error) for estimate in measured]
     chosen = int(scores[0] < SIGNIFICANT <= scores[1])
-    (peak, end), weight, significance = windows[chosen], falls[chosen], scores[chosen]
-
-    position = Estimate(radii[peak], _peak_half_width(spectrum, curve, radii, radii[peak]))
-    height = Estimate(heights.value[peak], heights.error[peak])
-    window = (float(radii[peak]), np.inf if end == len(radii) - 1 else float(radii[end]))
-    paired = significance >= SIGNIFICANT or np.any(heights.value > SIGNIFICANT * heights.error)
+    peak, end = float(radii[starts[chosen]]), np.inf if ends[chosen] == len(radii) - 1 else float(radii[ends[chosen]])
+    weight, height, significance = measured[chosen], measured[2 + chosen], scores[chosen]
+    position = Estimate(peak, _peak_half_width(measure, weights, radii, peak))
     return Pairing(
         order_parameter=cumulative_order_parameter(spectrum, np.inf, with_error=True),
         phase=common.scalar_if_single(phase),
@@ -126,9 +127,9 @@ def pairing(spectrum: Spectrum) -> Pairing:
         peak_height=height,
         sign_change=position if significance >= SIGNIFICANT else None,
         depairing_weight=weight,
-        depairing_window=window,
+        depairing_window=(peak, end),
         significance=significance,
-        verdict=_verdict(position, height, weight, window[1]) if paired else _UNPAIRED,
+        verdict=_verdict(position, height, weight, end) if max(scores) >= SIGNIFICANT else _UNPAIRED,
     )
 
 
@@ -178,11 +179,11 @@ def _in_errors(value: float, error: float) -> float:
     return float(value / error) if error else np.inf
 
 
-def _peak_half_width(spectrum: Spectrum, curve: common.Quantity, radii: Array, peak: float) -> float:
+def _peak_half_width(measure: Callable[[Array], Estimate], weights: Array, radii: Array, peak: float) -> float:
     """Half the range around the peak in which the slope of I(ω), averaged over a fifth of ω, is within its error."""
-    centres = max(peak, radii[1]) * np.geomspace(1 / 8, 8, 241)
+    centres = max(peak, radii[1]) * np.geomspace(1 / 8, 8, 161)
     kernel = np.exp(-((5 * ((radii[1:] + radii[:-1]) / 2 / centres[:, None] - 1)) ** 2) / 2)
-    slope = spectrum.estimate(lambda other: kernel @ np.diff(curve(other)))
+    slope = measure(kernel @ np.diff(weights, axis=0))
     if not slope.error.any():
         return 0.0
     left = centres[(centres <= peak) & (slope.value > slope.error)].max(initial=0)
