@@ -131,6 +131,20 @@ def test_grid_that_leaves_out_beta(path):
     np.testing.assert_allclose(data.points, TAU[:-1])
 
 
+def test_steep_ends_on_a_coarse_grid_do_not_move_beta(path):
+    tau = np.linspace(0, 200, 30)
+    f = poles.g_tau(tau, 200, **poles.bcs(xi=0.8, gap=-0.7))[:, 0, 1]
+    assert mx.load(save(path, tau, f)).beta == 200
+
+
+def test_empty_band_on_bin_centres_is_not_taken_for_frequencies(path):
+    centres = (np.arange(50) + 0.5) * BETA / 50
+    save(path, centres, poles.g_tau(centres, energies=poles.ENERGIES + 2))
+    with pytest.raises(mx.InputError, match="--beta"):
+        mx.load(path)
+    assert isinstance(mx.load(path, beta=BETA), mx.TimeData)
+
+
 def test_rounded_times_are_snapped(path):
     tau = np.linspace(0, BETA, 300)
     np.testing.assert_allclose(

@@ -8,6 +8,7 @@ import typer
 from typer.testing import CliRunner
 
 import maxentaux as mx
+from maxentaux.cli.app import app
 from maxentaux.cli.inputs import InputOptions, with_options
 from maxentaux.io.load import list_functions, load_job
 
@@ -38,7 +39,7 @@ CASES = [
     ),
     ("sc-ctint-nambu-atom", "supercond.ref.h5:G_iw", 10, "F", (200, 2, 2)),
     ("sc-ctint-nambu-atom", "supercond.ref.h5:G0_iw", 10, "F", (200, 2, 2)),
-    ("sc-ctint-nambu-atom", "supercond.ref.h5:chiAB_iw --constant fit", 10, "B", (10,)),
+    ("sc-ctint-nambu-atom", "supercond.ref.h5:chiAB_iw", 10, "B", (10,)),
     *(
         (
             "sc-edipack2triqs-nambu-ed",
@@ -48,12 +49,12 @@ CASES = [
             (10, 4, 4),
         )
         for model in ("superc", "h_loc_an")
-        for name, flag in (("g", ""), ("Sigma", " --self-energy"))
+        for name, flag in (("g", ""), ("g0", ""), ("Delta", ""), ("Sigma", " --self-energy"))
     ),
     *(
         ("sc-edipack2triqs-nambu-ed", f"{ED}:{model}/{name}", beta, "F", (10, 4, 4))
         for model, beta in (("nspin1", 60), ("nspin2", 70), ("nonsu2_bath", 60), ("nonsu2_hloc", 70))
-        for name in ("g_iw", "Sigma_iw --self-energy")
+        for name in ("g_iw", "g0_iw", "Delta_iw", "Sigma_iw --self-energy")
     ),
     ("smoqy-binned-synthetic", "greens.jld2:Gτ --bin-axis 1", 5, "F", (51,)),
     ("smoqy-binned-synthetic", "greens.jld2:Gω --bin-axis 1", 5, "F", (200,)),
@@ -79,14 +80,14 @@ CASES = [
 
 
 def data_of(arguments):
-    found, app = [], typer.Typer()
+    found, reader = [], typer.Typer()
 
-    @app.command()
+    @reader.command()
     @with_options(InputOptions)
     def read(file: str, inputs: InputOptions, self_energy: bool = False, constant: str = ""):
         found.append(load_job(file, self_energy=self_energy, **inputs.keywords()).data)
 
-    CliRunner().invoke(app, shlex.split(arguments), catch_exceptions=False)
+    CliRunner().invoke(reader, shlex.split(arguments), catch_exceptions=False)
     return found[0]
 
 
@@ -101,6 +102,23 @@ def test_loads(public_data, monkeypatch, folder, arguments, beta, statistics, sh
         assert first.real > 0
     else:
         assert (first.imag if isinstance(data, mx.MatsubaraData) else first.real) < 0
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # real noise is correlated
+@pytest.mark.parametrize(
+    ("folder", "arguments", "norm"),
+    [
+        ("alf-honeycomb-gtau", "g_R0", 2),
+        ("cqmp-bosonic", "dat_in", 1.2011),
+        ("cqmp-u2-doped", "Gomegain", 1),
+        ("smoqy-binned-synthetic", "greens.jld2:Gτ --bin-axis 1", 1),
+        ("triqs-aim-old-h5", "aim_solution.h5:G_l/up", 1),
+    ],
+)
+def test_runs_and_finds_the_documented_norm(public_data, monkeypatch, tmp_path, folder, arguments, norm):
+    monkeypatch.chdir(public_data / folder)
+    CliRunner().invoke(app, ["run", *shlex.split(arguments), "-o", str(tmp_path / "out")], catch_exceptions=False)
+    assert mx.load_result(tmp_path / "out" / "result.h5").moment(0) == pytest.approx(norm, rel=0.01)
 
 
 @pytest.mark.parametrize(

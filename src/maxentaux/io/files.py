@@ -14,6 +14,7 @@ from typing import Literal
 from maxentaux.errors import InputError
 
 MAX_TEXT_BYTES = 2**28  # after unpacking
+MAX_TEXT_LINES = 5 * 10**6
 MAX_ARRAY_BYTES = 2**31  # of what is read into memory at once
 MAX_POINTS = 10**6
 MAX_MATRIX_SIZE = 256
@@ -90,7 +91,10 @@ def read_text(path: Path) -> str:
     text = _decode(path.read_bytes() if content is None else content)
     if not text.strip():
         raise InputError("The file is empty. Check that the program that writes it has finished.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > MAX_TEXT_LINES:
+        raise InputError(f"The text is past the limit of {MAX_TEXT_LINES} lines. Store the data as .npy or HDF5.")
+    return text
 
 
 def check_array_size(shape: Sequence[int], itemsize: int) -> None:

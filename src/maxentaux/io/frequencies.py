@@ -58,8 +58,8 @@ def rounding_error(points: Array) -> Array:
 
 
 def digits_of(number: float) -> int:
-    """How many significant digits spell the number."""
-    return next((digits for digits in range(1, 12) if abs(float(f"{number:.{digits}g}") / number - 1) < 1e-13), 12)
+    """How many significant digits spell the number, to single precision."""
+    return next((digits for digits in range(1, 8) if abs(float(f"{number:.{digits}g}") / number - 1) < 1e-7), 8)
 
 
 def _capped(rounding: Array, sizes: Array, unit: float) -> Array:
@@ -96,6 +96,8 @@ def _candidates(points: Array, rounding: Array) -> Iterator[Array]:
     if len(np.unique(points)) < len(points) or len(sizes) < 3:
         return
     lowest = sizes[sizes > 0][0]
+    if lowest < 1e-15 * sizes[-1]:
+        return
     for start in (2,) if sizes[0] == 0 else (1, 2):
         sparse = _sparse_multiples(sizes, rounding[first], lowest / start, start % 2)
         if sparse is not None:

@@ -95,25 +95,30 @@ def _axis_of(points: Array, curves: Array, beta: float | None) -> Axis:
         # Too long for times at this β. Whichever axis the data resemble gives the clearer message.
         return "time" if fit is None and shapes.rises_at_end(curve) else "frequency"
     if fit is None:
-        if shapes.rises_at_end(curve) or points[0] == 0:
+        spans_beta = beta is not None and np.isclose(points[0] + points[-1], [beta, beta / 2], rtol=1e-4, atol=0).any()
+        if shapes.rises_at_end(curve) or points[0] == 0 or spans_beta:
             return "time"
         return "time" if beta is not None and fit_matsubara(points) is None and curves.shape[1] < 2 else "frequency"
     if beta is not None:
         return "frequency"
     # A uniform grid of times looks like bosonic frequencies, and the centres of its bins like fermionic ones.
-    falls = [shapes.tail_power(points, column) for column in curves.T[:2]]
-    if fit.statistics == "fermion":
-        second = curves[:, 1] if curves.shape[1] > 1 else 0 * curve
-        has_imaginary_part = abs(second).max() > 0.05 * abs(curve).max() and not shapes.rises_at_end(second)
-        return "time" if shapes.rises_at_end(curve) and not has_imaginary_part else "frequency"
+    second = curves[:, 1] if curves.shape[1] > 1 else 0 * curve
+    has_imaginary_part = abs(second).max() > max(0.05 * abs(curve).max(), 8 * shapes.scatter(second))
+    if fit.statistics == "fermion" and has_imaginary_part and not shapes.rises_at_end(second):
+        return "frequency"
     if shapes.rises_at_end(curve):
         return "time"
-    as_time, as_frequency = digits_of(points[-1]), min(digits_of(fit.beta), digits_of(1 / fit.beta))
-    if as_frequency + 2 <= as_time or (falls[0] is not None and -2.3 < falls[0] < -1.5 and as_time > 3):
+    # What is left: people choose a round β or temperature, and functions of frequency end in a power.
+    span, power = points[-1] + points[0] * (fit.statistics == "fermion"), shapes.tail_power(points, curve)
+    as_time, as_frequency = (min(digits_of(number), digits_of(1 / number)) for number in (span, fit.beta))
+    has_tail = power is not None and (-2.3 < power < -1.5 or (fit.statistics == "fermion" and abs(power + 1) < 0.1))
+    if as_frequency + 2 <= as_time or (has_tail and (as_time > 3 or as_frequency <= as_time)):
         return "frequency"
-    if as_time + 2 <= as_frequency or digits_of(points[1] - points[0]) <= 2:
+    if fit.statistics == "fermion" and (as_frequency <= as_time or as_time > 4):
+        return "frequency"
+    if not has_tail and (as_time + 2 <= as_frequency or digits_of(points[1] - points[0]) <= 2):
         return "time"
-    raise InputError(f"The first column could be times or bosonic frequencies, and the data fit both. {_ASK_AXIS}")
+    raise InputError(f"The first column could be times or frequencies, and the data fit both. {_ASK_AXIS}")
 
 
 def _frequency_mesh(
@@ -203,7 +208,7 @@ def _time_mesh(
                 "There are no times, and the function does not rise again at its end, so it may stop short of β. "
                 f"Give the times in the first column or as {spelt('points')}."
             )
-        intervals = steps.max() + _lacks_last_point(steps[order], curve[order])
+        intervals = steps.max() + (statistics != "boson" and _lacks_last_point(curve[order]))
         points = steps * beta / intervals
         draft.notes.append(f"The rows were taken for equally spaced times from 0 to {points.max():.8g}.")
     order = np.argsort(points)
@@ -239,7 +244,7 @@ def _beta_of_times(times: Array, curve: Array, notes: list[str]) -> float:
         if not mirrored or (uniform and abs(times[0] / step - 0.5) > 1e-3):
             raise InputError(f"The times do not start at 0, so they do not show β. {ask}")
         beta, reason = times[0] + times[-1], "the times lie symmetrically about β/2"
-    elif uniform and _lacks_last_point(times, curve):
+    elif uniform and _lacks_last_point(curve) and digits_of(times[-1] + step) <= digits_of(times[-1]):
         beta, reason = times[-1] + step, "one step past the last time, where |G(0) + G(β)| = 1"
     else:
         beta, reason = times[-1], "the last time"
@@ -254,9 +259,9 @@ def _ends_midway(curve: Array) -> bool:
     return bool(size[-1] <= size.min() + 3 * noise < size[0] and abs(abs(curve[0] + curve[-1]) - 1) > 0.02)
 
 
-def _lacks_last_point(times: Array, curve: Array) -> bool:
+def _lacks_last_point(curve: Array) -> bool:
     """Many programs leave out τ = β. The sum rule then holds one step further on."""
-    if len(times) < 8:
+    if len(curve) < 8 or curve[0] * curve[-1] <= 0 or abs(curve[-2]) < 0.5 * abs(curve[-1]):
         return False
     here = abs(abs(curve[0] + curve[-1]) - 1)
     further = abs(abs(curve[0] + 3 * curve[-1] - 3 * curve[-2] + curve[-3]) - 1)

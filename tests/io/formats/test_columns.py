@@ -66,6 +66,12 @@ def test_bad_columns_option(path, columns, message):
         mx.load(save(path, OMEGA, G.real, G.imag), columns=columns)
 
 
+def test_small_positive_imaginary_part_of_a_boson_is_no_error(path):
+    nu = poles.frequencies(beta=1000, bosonic=True)
+    chi = 3 / (3 - 1j * nu) + 1e-6j
+    np.testing.assert_allclose(mx.load(save(path, nu, chi.real, chi.imag)).values, chi)
+
+
 def test_imaginary_part_alone(path):
     g = poles.g_iw(OMEGA, np.array([-1.0, 1.0]), np.array([0.5, 0.5]))
     np.testing.assert_allclose(mx.load(save(path, OMEGA, g.imag, IM_ERR)).values, g, atol=1e-15)

@@ -230,7 +230,7 @@ def _fits(pattern: tuple[str, ...], curves: Array, names: tuple[str, ...], stati
     if not errors.any() and len(pattern) < curves.shape[1]:
         return False
     # An imaginary part vanishes at ν = 0; the error of a real part does not.
-    vanishes = static and bool(errors[0, 0] < 1e-6 * errors[:, 0].max())
+    vanishes = static and bool(errors[0, 0] < 0.2 * errors[1, 0])
     return all(_is_error(error, scale) for error in errors.T) and not vanishes
 
 
