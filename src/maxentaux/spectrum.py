@@ -118,11 +118,34 @@ class Spectrum(EqualByValue):
         """The spectrum and χ² for a range of α around the chosen one."""
         return self._solution.scan(self.omega)
 
-    def plot(self, ax: Any = None, **options: Any) -> Any:
-        """Draw the spectrum with its error band on Matplotlib axes, and return them. See `plot_spectrum`."""
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        element: tuple[int, int] | None = None,
+        omega: ArrayLike | None = None,
+        band: bool = True,
+        resolution: ArrayLike | None = None,
+        two_pi: bool = False,
+        second_opinion: bool = False,
+        **style: Any,
+    ) -> Any:
+        """Draw the spectrum with its error band on Matplotlib axes, and return them.
+
+        Args:
+            ax: The axes; by default those of a new figure.
+            element: One element of a matrix, such as (0, 1). By default the diagonal and the largest others.
+            omega: The frequencies to draw at. By default they cover the range that holds the weight.
+            band: Shade the average over a Gaussian of standard deviation `resolution`, ± one error.
+            resolution: One width, or one for each of `omega`. The default is √((πT/2)² + (ω/10)²).
+            two_pi: Multiply by 2π, as OmegaMaxEnt and the MaxEntAux papers do.
+            second_opinion: Add a rational continuation (dotted) and, for a matrix, the other method (dashed).
+            **style: Keywords of `Axes.plot`, such as `color` and `label`.
+        """
         from maxentaux.report.figures import plot_spectrum
 
-        return plot_spectrum(self, ax, **options)
+        shown: dict[str, Any] = {"element": element, "omega": omega, "band": band, "resolution": resolution}
+        return plot_spectrum(self, ax, two_pi=two_pi, second_opinion=second_opinion, **shown, **style)
 
     def to_xarray(self) -> Any:
         """The spectrum as an `xarray.DataArray`. Needs the extra `xarray`."""

@@ -9,6 +9,7 @@ from maxentaux.cli import demo
 from maxentaux.cli.batch import batch
 from maxentaux.cli.demo_dwave import dwave
 from maxentaux.cli.inspect import inspect
+from maxentaux.cli.report import report
 from maxentaux.cli.run import run
 
 app = typer.Typer(
@@ -39,6 +40,7 @@ def _options(
 
 app.command()(run)
 app.command()(inspect)
+app.command()(report)
 app.command()(batch)
 demo.app.command()(dwave)
 app.add_typer(demo.app, name="demo")

@@ -1,35 +1,67 @@
-"""`maxentaux run`: from a file to a spectrum."""
+"""`maxentaux run`: from a file to a folder with the spectrum, its tables, a figure and the report."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.options import SolverOptions
+from maxentaux.cli.options import SolverOptions, as_flags, parse_grid
+from maxentaux.cli.presentation import PresentationOptions, print_verdict, shown
+from maxentaux.errors import InputError
 
 
 @with_options(InputOptions)
 @with_options(SolverOptions)
+@with_options(PresentationOptions)
 def run(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A data file, FILE:PART, or a peer's parameter file.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the results.")],
     inputs: InputOptions,
     solver: SolverOptions,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite the files of an earlier run.")] = False,
+    showing: PresentationOptions,
+    omega: Annotated[
+        str | None, shown("Frequencies of the tables: N even steps, or a file's first column.", "LOW:HIGH:N|FILE")
+    ] = None,
+    triqs: Annotated[bool, shown("Also write the retarded function as a TRIQS archive.", None, "--triqs")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the files of an earlier run.")] = False,
 ) -> None:
     """Continue one function to real frequencies.
 
+    Prints a summary, and writes spectrum.dat, result.h5, spectrum.png, report.html and the tables that apply.
+
     Example: maxentaux run g.dat --anomalous f.dat -o result
+
+    Example: maxentaux run run.h5:Sigma_iw/up --self-energy -o sigma
     """
-    from maxentaux.continuation import continue_data, warn_if_doubtful
-    from maxentaux.io.atomic import check_folder
+    from maxentaux.continuation import continue_data
     from maxentaux.io.load import load_job
-    from maxentaux.io.result_file import save_result
+    from maxentaux.report.analysis import Analysis
+    from maxentaux.report.folder import Folder
+    from maxentaux.report.summary import printable, summary_text
 
     job = load_job(file, self_energy=solver.self_energy, **inputs.keywords())
-    check_folder(output, ["result.h5"], force, [*job.files, *solver.files()])
     solver.check_statistics(job.data.statistics)
-    spectrum = warn_if_doubtful(continue_data(job.data, solver.settings(job.options)))
-    save_result(spectrum, output / "result.h5", force=force)
-    typer.echo("\n".join([repr(spectrum), *spectrum.notes]))
+    settings = solver.settings(job.options)
+    presentation = showing.presentation({} if inputs.anomalous is None else {"kind": "nambu"})
+    presentation.check(job.data)
+    if showing.charge is not None and presentation.kind not in ("transport", "conductivity"):
+        raise InputError("--charge applies to currents. Give --kind transport or --kind conductivity too.")
+    grid = None if omega is None else parse_grid(omega, "--omega")
+    sources = (*job.files, *solver.files(), *([Path(omega)] if omega else []))
+    folder = Folder(output, sources, grid, triqs, force)
+    folder.check(job.data, settings, presentation)
+
+    analysis = Analysis(continue_data(job.data, settings), presentation)
+    own = as_flags(showing.given() | {"omega": omega, "triqs": triqs})
+    words = [shlex.quote(file), *inputs.flags(), *solver.flags(), *own, "-o", shlex.quote(str(output))]
+    title = file if inputs.anomalous is None else f"{file} with {inputs.anomalous}"
+    written, removed = folder.write(analysis, title, " ".join(["maxentaux run", *words]))
+
+    print_verdict(analysis)
+    typer.echo(f"\n{summary_text(analysis)}\n")
+    if removed:
+        typer.echo(f"Removed {', '.join(removed)}, left from an earlier run.")
+    typer.echo(printable(f"Wrote {', '.join(written)} in {output}."))
+    typer.echo(printable(f"Open {output / 'report.html'} in a browser."))

@@ -13,7 +13,7 @@ from maxentaux.data.arrays import finite_array
 from maxentaux.data.types import Data, LegendreData, MatsubaraData, TimeData
 from maxentaux.errors import InputError
 from maxentaux.io.atomic import Place, atomic_path
-from maxentaux.io.files import container, located, split_source
+from maxentaux.io.files import container, join_source, located, split_source
 from maxentaux.io.formats import hdf5
 from maxentaux.io.formats.hdf5 import Node
 from maxentaux.solver.records import Check, Fit
@@ -98,12 +98,16 @@ def read_spectrum(group: Node) -> Spectrum:
     return spectrum
 
 
+def locate(source: Place) -> tuple[Path, str]:
+    """The file and the group in it. The folder of a run stands for its result.h5."""
+    inside = Path(source) / "result.h5"
+    return split_source(inside if inside.is_file() else source)
+
+
 @contextmanager
 def _opened(source: Place) -> Iterator[Node]:
-    if (Path(source) / "result.h5").is_file():
-        source = Path(source) / "result.h5"
-    path, part = split_source(source)
-    with located(source):
+    path, part = locate(source)
+    with located(join_source(path, part)):
         if container(path) != "hdf5":
             raise _foreign()
         with hdf5.opened(path) as file:

@@ -1,0 +1,57 @@
+"""What a function stands for, which decides the physical quantities that follow from its spectrum.
+
+The numbers alone do not say: a 2×2 matrix may be that of two orbitals, and a bosonic function that of spins.
+"""
+
+from maxentaux.data.types import Data
+from maxentaux.errors import InputError
+from maxentaux.spectrum import Spectrum
+
+KINDS = ("plain", "nambu", "transport", "conductivity")
+_ASSEMBLED = ("The hole block was built", "as for even-frequency pairing", "Parts of the Nambu matrix")
+_ELIASHBERG = "built from Z and Δ"
+
+
+def check_kind(kind: str, data: Data) -> None:
+    if kind not in KINDS:
+        raise InputError(f"kind is {kind!r}, which is unknown. The choices are: {', '.join(KINDS)}.")
+    needs = {
+        "nambu": (_may_be_nambu(data), "a fermionic matrix of even size, which --anomalous or nambu(g, f) builds"),
+        "transport": (data.statistics == "boson" and data.size <= 2, "a bosonic function or 2×2 matrix"),
+        "conductivity": (data.statistics == "boson", "bosonic data"),
+    }
+    suits, need = needs.get(kind, (True, ""))
+    if not suits:
+        shape = "scalar" if data.size == 1 else f"{data.size}×{data.size}"
+        raise InputError(f"kind {kind} needs {need}, but the data are {data.statistics}ic and {shape}.")
+
+
+def guess_kind(spectrum: Spectrum) -> tuple[str, str | None]:
+    """The kind that there is evidence for, and a note if another one is possible."""
+    data, n = spectrum.data, spectrum.data.size // 2
+    if data.statistics == "boson":
+        return "plain", "Not taken for a current correlator. If it is one, give kind (--kind) " + (
+            "transport or conductivity." if data.size <= 2 else "conductivity."
+        )
+    if not _may_be_nambu(data):
+        return "plain", None
+    if is_eliashberg(data) or any(mark in note for mark in _ASSEMBLED for note in data.notes):
+        return "nambu", None
+    if not spectrum.values[:, :n, n:].any():
+        return "plain", None
+    if "singlet" in spectrum.settings.symmetry or any(
+        note.startswith("Symmetries") and "singlet" in note for note in spectrum.notes
+    ):
+        return "nambu", (
+            "Taken for a Nambu matrix, since it has the symmetry of singlet pairing. A particle-hole symmetric normal "
+            "system can have it too; then give kind (--kind) plain."
+        )
+    return "plain", "Not taken for a Nambu matrix. If it is one, give kind (--kind) nambu for Δ(ω) and I(ω)."
+
+
+def is_eliashberg(data: Data) -> bool:
+    return any(_ELIASHBERG in note for note in data.notes)
+
+
+def _may_be_nambu(data: Data) -> bool:
+    return data.statistics == "fermion" and data.size % 2 == 0
