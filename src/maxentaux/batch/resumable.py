@@ -63,10 +63,9 @@ def prepare(items: Items, tasks: Tasks, engine: Engine, force: bool) -> list[int
         Progress.note(f"Removing {len(stale)} result{'s' * (len(stale) > 1)}, damaged or out of date.")
     if missing or stale or earlier != items.names:
         stale = [*(output / name for name in folder.OVERVIEWS), *stale]
-    for place in (output, output / folder.RESULTS):
-        stale += [Path(entry) for entry in _entries(place) if folder.is_unfinished_name(entry.name)]
     for path in stale:
         path.unlink(missing_ok=True)
+    _remove_unfinished(output)
     if earlier != items.names:
         folder.write_manifest(output, items.names)
     return missing
@@ -87,7 +86,14 @@ def solve(items: Items, missing: list[int], tasks: Tasks, engine: Engine) -> dic
                 elif len(failures) == _MOST_FAILURES_SHOWN + 1:
                     bar.say(f"Further failures are listed only in {folder.SUMMARY}.")
             bar.advance()
+    _remove_unfinished(tasks.output)
     return failures
+
+
+def _remove_unfinished(output: Path) -> None:
+    for entry in (*_entries(output), *_entries(output / folder.RESULTS)):
+        if folder.is_unfinished_name(entry.name):
+            Path(entry).unlink(missing_ok=True)
 
 
 def _earlier_names(output: Path, force: bool) -> list[str] | None:
@@ -110,8 +116,14 @@ def _changes(items: Items, done: list[int], tasks: Tasks, engine: Engine) -> dic
     changes = {}
     with Progress("Checking earlier results", len(done)) as bar:
         for position, outcome in completed(tasks.compare, _Chosen(items, done), engine):
-            if outcome.error is not None or outcome.value:
-                changes[done[position]] = outcome.value or [f"it can no longer be read ({outcome.error})"]
+            if outcome.error is not None:
+                # Not even --force trades a result for an input that cannot replace it.
+                raise InputError(
+                    f"{items.names[done[position]]} has a result, but can no longer be read. {outcome.error}\n"
+                    "Mend the input or the options, or leave it out."
+                )
+            if outcome.value:
+                changes[done[position]] = outcome.value
             bar.advance()
     return changes
 
@@ -122,8 +134,6 @@ def _refusal(items: Items, changed: dict[int, list[str]], output: Path) -> str:
     lines = [f"The results in {output} were made from other inputs or settings."]
     for what, count in counts.most_common(5):
         first = min(index for index in changed if tuple(changed[index]) == what)
-        reasons = (
-            wording.get(name, name if " " in name else f"--{name.replace('_', '-')} has changed") for name in what
-        )
+        reasons = (wording.get(name, f"--{name.replace('_', '-')} has changed") for name in what)
         lines.append(f"  {items.names[first]}{f' and {count - 1} more' * (count > 1)}: {', '.join(reasons)}")
     return "\n".join([*lines, "Name another folder, or give --force to replace these results and keep the others."])

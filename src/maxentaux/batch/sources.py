@@ -87,7 +87,7 @@ def absolute(source: str) -> str:
 
 def _functions(sources: Sequence[str], reading: dict[str, Any], stack: bool, engine: Engine) -> list[str]:
     files = [file for source in sources for file in (_matches(source) if _is_pattern(source) else [source])]
-    found, skipped = [[file] for file in files], []
+    found, skipped, errors = [[file] for file in files], [], {}
     with Progress("Listing", len(files)) as bar:
         for index, outcome in completed(partial(_parts, reading, stack), list(map(absolute, files)), engine):
             # A file that cannot be listed stays one item, which then fails by name like any other.
@@ -95,9 +95,11 @@ def _functions(sources: Sequence[str], reading: dict[str, Any], stack: bool, eng
                 path = split_source(files[index])[0]
                 found[index] = [join_source(path, part) for part in outcome.value[0]]
                 skipped += [f"Left out {join_source(path, part)}: {why}." for part, why in outcome.value[1]]
-            elif outcome.error is not None and stack and len(files) == 1:
-                raise InputError(outcome.error)
+            elif outcome.error is not None:
+                errors[index] = outcome.error
             bar.advance()
+    if len(errors) == len(files):
+        raise InputError(errors[0] + f"\nNone of the {len(files)} files can be read." * (len(files) > 1))
     for line in skipped[:_MOST_NOTES]:
         Progress.note(line)
     if len(skipped) > _MOST_NOTES:

@@ -1,0 +1,111 @@
+"""How a batch scales on two cores: against a plain loop, with ten times the items, and in memory.
+
+    python benchmarks/batch.py [--count 1000]
+
+Prints a Markdown table, and exits with 1 if a target is missed. Needs psutil, an idle machine and 1 GB of disk.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+import maxentaux as mx
+
+CORES, MOMENTA, NOISE = 2, 100, 1e-4
+FLAT = 1.2  # the growth of the memory, for ten times the items, that still counts as none
+
+
+def write_stacks(folder: Path, count: int) -> None:
+    """Nambu matrices of the d-wave model, with fresh noise. The momenta repeat, so every count has the same mix."""
+    random = np.random.default_rng(0)
+    exact = np.array([mx.models.dwave(k, noise=0).data.values for k in random.uniform(0, np.pi, (MOMENTA, 2))])
+    exact = exact[np.arange(count) % MOMENTA]
+    error = NOISE * abs(exact[..., 0, 0])
+    g = exact[..., 0, 0] + error * (random.standard_normal(error.shape) + 1j * random.standard_normal(error.shape))
+    f = exact[..., 0, 1].real + error * random.standard_normal(error.shape)
+    folder.mkdir()
+    np.save(folder / "g.npy", np.stack([g, f, f, -g.conj()], axis=-1).reshape(exact.shape))
+    np.save(folder / "error.npy", error)
+
+
+def time_library(folder: Path, beta: float) -> tuple[float, float]:
+    """Seconds of a plain loop and of `maxent_many`, which includes the start of its workers."""
+    stacks = zip(np.load(folder / "g.npy"), np.load(folder / "error.npy"), strict=True)
+    data = [mx.MatsubaraData(values, beta, error=error) for values, error in stacks]
+    warnings.simplefilter("ignore", mx.ContinuationWarning)
+    mx.maxent(data[0])  # the loop does not pay for the imports
+    start = time.perf_counter()
+    single = [mx.maxent(item).values for item in data]
+    middle = time.perf_counter()
+    many = mx.maxent_many(data, workers=CORES)
+    end = time.perf_counter()
+    if not all(np.array_equal(values, spectrum.values) for values, spectrum in zip(single, many, strict=True)):
+        sys.exit("maxent_many and the loop give different spectra.")
+    return middle - start, end - middle
+
+
+def time_command(folder: Path, beta: float) -> tuple[float, float]:
+    """Seconds, and the peak in MB of the resident memory of the command and its workers together."""
+    command = [sys.executable, "-c", "import sys; from maxentaux.cli import main; sys.exit(main())", "batch"]
+    words = ["g.npy", "--error", "error.npy", "--beta", str(beta), "--workers", str(CORES), "-o", "out"]
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen([*command, *words], cwd=folder, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(member.memory_info().rss for member in (process, *process.children())))
+            time.sleep(0.1)
+    if process.returncode:
+        sys.exit("The command failed.")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--count", type=int, default=1000, help="items in the smaller batch; the larger has ten times")
+    count = parser.parse_args().count
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
+    beta = mx.models.dwave((0, 0)).data.beta
+    with tempfile.TemporaryDirectory() as scratch:
+        small, large = Path(scratch, "small"), Path(scratch, "large")
+        write_stacks(small, count)
+        write_stacks(large, 10 * count)
+        loop, many = time_library(small, beta)
+        (short, little), (long, much) = time_command(small, beta), time_command(large, beta)
+    rows = [
+        (
+            f"`maxent_many` against a plain loop, {count:,} 2×2 spectra on two cores",
+            f"{many / loop:.2f} ({many:.1f} s against {loop:.1f} s)",
+            "≤ 0.6",
+            many <= 0.6 * loop,
+        ),
+        (
+            f"`maxentaux batch`, time of {10 * count:,} against {count:,}",
+            f"{long / short:.1f} ({long:.0f} s against {short:.1f} s)",
+            "≤ 11",
+            long <= 11 * short,
+        ),
+        (
+            f"its peak memory with the workers, for {10 * count:,} and for {count:,}",
+            f"{much:.0f} MB and {little:.0f} MB",
+            f"under 1 GB, and flat (≤ {FLAT} times)",
+            much < 1000 and much <= FLAT * little,
+        ),
+    ]
+    print("| figure | measured | target | met |\n|---|---|---|---|")
+    for *cells, is_met in rows:
+        print(f"| {' | '.join(cells)} | {'yes' if is_met else 'no'} |")
+    return int(not all(row[-1] for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
