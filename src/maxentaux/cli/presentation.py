@@ -27,16 +27,9 @@ class PresentationOptions:
         ),
     ] = None
     charge: Annotated[float | None, shown("Charge of the carriers; -1 by default.", "NUMBER")] = None
-    two_pi: Annotated[
-        bool | None, shown("Multiply the spectrum by 2π, as OmegaMaxEnt does.", None, "--two-pi/--no-two-pi")
-    ] = None
+    two_pi: Annotated[bool | None, shown("Multiply the spectrum by 2π, as OmegaMaxEnt does.", None, "--two-pi")] = None
     second_opinion: Annotated[
-        bool | None,
-        shown(
-            "Add a rational continuation and, for a matrix, the other method.",
-            None,
-            "--second-opinion/--no-second-opinion",
-        ),
+        bool | None, shown("Add a rational continuation and, for a matrix, the other method.", None, "--second-opinion")
     ] = None
 
     def given(self) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def run(
     analysis = Analysis(continue_data(job.data, settings), presentation)
     own = as_flags(showing.given() | {"omega": omega, "triqs": triqs})
     words = [shlex.quote(file), *inputs.flags(), *solver.flags(), *own, "-o", shlex.quote(str(output))]
-    title = file if inputs.anomalous is None else f"{file} with {inputs.anomalous}"
+    title = " with ".join(_short_name(source) for source in (file, inputs.anomalous) if source is not None)
     written, removed = folder.write(analysis, title, " ".join(["maxentaux run", *words]))
 
     print_verdict(analysis)
@@ -65,3 +65,11 @@ def run(
         typer.echo(f"Removed {', '.join(removed)}, left from an earlier run.")
     typer.echo(printable(f"Wrote {', '.join(written)} in {output}."))
     typer.echo(printable(f"Open {output / 'report.html'} in a browser."))
+
+
+def _short_name(source: str) -> str:
+    """Without the folders above the file's own, which often names the parameters."""
+    from maxentaux.io.files import join_source, split_source
+
+    path, part = split_source(source)
+    return join_source(Path(path.parent.name, path.name), part)

@@ -146,7 +146,10 @@ def _check_shapes(spectrum: Spectrum) -> None:
 
 
 def _data(stored: dict[str, Any]) -> Data:
-    data = _AXES[stored.pop("axis")](**stored)
+    kind = _AXES[stored.pop("axis")]
+    if missing := {field.name for field in fields(kind)} - {"error", "covariance", "bins", *stored}:
+        raise KeyError(*missing)
+    data = kind(**stored)
     # The constructor has checked the input. What it remarks on or rounds was settled before the input was saved.
     data._set(**stored)
     return data

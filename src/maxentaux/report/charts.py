@@ -124,7 +124,7 @@ def fit_charts(analysis: Analysis) -> list[Chart]:
     correlated = " With a covariance, neighbours move together here; χ² accounts for it." * (
         data.covariance is not None
     )
-    return [
+    charts = [
         Chart("Data and fit", x, compared, None, xlabel, f"Dots: the data. Lines: the fit.{thinned}", stretch),
         Chart(
             "Residuals, in errors",
@@ -145,6 +145,7 @@ def fit_charts(analysis: Analysis) -> list[Chart]:
             "Noise drops to nearly zero after lag 0. A slow decay is structure that the spectrum has not fitted.",
         ),
     ]
+    return charts if fit.error.any() else charts[:1]  # an exact spectrum has no residuals
 
 
 def _fitted_elements(analysis: Analysis) -> list[Element]:

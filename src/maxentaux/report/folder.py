@@ -1,5 +1,6 @@
 """The folder that one run writes."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from maxentaux.io.result_file import save_result
 from maxentaux.io.table_out import SIGNATURE
 from maxentaux.io.triqs_out import is_own_archive, save_triqs
 from maxentaux.report.analysis import Analysis, Presentation
+from maxentaux.report.figures import overview_png
 from maxentaux.report.page import render
 from maxentaux.report.tables import ALL_TABLES, possible_tables, tables
 from maxentaux.solver.settings import Settings
@@ -37,34 +39,40 @@ class Folder:
 
     def write(self, analysis: Analysis, title: str, command: str) -> tuple[list[str], list[str]]:
         """The names of the files written, and of those removed."""
-        from maxentaux.report.figures import overview_png
-
         spectrum = analysis.spectrum
-        # All is computed first, so that an interruption leaves no mixture of two runs.
-        contents: dict[str, str | bytes] = {**tables(analysis, self.grid)}
-        contents |= {FIGURE: overview_png(analysis), PAGE: render(analysis, title, command)}
         record = {"title": title, "command": command} | asdict(analysis.presentation)
+        # The result is safe before its errors are computed, which for a large matrix takes long.
         save_result(spectrum, self.path / RESULT, force=self.force, run=record)
-        for name, content in contents.items():
+        earlier = [name for name in (*ALL_TABLES, TRIQS, FIGURE, PAGE) if self.force and self._is_stale(name)]
+        for name in earlier:
+            (self.path / name).unlink()
+        written = []
+        for name, content in _contents(analysis, self.grid, title, command):
             write_file(self.path / name, content, force=self.force)
+            written.append(name)
         grid = self.grid
         if self.triqs:
             grid = uniform_grid(spectrum) if grid is None else checked_output_grid(grid, uniform=True)
             save_triqs(spectrum, self.path / TRIQS, grid, force=self.force)
         if grid is not None:
             warn_if_coarse(spectrum, grid)
-        written = [*contents, RESULT, *[TRIQS] * self.triqs]
-        removed = [name for name in (*ALL_TABLES, TRIQS) if self.force and name not in written and self._is_stale(name)]
-        for name in removed:
-            (self.path / name).unlink()
-        return written, removed
+        written += [RESULT, *[TRIQS] * self.triqs]
+        return written, [name for name in earlier if name not in written]
 
     def _is_stale(self, name: str) -> bool:
         """A file of an earlier run would pass for part of this one. The user's own files of that name stay."""
         path = self.path / name
         if not path.is_file() or any(source.exists() and path.samefile(source) for source in self.inputs):
             return False
+        if name in (FIGURE, PAGE):  # every run replaces them
+            return True
         if name == TRIQS:
             return is_own_archive(path)
         with path.open("rb") as file:
             return file.read(len(SIGNATURE)) == SIGNATURE.encode()
+
+
+def _contents(analysis: Analysis, grid: Array | None, title: str, command: str) -> Iterator[tuple[str, str | bytes]]:
+    yield from tables(analysis, grid)
+    yield FIGURE, overview_png(analysis)
+    yield PAGE, render(analysis, title, command)

@@ -88,7 +88,7 @@ def render(analysis: Analysis, title: str | None = None, command: str | None = N
         resolution=RESOLUTION,
         peaks=_peak_rows(analysis),
         solver=_solver_rows(spectrum),
-        command=command or _python_call(spectrum),
+        command=str(command or _python_call(spectrum)),
         version=maxentaux.__version__,
         style=style,
         script=script,
@@ -154,7 +154,7 @@ def _peak_rows(analysis: Analysis) -> list[tuple[str, ...]]:
             f"{peak.position:z.3g}".replace("-", "−"),
             " to ".join(f"{edge:z.3g}".replace("inf", "∞").replace("-", "−") for edge in peak.window),
             with_error(peak.weight.value, peak.weight.error),
-            f"may be a ripple: {peak.significance:.1f} errors above the dip beside it" * peak.may_be_ripple,
+            "not resolved from its neighbour" * peak.unresolved,
         )
         for peak in analysis.peaks
     ]

@@ -28,8 +28,8 @@ class Peak:
     significance: float
 
     @property
-    def may_be_ripple(self) -> bool:
-        """The converse does not hold: the ringing beside a sharp edge can stand out by more."""
+    def unresolved(self) -> bool:
+        """It may be one with its neighbour. Others need not be real: the ringing beside an edge can stand out too."""
         return self.significance < 3
 
 

@@ -97,12 +97,12 @@ def _transport(spectrum: Spectrum, charge: float) -> Quantity:
     def panels(omega: Array) -> Panels:
         found = transport(spectrum, omega, charge, resolution=default_resolution(spectrum, omega))
         return {
-            f"{title} {label}(ω)": [Curve(name, label, estimate.value, estimate.error)]
+            title: [Curve(name, label, estimate.value, estimate.error)]
             for title, name, label, estimate in (
-                ("Conductivity", "sigma", "σ", found.conductivity),
-                ("Thermoelectric", "L_12", "L₁₂", found.thermoelectric),
-                ("Seebeck coefficient", "seebeck", "S", found.seebeck),
-                ("Thermal conductivity", "kappa", "κ", found.thermal_conductivity),
+                ("Conductivity σ(ω)", "sigma", "σ", found.conductivity),
+                ("Thermoelectric L₁₂(ω)", "L_12", "L₁₂", found.thermoelectric),
+                ("Seebeck coefficient", "seebeck", "Seebeck", found.seebeck),
+                ("Thermal conductivity κ(ω)", "kappa", "κ", found.thermal_conductivity),
             )
             if estimate is not None
         }

@@ -25,7 +25,7 @@ def summary_text(analysis: Analysis) -> str:
     peaks = [
         (
             f"maximum at ω = {peak.position:z.3g}",
-            f"weight {with_error(peak.weight.value, peak.weight.error)}" + ", may be a ripple" * peak.may_be_ripple,
+            f"weight {with_error(peak.weight.value, peak.weight.error)}" + ", not resolved" * peak.unresolved,
         )
         for peak in (analysis.peaks if analysis.spectrum.data.size == 1 else [])
     ]

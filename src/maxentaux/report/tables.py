@@ -1,6 +1,6 @@
 """The text tables of a run."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -47,26 +47,27 @@ def possible_tables(data: Data, has_constant: bool, presentation: Presentation) 
     return [name for name in ALL_TABLES if due.get(name, True)]
 
 
-def tables(analysis: Analysis, grid: Array | None = None) -> dict[str, str]:
-    """Each table under its file name: on `grid`, or else on points that follow the solver's."""
+def tables(analysis: Analysis, grid: Array | None = None) -> Iterator[tuple[str, str]]:
+    """The name and the text of each table: on `grid`, or else on points that follow the solver's."""
     spectrum, two_pi = analysis.spectrum, analysis.presentation.two_pi
     symbol, omega = spectrum_symbol(spectrum), analysis.omega if grid is None else grid
-    band_header = (
+    yield "spectrum.dat", spectrum_table(spectrum, grid, two_pi)
+    yield "self_energy.dat" if is_self_energy(spectrum) else "retarded.dat", retarded_table(spectrum, grid)
+
+    header = [
         f"the error band of {symbol}(omega)",
         convention(spectrum, two_pi),
         "_avg is the average over a Gaussian of standard deviation resolution; _err is its standard error.",
-    )
-    band = _columns(analysis.curves) if grid is None else _columns_at(analysis.curves_at, grid)
-    found = {
-        "spectrum.dat": spectrum_table(spectrum, grid, two_pi),
-        "band.dat": table(spectrum, band_header, {"omega": omega} | band | _resolution(analysis, omega)),
-        "self_energy.dat" if is_self_energy(spectrum) else "retarded.dat": retarded_table(spectrum, grid),
-    }
+    ]
+    columns = _columns(analysis.curves) if grid is None else _columns_at(analysis.curves_at, grid)
+    yield "band.dat", table(spectrum, header, {"omega": omega} | columns | _resolution(analysis, omega))
+
     for quantity, panels in analysis.quantities:
-        columns = _columns(_joined(panels)) if grid is None else _columns_at(partial(_curves, quantity), grid)
         points = analysis.positive_omega if grid is None else grid
+        columns = _columns(_joined(panels)) if grid is None else _columns_at(partial(_curves, quantity), grid)
         columns |= _resolution(analysis, points, quantity.has_resolution)
-        found[quantity.file] = table(spectrum, quantity.header, {"omega": points} | columns)
+        yield quantity.file, table(spectrum, quantity.header, {"omega": points} | columns)
+
     if analysis.opinions.spectra:
         others = {name: analysis.factor * other(omega) for name, other in analysis.opinions.spectra.items()}
         columns = {
@@ -74,9 +75,8 @@ def tables(analysis: Analysis, grid: Array | None = None) -> dict[str, str]:
             for name, values in others.items()
             for element in hermitian_elements(spectrum.data.size)
         }
-        header = (f"{symbol}(omega) by other methods", convention(spectrum, two_pi))
-        found["second_opinion.dat"] = table(spectrum, header, {"omega": omega} | columns)
-    return found
+        header = [f"{symbol}(omega) by other methods", convention(spectrum, two_pi)]
+        yield "second_opinion.dat", table(spectrum, header, {"omega": omega} | columns)
 
 
 def _resolution(analysis: Analysis, omega: Array, has_resolution: bool = True) -> dict[str, Array]:

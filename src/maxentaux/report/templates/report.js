@@ -54,9 +54,9 @@ class Plot {
     this.limits = this.home;
     this.hidden = new Set(chart.series.filter((series) => series.hidden).map((series) => series.label));
     this.box = document.getElementById(id).querySelector(".plot");
-    this.addLegend();
-    this.svg = add(this.box, "svg", { role: "img", "aria-label": chart.title });
     this.readout = add(this.box, "div", { class: "readout" });
+    this.svg = add(this.box, "svg", { role: "img", "aria-label": chart.title });
+    this.addLegend();
     this.listen();
     this.draw();
     new ResizeObserver(() => this.box.clientWidth !== this.width && requestAnimationFrame(() => this.draw())).observe(this.box);
