@@ -93,7 +93,7 @@ def test_a_log_gets_few_plain_lines_with_the_time_left(monkeypatch, capsys):
             for _ in range(3600):
                 bar.advance()
     lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "Continuing: 5 of 3600, 0:59:55 left"
+    assert lines[0] == "Continuing: 6 of 3600, 0:59:54 left"
     assert 10 < len(lines) < 50
 
 

@@ -5,7 +5,7 @@ import time
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -143,6 +143,8 @@ class _Dealer:
             outcomes = future.result()
         except BrokenExecutor as error:
             self._broken = error
+        except CancelledError as error:
+            raise WorkersLostError("The executor was shut down, or the connection to its scheduler is lost.") from error
         except Exception as error:
             # Dask retries by itself, and gives up on a chunk with this error once it has killed several workers.
             if type(error).__name__ != "KilledWorker":

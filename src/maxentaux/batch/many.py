@@ -43,6 +43,7 @@ def maxent_many(
     Raises:
         InputError, ConvergenceError: An item failed. The others are finished first, and the exception's
             attribute `results` is their list, with None for each failure. So it is after Ctrl-C.
+        RuntimeError: The executor broke down. This has `results` too.
 
     Warns:
         ContinuationWarning: For each check that fails, with the index of its item.

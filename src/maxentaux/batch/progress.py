@@ -14,7 +14,7 @@ class Progress:
 
     def __init__(self, label: str, total: int, *, shown: bool = True) -> None:
         self._label, self._total, self._shown, self._done = label, total, shown and total > 0, 0
-        self._start, self._due = time.monotonic(), FIRST_LINE_SECONDS
+        self._start, self._due = 0.0, FIRST_LINE_SECONDS
         self._bar: Any = None
 
     def __enter__(self) -> Self:
@@ -43,13 +43,16 @@ class Progress:
 
     def advance(self) -> None:
         self._done += 1
-        elapsed = time.monotonic() - self._start
+        now = time.monotonic()
+        # The clock starts with the first item, since the wait for the workers says nothing about their speed.
+        self._start = now if self._done == 1 else self._start
+        elapsed = now - self._start
         if self._bar is not None:
             self._bar.advance(self._task)
         elif elapsed >= self._due:
             # The pauses grow, so that a day's run leaves a log that can be read.
             self._due = elapsed + min(max(FIRST_LINE_SECONDS, elapsed / 4), LONGEST_PAUSE_SECONDS)
-            left = timedelta(seconds=round(elapsed * (self._total / self._done - 1)))
+            left = timedelta(seconds=round(elapsed * (self._total - self._done) / (self._done - 1)))
             self.say(f"{self._label}: {self._done} of {self._total}, {left} left")
 
     def say(self, line: str) -> None:

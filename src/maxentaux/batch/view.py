@@ -47,7 +47,7 @@ def to_xarray(spectra: Iterable[Spectrum | None], omega: ArrayLike | None = None
     shape = max((row.values.shape for row in rows if row.values is not None), default=grid.shape)
     described = {name: ("item", [getattr(row, name) for row in rows]) for name in ("name", "chi2", "doubtful")}
     values = _stacked(rows, shape)
-    coordinates = {"omega": grid, **described}
+    coordinates = {"omega": grid, **described, **_matrix_axes(shape)}
     return xarray.DataArray(values, coordinates, _dimensions(shape), name="spectrum")
 
 
@@ -81,6 +81,7 @@ def _image(rows: list[Row], omega: Array, shape: tuple[int, ...], name_bytes: in
         "doubtful": ("i", ("item",), [int(row.doubtful) for row in rows], {"dtype": "bool"}),
         "spectrum": ("d", dimensions, values.real, {"coordinates": "name chi2 doubtful"}),
     }
+    variables |= {name: ("i", (name,), indices, {}) for name, indices in _matrix_axes(shape).items()}
     if is_complex:
         variables["spectrum_imag"] = ("d", dimensions, np.where(np.isnan(values), np.nan, values.imag), {})
     with netcdf_file(buffer, "w", version=2) as file:
@@ -97,6 +98,10 @@ def _image(rows: list[Row], omega: Array, shape: tuple[int, ...], name_bytes: in
 
 def _dimensions(shape: tuple[int, ...]) -> tuple[str, ...]:
     return ("item", "omega", "row", "column")[: len(shape) + 1]
+
+
+def _matrix_axes(shape: tuple[int, ...]) -> dict[str, Array]:
+    return {name: np.arange(size) for name, size in zip(_dimensions(shape)[2:], shape[1:], strict=True)}
 
 
 def _encoded(name: str) -> bytes:

@@ -1,5 +1,6 @@
 """`maxentaux batch`: many functions into one folder, on all cores or on a cluster, and resumable."""
 
+import re
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -106,8 +107,6 @@ def _engine(workers: int | None, scheduler: str | None, mpi: bool) -> "AbstractC
 def _parse_ticks(text: str | None) -> dict[int, str] | None:
     if text is None:
         return None
-    import re
-
     # A label may hold commas itself, as (π,0) does.
     start, *pieces = re.split(r"(?:^|,)\s*(\d+)=", text)
     if start or not pieces:
