@@ -125,6 +125,26 @@ def retarded_pairing(rng):
     return spectral(np.mean([np.linalg.inv(inverse - energy * TAU3) for energy in energies], axis=0))
 
 
+def wide_band(rng):
+    """A small gap with retardation, in a flat band that ends abruptly."""
+    z, mode = OMEGA + 1j * rng.uniform(0.003, 0.03), rng.uniform(0.8, 2.5)
+    radius = mode * rng.uniform(0.3, 0.6)
+    boson = mode / 2 * (band_green(z + mode, radius) - band_green(z - mode, radius))
+    ratio = rng.uniform(0.1, 0.4) * (boson.real * rng.uniform(0.5, 1) + 0.5j * boson.imag) / z
+    density = 1 / np.sqrt(1 - ratio**2)
+    normal = abs(density.real) * (abs(OMEGA) < rng.uniform(6, 11.5))
+    anomalous = np.clip((ratio * density).real, -normal, normal)
+    return normalised(normal[:, None, None] * np.eye(2) + anomalous[:, None, None] * TAU1)
+
+
+def metal(rng):
+    """Bands with square-root edges, smooth at the Fermi level, and perhaps a pair of side bands."""
+    shapes = [semicircle(rng.uniform(-1, 1), rng.uniform(1.2, 4)) for _ in range(rng.integers(2, 4))]
+    if rng.random() < 0.5:
+        shapes += [gaussian(sign * rng.uniform(3, 5), rng.uniform(0.6, 1.2)) for sign in (1, -1)]
+    return normalised(sum(shape[:, None, None] * random_weight(rng, 2, False, rng.integers(1, 3)) for shape in shapes))
+
+
 def impurity(rng, field):
     z = OMEGA + 1j * rng.uniform(0.03, 0.1)
     bath = TAU3 @ nambu_band(z, rng.uniform(0.5, 1.3), rng.uniform(3, 5), 0) @ TAU3
@@ -139,6 +159,15 @@ def in_gap_states(rng):
 def odd_frequency(rng):
     """An exchange field mixes an odd-frequency triplet into the singlet."""
     return impurity(rng, rng.uniform(0.2, 0.9))
+
+
+def quasiparticles(rng):
+    """The two Bogoliubov peaks of one momentum, perhaps on an incoherent background."""
+    peak = (gaussian, lorentzian)[rng.integers(2)](rng.uniform(0.2, 3), rng.uniform(0.08, 0.35))
+    vector = np.cos(rng.uniform(0.1, 1.4) - np.array([0, np.pi / 2]))
+    background = rng.choice([0, 0.3]) * gaussian(rng.uniform(1, 3), rng.uniform(0.7, 1.5))
+    half = peak[:, None, None] * np.outer(vector, vector) + background[:, None, None] * np.eye(2) / 2
+    return normalised(half + TAU2 @ half[::-1] @ TAU2)
 
 
 def hubbard_bands(rng):
@@ -201,8 +230,11 @@ FAMILIES = [
     d_wave,
     chiral,
     retarded_pairing,
+    wide_band,
+    metal,
     in_gap_states,
     odd_frequency,
+    quasiparticles,
     hubbard_bands,
     peaks,
     complex_peaks,

@@ -8,7 +8,7 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
 from maxentaux.solver.entropy import Prior
-from maxentaux.solver.newton import Dual
+from maxentaux.solver.newton import Dual, Factor
 from maxentaux.solver.path import Step, descend, solve_at
 
 STEP = 0.25  # decades
@@ -25,27 +25,27 @@ def apply_rule(
     """
     if not isinstance(rule, str):
         steps = list(takewhile(lambda step: step.alpha >= rule, descend(dual, prior, near=0)))
-        return [(solve_at(dual, steps or [next(descend(dual, prior, near=0))], rule), 1.0)]
+        return [(solve_at(steps or [next(descend(dual, prior, near=0))], rule), 1.0)]
     steps = list(descend(dual, prior, near=np.inf, fine=STEP, start=100))
     if len(steps) < 5:
         raise ConvergenceError(f"Newton's method converged for too few values of alpha to apply the {rule} rule.")
     if rule == "bryan":
-        evidence = np.array([s.alpha * s.entropy(dual) - (s.chi2 + s.log_determinant) / 2 for s in steps])
+        evidence = np.array([s.alpha * s.entropy() - (s.chi2 + Factor(s.point().hessian, s.alpha).log_determinant()) / 2 for s in steps])
         shares = np.exp(evidence - evidence.max())
         kept = [index for index in np.argsort(-shares) if shares[index] > 1e-3]
         return [(steps[index], shares[index] / shares[kept].sum()) for index in kept]
     if rule in ("kink", "curvature"):
         log_alpha, log_chi2 = np.log10([(step.alpha, step.chi2 + scatter[0]) for step in steps]).T
         chosen = (_kink if rule == "kink" else _curvature)(log_alpha, log_chi2)
-        return [(solve_at(dual, steps, 10 ** float(np.clip(chosen, log_alpha[-1], log_alpha[0]))), 1.0)]
+        return [(solve_at(steps, 10 ** float(np.clip(chosen, log_alpha[-1], log_alpha[0]))), 1.0)]
     conditions: dict[str, Callable[[Step], float]] = {
         "historic": lambda step: step.chi2 + scatter[0] - dual.modes - scatter[1],
-        "classic": lambda step: -2 * step.alpha * step.entropy(dual) - step.good_parameters,
+        "classic": lambda step: -2 * step.alpha * step.entropy() - step.good_parameters,
     }
-    return [(_root(dual, steps, conditions[rule], rule, notes), 1.0)]
+    return [(_root(steps, conditions[rule], rule, notes), 1.0)]
 
 
-def _root(dual: Dual, steps: list[Step], condition: Callable[[Step], float], rule: str, notes: list[str]) -> Step:
+def _root(steps: list[Step], condition: Callable[[Step], float], rule: str, notes: list[str]) -> Step:
     """Where `condition` first turns negative as α falls."""
     from scipy.optimize import brentq
 
@@ -57,12 +57,12 @@ def _root(dual: Dual, steps: list[Step], condition: Callable[[Step], float], rul
         return nearest
 
     def at(log_alpha: float) -> float:
-        return condition(solve_at(dual, steps, float(np.exp(log_alpha))))
+        return condition(solve_at(steps, float(np.exp(log_alpha))))
 
     high, low = np.log([steps[crossings[0]].alpha, steps[crossings[0] + 1].alpha])
     if at(low) * at(high) > 0:
         return steps[crossings[0] + 1]
-    return solve_at(dual, steps, float(np.exp(brentq(at, low, high, xtol=1e-4))))
+    return solve_at(steps, float(np.exp(brentq(at, low, high, xtol=1e-4))))
 
 
 def _kink(log_alpha: Array, log_chi2: Array) -> float:

@@ -10,9 +10,9 @@ from maxentaux.solver import grid as grids
 from maxentaux.solver.alpha_rules import apply_rule
 from maxentaux.solver.part import Part
 from maxentaux.solver.pilot import Pilot
-from maxentaux.solver.priors import build_prior, entropies
+from maxentaux.solver.priors import Priors
 from maxentaux.solver.problem import Block, Problem
-from maxentaux.solver.selection import Search, average, search
+from maxentaux.solver.selection import Search, average, mean_weights, search
 from maxentaux.solver.settings import Settings
 
 WIDEN_ABOVE = 0.01  # the share of the weight at the ends of the grid
@@ -28,6 +28,7 @@ class _Attempt:
     """The first prior on one grid."""
 
     problem: Problem
+    priors: Priors
     found: Search
 
     @property
@@ -45,7 +46,6 @@ class BlockSolver:
 
     def __init__(self, block: Block, pilot: Pilot, settings: Settings, notes: list[str]) -> None:
         self.block, self.pilot, self.settings, self.notes = block, pilot, settings, notes
-        self.entropies = entropies(settings)
         self.moments = {} if settings.norm is None else {0: settings.norm}
         if settings.moments is not None:
             self.moments |= dict(enumerate(settings.moments, 1))
@@ -55,28 +55,34 @@ class BlockSolver:
         problem, fits = attempt.problem, attempt.found.fits
         conflict = bool(self.moments) and not fits and self._attempt(problem.grid, {}).chi2 < attempt.chi2 / 2
         smooth_error = 1.0 if fits else self._smooth_error(attempt, conflict)
-        priors = [build_prior(problem, self.pilot, self.settings, q) for q in self.entropies]
+        priors = attempt.priors
         if self.settings.alpha != "auto":
-            members = apply_rule(self.settings.alpha, problem.dual, priors[0], self.block.scatter(), self.notes)
+            first = priors.first()
+            dual, scatter = problem.dual.through(first.spread), self.block.scatter()
+            members = apply_rule(self.settings.alpha, dual, first.prior, scatter, self.notes)
             return Part(problem, self.pilot, members, images, smooth_error, 1.0, conflict)
         inflation = 1.0 if fits else ABSORBED * smooth_error
         dual = problem.dual.with_noise(inflation)
-        searches = [attempt.found if fits else search(dual, priors[0])]
-        if not any(step.settled for step in searches[0].steps):
+        searches = [attempt.found if fits else search(dual, priors.first())]
+        if not searches[0].members:
             raise _no_convergence()
-        for prior in priors[1:]:
-            searches.append(search(dual, prior, rival=average(searches)[0][0]))
-        return Part(problem, self.pilot, average(searches), images, smooth_error, inflation, conflict)
+        if priors.compete:
+            searches.append(search(dual, priors.burg(), searches[0].best))
+            if priors.adapt:
+                for candidate in (priors.blurred, priors.adapted):
+                    members = average(searches, problem)
+                    searches.append(search(dual, candidate(mean_weights(members)), members[0][0]))
+            else:
+                searches.append(search(dual, priors.shannon(), searches[0].best))
+        return Part(problem, self.pilot, average(searches, problem), images, smooth_error, inflation, conflict)
 
     def _attempt(self, grid: Array, moments: dict[int, Array]) -> _Attempt:
-        settings = self.settings
-        problem = Problem(
-            self.block, grid, settings.grid is None, self.pilot.norm * self.block.size, moments, settings.preblur
-        )
-        found = search(problem.dual, build_prior(problem, self.pilot, settings, self.entropies[0]))
+        problem = Problem(self.block, grid, self.settings.grid is None, self.pilot, moments)
+        priors = Priors(problem, self.pilot, self.settings)
+        found = search(problem.dual, priors.first())
         if not found.steps:
             raise _no_convergence()
-        return _Attempt(problem, found)
+        return _Attempt(problem, priors, found)
 
     def _on_best_grid(self) -> _Attempt:
         mirrored, given = self.block.mirrored, self.settings.grid

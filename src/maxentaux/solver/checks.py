@@ -63,7 +63,7 @@ def _positivity(solution: Solution) -> Check:
     """Smooth misfit beyond the noise and a hundredth of the data; in time, also a part that is not Hermitian."""
     data = solution.measurement.data
     share = max(
-        np.sqrt(part.leading.chi2 / (part.dual.target @ part.dual.target)) * (part.smooth_error > 3)
+        np.sqrt(part.leading.chi2 / (part.leading.dual.target @ part.leading.dual.target)) * (part.smooth_error > 3)
         for part in solution.parts
     )
     if not isinstance(data, MatsubaraData):

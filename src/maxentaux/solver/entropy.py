@@ -6,6 +6,7 @@ The field h and the weights x = D φ'(h) have shape (P, N): components, then gri
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -21,11 +22,17 @@ class Prior:
     """A default model, as a weight for each node and a field that is added to h, and an entropy."""
 
     weights: Array
-    q: float = np.inf
+    q: Array | float = np.inf
     offset: Array | None = None
 
     def scalar(self, h: Array) -> tuple[float, Array, Array] | None:
         """Σ D φ(h), D φ'(h) and D φ''(h) for eigenvalues h, or None outside the domain of φ."""
+        if isinstance(self.q, np.ndarray):
+            base = 1 - h / self.q
+            if base.min() <= 0 or h.max() > LARGEST_EXPONENT:
+                return None
+            first = self.weights * np.exp(np.minimum(np.log(base) * -self.q, LARGEST_EXPONENT))
+            return ((first * base - self.weights) @ self._antiderivative).sum(), first, first / base
         if h.max() >= min(self.q, LARGEST_EXPONENT):
             return None
         if self.q == np.inf:
@@ -38,9 +45,13 @@ class Prior:
         first = self.weights / base**self.q
         return np.vdot(first, base) * self.q / (self.q - 1), first, first / base
 
+    @cached_property
+    def _antiderivative(self) -> Array:
+        return np.asarray(self.q / (self.q - 1))
+
     def field(self, ratio: Array) -> Array:
         """The inverse of φ'."""
-        field: Array = np.log(ratio) if self.q == np.inf else self.q * (1 - ratio ** (-1 / self.q))
+        field: Array = np.log(ratio) if np.all(self.q == np.inf) else self.q * (1 - ratio ** (-1 / self.q))
         return field
 
 
@@ -58,19 +69,26 @@ class Algebra(Protocol):
 
     def __call__(self, h: Array, prior: Prior) -> Evaluation | None: ...
 
+    def apply(self, matrices: Array, function: Callable[[Array], Array]) -> Array:
+        """A function of positive semidefinite matrices, given as one of their eigenvalues (d, N)."""
+
 
 def algebra_of(basis: Array) -> Algebra:
     """The fastest way for this orthonormal Hermitian basis, whose span contains the identity."""
     if basis.shape[1] == 1:
-        return _scalar
+        return _Scalar()
     return _Pauli(basis) if basis.shape[1] == 2 else _Matrices(basis)
 
 
-def _scalar(h: Array, prior: Prior) -> Evaluation | None:
-    if (scalar := prior.scalar(h)) is None:
-        return None
-    value, first, second = scalar
-    return Evaluation(value, first, lambda: second[None])
+class _Scalar:
+    def __call__(self, h: Array, prior: Prior) -> Evaluation | None:
+        if (scalar := prior.scalar(h)) is None:
+            return None
+        value, first, second = scalar
+        return Evaluation(value, first, lambda: second[None])
+
+    def apply(self, matrices: Array, function: Callable[[Array], Array]) -> Array:
+        return function(np.maximum(matrices, 0))
 
 
 class _Pauli:
@@ -105,6 +123,12 @@ class _Pauli:
 
         return Evaluation(value, (self._trace * (upper + lower) + unit * gap) * ROOT_HALF, curvature)
 
+    def apply(self, matrices: Array, function: Callable[[Array], Array]) -> Array:
+        parts = self._split @ matrices
+        radius = np.maximum(np.linalg.norm(parts[1:], axis=0), 1e-300)
+        upper, lower = function(np.maximum(parts[0] + self._signs * radius, 0))
+        return np.asarray((self._trace * (upper + lower) + parts[1:] / radius * (upper - lower)) * ROOT_HALF)
+
 
 class _Matrices:
     """Any size, in the eigenbasis of each h_i; in real arithmetic if the basis is real."""
@@ -115,11 +139,10 @@ class _Matrices:
         self._pairs = np.triu_indices(basis.shape[1])
 
     def __call__(self, h: Array, prior: Prior) -> Evaluation | None:
-        values, vectors = np.linalg.eigh((h.T @ self._flat).reshape(-1, *self._basis.shape[1:]))
+        values, vectors = self._diagonalised(h)
         if (scalar := prior.scalar(values.T)) is None:
             return None
         value, first, second = scalar
-        weights = ((vectors * first.T[:, None, :]) @ dagger(vectors)).reshape(len(values), -1)
 
         def curvature() -> Array:
             a, b = self._pairs
@@ -131,4 +154,15 @@ class _Matrices:
             rotated = (self._flat @ outer.reshape(len(values), -1, len(a))).view(float)
             return np.ascontiguousarray((rotated @ rotated.swapaxes(1, 2)).transpose(1, 2, 0))
 
-        return Evaluation(value, (self._flat.conj() @ weights.T).real, curvature)
+        return Evaluation(value, self._composed(first, vectors), curvature)
+
+    def apply(self, matrices: Array, function: Callable[[Array], Array]) -> Array:
+        values, vectors = self._diagonalised(matrices)
+        return self._composed(function(np.maximum(values.T, 0)), vectors)
+
+    def _diagonalised(self, components: Array) -> tuple[Array, Array]:
+        return np.linalg.eigh((components.T @ self._flat).reshape(-1, *self._basis.shape[1:]))
+
+    def _composed(self, values: Array, vectors: Array) -> Array:
+        matrices = ((vectors * values.T[:, None, :]) @ dagger(vectors)).reshape(len(vectors), -1)
+        return np.ascontiguousarray((self._flat.conj() @ matrices.T).real)

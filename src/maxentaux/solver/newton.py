@@ -1,6 +1,6 @@
 """Newton's method on the dual problem: minimise Σ_i D_i tr φ(h_i) + α|λ|²/2 − λ·b, with h = Vλ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field as default, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,30 @@ SUFFICIENT_DECREASE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
+class Spread:
+    """A linear map from hidden weights to the spectrum's: a factor for each node, or a matrix for each parity."""
+
+    factor: Array | float = 1.0
+    even: Array = default(default_factory=lambda: np.empty(0))
+    odd: Array | None = None
+    is_odd: Array | None = None
+
+    def __call__(self, weights: Array) -> Array:
+        """For weights (..., P, N)."""
+        if not self.even.size:
+            return weights * self.factor
+        spread: Array = weights @ self.even.T
+        if self.odd is not None:
+            spread[..., self.is_odd, :] = weights[..., self.is_odd, :] @ self.odd.T
+        return spread
+
+    def pulled_back(self, kernel: Array) -> Array:
+        """The kernel (P, r, N) of the hidden weights."""
+        transposed = replace(self, even=self.even.T, odd=None if self.odd is None else self.odd.T)
+        return np.ascontiguousarray(transposed(np.ascontiguousarray(kernel.swapaxes(0, 1))).swapaxes(0, 1))
+
+
+@dataclass(frozen=True, eq=False)
 class Dual:
     """The compressed problem b ≈ Vᵀx with unit noise.
 
@@ -21,6 +45,7 @@ class Dual:
         target: b, of shape (P·r,).
         rest: The χ² of the smooth modes that were truncated because no spectrum on the grid reaches them.
         modes: The number of smooth modes, truncated ones included.
+        norm: The weight of a diagonal element; 1/norm is the natural size of α.
     """
 
     kernel: Array
@@ -28,10 +53,16 @@ class Dual:
     algebra: Algebra
     rest: float
     modes: int
+    norm: float
+    spread: Spread = Spread()
+
+    def through(self, spread: Spread) -> "Dual":
+        """The problem whose unknowns are hidden weights."""
+        return replace(self, kernel=spread.pulled_back(self.kernel), spread=spread)
 
     def with_noise(self, factor: float) -> "Dual":
         """The same problem for noise that is larger by `factor`."""
-        return Dual(self.kernel / factor, self.target / factor, self.algebra, self.rest / factor**2, self.modes)
+        return replace(self, kernel=self.kernel / factor, target=self.target / factor, rest=self.rest / factor**2)
 
     def field(self, multipliers: Array) -> Array:
         field: Array = (multipliers.reshape(len(self.kernel), 1, -1) @ self.kernel)[:, 0]

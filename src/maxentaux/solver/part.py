@@ -11,6 +11,7 @@ from maxentaux.solver.newton import Dual, Factor, minimise
 from maxentaux.solver.path import TIGHT, Step
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.problem import Problem
+from maxentaux.solver.selection import mean_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +41,8 @@ class Part:
         return self.members[0][0]
 
     @cached_property
-    def dual(self) -> Dual:
-        return self.problem.dual.with_noise(self.inflation)
-
-    @cached_property
     def weights(self) -> Array:
-        return np.asarray(sum(share * step.weights for step, share in self.members))
+        return mean_weights(self.members)
 
     def on(self, grid: Array, weights: Array) -> Array:
         """The contribution of weights (..., P, nodes) to the whole spectrum on `grid`, shape (..., N, d, d)."""
@@ -60,9 +57,8 @@ class Part:
         A draw z from the prior, of covariance C/α, is corrected by the fit to its own noisy data. What remains has
         the covariance [C − CV(H + α)⁻¹VᵀC]/α. `noise` (rows, P, count) stands in for independent noise.
         """
-        dual = self.dual
         if noise is None:
-            errors = rng.standard_normal((len(dual.target), count))
+            errors = rng.standard_normal((len(self.problem.dual.target), count))
         else:
             errors = self.problem.compressed(noise)
             errors /= np.maximum(errors.std(1, keepdims=True), 1e-300)
@@ -70,11 +66,11 @@ class Part:
         ends = np.round(count * np.cumsum([share for _, share in self.members])).astype(int)
         for (step, _), chosen in zip(self.members, np.split(rng.permutation(count), ends[:-1]), strict=True):
             if len(chosen):
-                curvature, factor = self._response(step)
+                curvature, factor = _response(step)
                 values, vectors = np.linalg.eigh(curvature)
                 root = vectors * np.sqrt(np.maximum(values, 0) / step.alpha)[:, None, :]
                 prior = root @ rng.standard_normal((*values.shape, len(chosen)))
-                draws[chosen] = self._unconstrained(prior, curvature, factor, errors[:, chosen]).T
+                draws[chosen] = _unconstrained(step.dual, prior, curvature, factor, errors[:, chosen])
                 draws[chosen] += step.weights - self.weights
         return draws
 
@@ -83,34 +79,35 @@ class Part:
         block, pilot = self.problem.block, self.pilot
         angle = np.arctan((self.problem.omega - pilot.centre) / pilot.spread(block.compressor.thermal)) + np.pi / 2
         shapes = np.cos(angle[:, None] * (np.array([2, 4]) if block.mirrored else np.arange(1, 5)))
-        curvature, factor = self._response(self.leading)
+        curvature, factor = _response(self.leading)
         change = (curvature @ block.identity)[:, :, None] * shapes[:, None, :]
-        left = self._unconstrained(change, curvature, factor, 0.0)
-        return float(abs(block.identity @ left).sum() / abs(block.identity @ change).sum())
+        left = _unconstrained(self.leading.dual, change, curvature, factor, 0.0)
+        return float(abs(block.identity @ left).sum() / abs(block.identity @ self.leading.dual.spread(change.T)).sum())
 
     def scan(self, decades: Array) -> list[Array]:
         """The leading prior's weights at α × 10^decades, descending through 0, as far as Newton's method goes."""
         sides = []
         for side in (decades[decades >= 0][::-1], decades[decades < 0]):
-            point, found = self.leading.point(self.dual), []
+            point, found = self.leading.point(), []
             for decade in side:
                 outcome = minimise(point, self.leading.alpha * 10**decade, **TIGHT)  # type: ignore[arg-type]
                 if decade < 0 and not outcome.converged:
                     break
                 point = outcome.point
-                found.append(point.evaluation.weights)
+                found.append(point.dual.spread(point.evaluation.weights))
             sides.append(found)
         return sides[0][::-1] + sides[1]
 
-    def _response(self, step: Step) -> tuple[Array, Factor]:
-        """C with shape (nodes, P, P), and H + α."""
-        curvature = step.point(self.dual).evaluation.curvature()
-        return curvature.transpose(2, 0, 1), Factor(self.dual.hessian(curvature), step.alpha)
 
-    def _unconstrained(self, changes: Array, curvature: Array, factor: Factor, errors: Array | float) -> Array:
-        """What is left of changes (nodes, P, K) after the data, moved by `errors`, have corrected them."""
-        kernel, count = self.dual.kernel, changes.shape[-1]
-        multipliers = factor.solve((kernel @ changes.swapaxes(0, 1)).reshape(-1, count) + errors)
-        field = kernel.swapaxes(1, 2) @ multipliers.reshape(len(kernel), -1, count)
-        left: Array = changes - curvature @ field.swapaxes(0, 1)
-        return left
+def _response(step: Step) -> tuple[Array, Factor]:
+    """C with shape (nodes, P, P), and H + α."""
+    curvature = step.point().evaluation.curvature()
+    return curvature.transpose(2, 0, 1), Factor(step.dual.hessian(curvature), step.alpha)
+
+
+def _unconstrained(dual: Dual, changes: Array, curvature: Array, factor: Factor, errors: Array | float) -> Array:
+    """What the data, moved by `errors`, leave of changes (nodes, P, K) of the hidden weights: shape (K, P, nodes)."""
+    kernel, count = dual.kernel, changes.shape[-1]
+    multipliers = factor.solve((kernel @ changes.swapaxes(0, 1)).reshape(-1, count) + errors)
+    field = kernel.swapaxes(1, 2) @ multipliers.reshape(len(kernel), -1, count)
+    return dual.spread((changes - curvature @ field.swapaxes(0, 1)).T)

@@ -1,7 +1,9 @@
 """Following α down, each solution starting the next."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,36 +21,40 @@ SMALLEST = 1e-10  # α × norm: the field is then near the end of double precisi
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The solution at one α. `chi2` counts the smooth modes only; the last two are NaN far from the fit."""
+    """The solution at one α. `chi2` counts the smooth modes only; `good_parameters` is NaN far from the fit."""
 
+    dual: Dual
     prior: Prior
     alpha: float
     multipliers: Array
     field: Array
-    weights: Array
+    hidden: Array
     chi2: float
     good_parameters: float
-    log_determinant: float
 
     @classmethod
     def of(cls, outcome: Outcome, settled: bool = True) -> "Step":
         point, factor = outcome.point, outcome.factor
-        counts = (factor.good_parameters(), factor.log_determinant()) if settled else (np.nan, np.nan)
-        return cls(
-            point.prior, factor.alpha, point.multipliers, point.field, point.evaluation.weights, outcome.chi2, *counts
-        )
+        good = factor.good_parameters() if settled else np.nan
+        state = (point.multipliers, point.field, point.evaluation.weights)
+        return cls(point.dual, point.prior, factor.alpha, *state, outcome.chi2, good)
 
     @property
     def settled(self) -> bool:
-        return not np.isnan(self.good_parameters)
+        return not math.isnan(self.good_parameters)
 
-    def point(self, dual: Dual) -> Point:
-        return Point.at(dual, self.prior, self.multipliers, self.field)
+    @cached_property
+    def weights(self) -> Array:
+        return self.dual.spread(self.hidden)
 
-    def entropy(self, dual: Dual) -> float:
+    def point(self) -> Point:
+        return Point.at(self.dual, self.prior, self.multipliers, self.field)
+
+    def entropy(self) -> float:
         """S ≤ 0, the Legendre transform of the dual's first term."""
-        start, here = Point.at(dual, self.prior), self.point(dual)
-        return here.evaluation.value - start.evaluation.value - float(np.vdot(self.field - start.field, self.weights))
+        start = Point.at(self.dual, self.prior)
+        change = self.point().evaluation.value - start.evaluation.value
+        return change - float(np.vdot(self.field - start.field, self.hidden))
 
 
 def descend(dual: Dual, prior: Prior, near: float, fine: float = FINE, start: float = 0.01) -> Iterator[Step]:
@@ -57,7 +63,7 @@ def descend(dual: Dual, prior: Prior, near: float, fine: float = FINE, start: fl
     It ends where χ² no longer falls, or where Newton's method fails even with shorter steps.
     """
     point = Point.at(dual, prior)
-    alpha, norm = start * float(np.trace(point.hessian)), float(prior.weights.sum())
+    alpha, norm = start * float(np.trace(point.hessian)), dual.norm
     history: list[tuple[float, float]] = []
     close, failures = near == np.inf, 0
     while alpha * norm > SMALLEST and failures < 3:
@@ -83,10 +89,10 @@ def _stalled(history: list[tuple[float, float]], modes: int, norm: float) -> boo
     return bool(earlier) and earlier[-1] < 1.3 * chi2 + 1 and alpha * norm < 0.3 * max(1, chi2 / modes)
 
 
-def solve_at(dual: Dual, steps: list[Step], alpha: float) -> Step:
+def solve_at(steps: list[Step], alpha: float) -> Step:
     """The solution at this α, to full precision, reached from the nearest step above it."""
     above = [step for step in steps if step.alpha >= alpha]
-    point = above[-1].point(dual) if above else Point.at(dual, steps[0].prior)
+    point = above[-1].point() if above else Point.at(steps[0].dual, steps[0].prior)
     current = above[-1].alpha if above else alpha
     while True:
         current = max(current / 10**FINE, alpha)

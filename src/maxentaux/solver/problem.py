@@ -13,6 +13,7 @@ from maxentaux.solver.calibration import scatter
 from maxentaux.solver.compression import Compressor
 from maxentaux.solver.entropy import algebra_of
 from maxentaux.solver.newton import Dual
+from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.symmetry import Frame
 
 TRUNCATION = 0.03  # a mode is kept if the whole weight could move it by this many errors
@@ -65,9 +66,7 @@ class Problem:
 
     Args:
         closed: The spectrum is zero at the ends of the grid.
-        norm: The size of the trace's weight, for the truncation.
         moments: Known moments by their order, as d×d matrices.
-        preblur: The width of a Gaussian that each node's weight is spread over.
     """
 
     def __init__(
@@ -75,17 +74,15 @@ class Problem:
         block: Block,
         grid: Array,
         closed: bool,
-        norm: float,
+        pilot: Pilot,
         moments: dict[int, Array] | None = None,
-        preblur: float | None = None,
     ) -> None:
-        self.block, self.grid, self._preblur = block, grid, preblur
+        self.block, self.grid, self._width = block, grid, float(np.hypot(pilot.spread(block.compressor.thermal), pilot.centre))
         self._free = slice(len(grid) // 2 if block.mirrored else int(closed), len(grid) - closed)
         self._node_weights = piecewise.node_weights(grid)
         self.omega = grid[self._free]
         self.measure = self._node_weights[self._free] * (1 + (block.mirrored & (self.omega > 0)))
-        self._closed = closed
-        self._compress(norm, moments or {})
+        self._compress(pilot.norm * block.size, moments or {})
 
     def values(self, weights: Array) -> Array:
         """Components of the spectrum on the whole grid, (..., N, P), from weights (..., P, nodes)."""
@@ -96,7 +93,7 @@ class Problem:
         values[..., self._free, :] = density
         if self.block.mirrored and self.omega[0] == 0:
             values[..., self._free.start, self.block.parity < 0] = 0
-        return values if self._preblur is None else self._blur @ values
+        return values
 
     def compressed(self, rows: Array) -> Array:
         """Draws of noise (m, P, K) in the modes of the dual problem, (P·r, K)."""
@@ -107,29 +104,26 @@ class Problem:
             result[group.members, : len(functionals)] = functionals @ rows[:, group.members].swapaxes(0, 1)
         return result.reshape(count * rank, -1)
 
-    @cached_property
-    def _blur(self) -> Array:
-        """From values to values; it keeps the weight of every node."""
-        spread = piecewise.gaussian_average(self.grid, self.grid, np.array(self._preblur))
-        if self._closed:
-            spread[[0, -1]] = 0
-        blur: Array = spread * self._node_weights / np.maximum(self._node_weights @ spread, 1e-300)
-        return blur
+    def count_peaks(self, weights: Array) -> int:
+        """The maxima of the trace on the whole axis, leaving out those of negligible weight."""
+        trace = self.block.identity @ weights / self.measure
+        trace = np.concatenate([trace[1:2] * self.block.mirrored, trace, [0]])
+        inner, level = trace[1:-1], 0.01 * self.dual.norm * self.block.size / np.hypot(self.omega, self._width)
+        peaks = (inner > trace[:-2]) & (inner >= trace[2:]) & (inner > level)
+        return int(peaks @ (1 + (self.block.mirrored & (self.omega > 0))))
 
     def _responses(self, powers: list[int], scale: float) -> Array:
         """Of every functional, and then of every known moment, to a unit weight on each free node."""
         groups = self.block.groups
         functionals = np.vstack([group.functionals for group in groups])
         parity = np.repeat([group.parity for group in groups], [len(group.functionals) for group in groups])
-        start = max(self._free.start - 1, 0) if self._preblur is None else 0
+        start = max(self._free.start - 1, 0)
 
         def kernel(omega: Array) -> Array:
             response = self.block.compressor.response(functionals, omega, parity)
             return np.vstack([response, (omega / scale) ** np.array(powers)[:, None]]) if powers else response
 
         integrals = self.block.compressor.integrals(self.grid[start:], kernel, self.order)
-        if self._preblur is not None:
-            integrals = integrals @ self._blur
         responses: Array = integrals[:, self._free.start - start : self._free.stop - start]
         return responses / self._node_weights[self._free]
 
@@ -162,4 +156,4 @@ class Problem:
         for group, response, target in zip(block.groups, kernels, targets, strict=True):
             kernel[group.members, : len(response)] = response / group.factors[:, None, None]
             values[group.members, : len(response)] = target.T
-        self.dual = Dual(kernel, values.ravel(), block.algebra, rest, modes)
+        self.dual = Dual(kernel, values.ravel(), block.algebra, rest, modes, norm / block.size)
