@@ -28,11 +28,11 @@ def time(tau: Array, beta: float, omega: Array, bosonic: bool) -> Array:
     return kernel
 
 
-def legendre(count: int, beta: float, omega: Array, bosonic: bool) -> Array:
-    """√(2l+1) ∫dτ P_l(2τ/β − 1) K(τ, ω) for l < count: a modified spherical Bessel function of βω/2."""
+def legendre(orders: Array, beta: float, omega: Array, bosonic: bool) -> Array:
+    """√(2l+1) ∫dτ P_l(2τ/β − 1) K(τ, ω): a modified spherical Bessel function of βω/2."""
     from scipy.special import ive
 
-    order = np.arange(count)[:, None]
+    order = orders[:, None]
     x = np.clip(beta * abs(omega) / 2, 1e-30, 1e9)
     bessel = np.sqrt(np.pi / (2 * x)) * ive(order + 0.5, x)
     sign = np.where(omega > 0, -1.0, 1.0) ** order

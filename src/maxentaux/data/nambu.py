@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.data.arrays import Array, Index, as_matrices
 from maxentaux.data.types import Data, MatsubaraData
 from maxentaux.errors import InputError
 
@@ -79,7 +79,7 @@ class _Block:
     part: Data
     conjugated: bool = False
     transposed: bool = False
-    order: Array | EllipsisType = ...
+    order: Index = ...
     sign: Array | float = 1.0
 
     def values(self, values: Array) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data import kernels, validation
-from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number, read_only
+from maxentaux.data.arrays import Array, Index, EqualByValue, finite_array, positive_number, read_only
 from maxentaux.data.folding import Folding
 from maxentaux.errors import InputError
 
@@ -65,8 +65,8 @@ class Data(EqualByValue, ABC):
         return f"<{type(self).__name__}: {self.statistics}, beta={self.beta:g}, shape {self.values.shape}, {noise}>"
 
     @abstractmethod
-    def _kernel(self, omega: Array) -> Array:
-        """Shape (rows, len(omega))."""
+    def _kernel(self, omega: Array, points: Index = ...) -> Array:
+        """Shape (rows, len(omega)), for all points or those of some indices."""
 
     @abstractmethod
     def _constant_kernel(self) -> Array:
@@ -177,8 +177,8 @@ class MatsubaraData(Data):
     def points(self) -> Array:
         return self.frequencies
 
-    def _kernel(self, omega: Array) -> Array:
-        return kernels.matsubara(self.frequencies, omega, self.statistics == "boson")
+    def _kernel(self, omega: Array, points: Index = ...) -> Array:
+        return kernels.matsubara(self.frequencies[points], omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:
         real = np.ones(len(self.values)) if self.statistics == "fermion" else 1.0 * (self.frequencies == 0)
@@ -243,8 +243,8 @@ class TimeData(Data):
     def points(self) -> Array:
         return self.tau
 
-    def _kernel(self, omega: Array) -> Array:
-        return kernels.time(self.tau, self.beta, omega, self.statistics == "boson")
+    def _kernel(self, omega: Array, points: Index = ...) -> Array:
+        return kernels.time(self.tau[points], self.beta, omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:
         if self.statistics == "boson":
@@ -282,8 +282,8 @@ class LegendreData(Data):
     def points(self) -> Array:
         return np.arange(len(self.values), dtype=float)
 
-    def _kernel(self, omega: Array) -> Array:
-        return kernels.legendre(len(self.values), self.beta, omega, self.statistics == "boson")
+    def _kernel(self, omega: Array, points: Index = ...) -> Array:
+        return kernels.legendre(self.points[points], self.beta, omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:
         rows: Array = 1.0 * (self.points == 0) * (self.statistics == "boson")

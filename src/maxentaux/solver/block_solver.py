@@ -62,10 +62,14 @@ class BlockSolver:
             members = apply_rule(self.settings.alpha, dual, first.prior, scatter, self.notes)
             return Part(problem, self.pilot, members, images, smooth_error, 1.0, conflict)
         inflation = 1.0 if fits else ABSORBED * smooth_error
+        searches = [attempt.found if fits else search(problem.dual.with_noise(inflation), priors.first())]
+        while not searches[0].members:
+            # Isolated poles at a precision near rounding: ask for less.
+            inflation *= 3
+            if inflation > 1000 * smooth_error:
+                raise _no_convergence()
+            searches = [search(problem.dual.with_noise(inflation), priors.first())]
         dual = problem.dual.with_noise(inflation)
-        searches = [attempt.found if fits else search(dual, priors.first())]
-        if not searches[0].members:
-            raise _no_convergence()
         if priors.compete:
             searches.append(search(dual, priors.burg(), searches[0].best))
             if priors.adapt:

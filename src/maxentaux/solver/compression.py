@@ -1,7 +1,6 @@
 """Whitening and compression: m noisy rows become r ≈ 30 numbers with unit, independent noise.
 
-The kernel is analytic in a strip around the real axis of t = asinh(ω/πT), so a few dozen of its columns,
-evenly spaced in t, span all the others. A pivoted QR factorisation of those columns replaces the full SVD.
+A pivoted QR factorisation of a few dozen whitened columns of the kernel replaces its full SVD.
 """
 
 from collections.abc import Callable
@@ -15,12 +14,9 @@ from maxentaux.data import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.measurement import Measurement
 from maxentaux.data.noise import Noise
-from maxentaux.solver import piecewise
+from maxentaux.solver.kernel_basis import KernelBasis, remembered
 
-BEYOND_REACH = 30  # weight is looked for up to this many times the highest energy that the points resolve
 BELOW_NOISE = 0.01  # a direction is kept if a signal as large as the data could move it by this many errors
-LONGEST_CELL = 0.2  # in asinh(ω/πT), for a quadrature of two or three points
-CHUNK = 2**22  # kernel entries in memory at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +66,14 @@ class Channel:
     Attributes:
         span: Orthonormal columns in whitened rows: the constant if one is fitted, then the kernel's, strongest first.
         functionals: Shape (r, m). They turn rows into the compressed numbers, and are blind to a fitted constant.
+        on_skeleton: The same for rows of the kernel, given on the skeleton of its basis.
     """
 
     parity: int
     noise: Noise
     span: Array
     functionals: Array
+    on_skeleton: Array
 
 
 class Compressor:
@@ -84,39 +82,42 @@ class Compressor:
     def __init__(self, measurement: Measurement, fits_constant: bool) -> None:
         self.data: Data = measurement.data
         self.fits_constant = fits_constant
-        self.thermal = np.pi / self.data.beta
-        self.limit = BEYOND_REACH * max(self.data._reach(), 10 * self.thermal)
         self._mirror = self.data._mirror()
         signal = np.sqrt((measurement.rows**2 / measurement.variance).sum(0).max())
-        self._tolerance = BELOW_NOISE / 10 ** np.ceil(np.log10(np.clip(signal, 1e3, 1e10)))
+        self.basis = KernelBasis.of(self.data, BELOW_NOISE / 10 ** np.ceil(np.log10(np.clip(signal, 1e3, 1e10))))
+        self.thermal = self.basis.thermal
         self._channels: list[tuple[Noise, Channel]] = []
 
     @property
     def has_mirror(self) -> bool:
         return self._mirror is not None
 
-    def nodes(self, step: float) -> Array:
-        """Frequencies out to the limit, evenly spaced in asinh(ω/πT) and symmetric about zero."""
-        half = int(np.ceil(np.arcsinh(self.limit / self.thermal) / step))
-        nodes: Array = self.thermal * np.sinh(step * np.arange(-half, half + 1))
-        return nodes
-
     def channel(self, noise: Noise, parity: int = 0) -> tuple[Channel, float]:
         """The channel of this shape of noise, and how much larger `noise` is than the one it was made for."""
         for known, channel in self._channels:
             if channel.parity == parity and (factor := _proportion(noise, known)):
                 return channel, factor
-        self._channels.append((noise, self.build(noise, parity)))
+        key = None
+        if self.basis.key is not None and noise.links is None and noise.correlation is None:
+            key = (self.basis.key, self.fits_constant, parity, noise.deviation.tobytes())
+        self._channels.append((noise, remembered(key, lambda: self._build(noise, parity))))
         return self._channels[-1][1], 1.0
 
-    def build(self, noise: Noise, parity: int = 0) -> Channel:
-        sample, constant, sector = self._sample, self.data._constant_kernel()[:, None], None
-        if parity:
-            half = sample.shape[1] // 2
-            sample = (sample[:, half:] + parity * sample[:, half::-1])[:, parity < 0 :]
-            if self._mirror is not None:
-                sector = Sector.of(self._mirror, parity)
-                sample, constant, noise = sector.take(sample), sector.take(constant), sector.noise(noise)
+    def response(self, on_skeleton: Array, omega: Array, parity: Array | int = 0) -> Array:
+        """What functionals give for a pole at each of `omega`, or for its part of the given parity."""
+        response: Array = on_skeleton @ self.basis.skeleton(omega)
+        if self._mirror is None and np.any(parity):
+            response = (response + np.reshape(parity, (-1, 1)) * self.response(on_skeleton, -omega)) / 2
+        return response
+
+    def _build(self, noise: Noise, parity: int) -> Channel:
+        sample, constant, sector = self.basis.sample, self.data._constant_kernel()[:, None], None
+        if parity and self._mirror is not None:
+            sector = Sector.of(self._mirror, parity)
+            sample = sector.take(sample[:, sample.shape[1] // 2 + (parity < 0) :])
+            constant, noise = sector.take(constant), sector.noise(noise)
+        elif parity:
+            sample = (sample + parity * sample[:, ::-1])[:, sample.shape[1] // 2 + (parity < 0) :]
         columns = noise.whiten(sample)
         columns /= np.maximum(np.sqrt(np.einsum("ij,ij->j", columns, columns)), 1e-300)
         constant = noise.whiten(constant)
@@ -124,37 +125,11 @@ class Compressor:
         if leading:
             # Twice the length of the others, so that the pivoting takes it first.
             columns = np.hstack([2 * constant / np.linalg.norm(constant), columns])
-        span = _orthonormal_span(columns, self._tolerance)
+        span = _orthonormal_span(columns, self.basis.tolerance)
         functionals = noise.whiten_transposed(span[:, leading:])
         if sector is not None:
-            functionals = sector.take_transposed(functionals, len(self._sample))
-        return Channel(parity, noise, span, np.ascontiguousarray(functionals.T))
-
-    def response(self, functionals: Array, omega: Array, parity: Array | int = 0) -> Array:
-        """What the functionals give for a pole at each of `omega`, or for its part of the given parity."""
-        response = np.hstack([functionals @ self.data._kernel(omega[piece]) for piece in self._pieces(omega)])
-        if self._mirror is None and np.any(parity):
-            response = (response + np.reshape(parity, (-1, 1)) * self.response(functionals, -omega)) / 2
-        return response
-
-    def integrals(self, grid: Array, function: Callable[[Array], Array], order: int) -> Array:
-        """`piecewise.integral` of a function that varies as fast as the kernel does."""
-        finer = piecewise.subdivided(grid, self.thermal, LONGEST_CELL)
-        return piecewise.coarsened(piecewise.integral(finer, function, order), finer, grid)
-
-    def transform(self, grid: Array, values: Array, order: int) -> Array:
-        """The rows of the spectra (N, K) on a grid."""
-        finer = piecewise.subdivided(grid, self.thermal, LONGEST_CELL)
-        omega, weights = piecewise.point_masses(finer, piecewise.interpolate(grid, values, finer), order)
-        return np.asarray(sum(self.data._kernel(omega[piece]) @ weights[piece] for piece in self._pieces(omega)))
-
-    def _pieces(self, omega: Array) -> list[slice]:
-        length = max(CHUNK // len(self._sample), 1)
-        return [slice(start, start + length) for start in range(0, len(omega), length)]
-
-    @cached_property
-    def _sample(self) -> Array:
-        return self.data._kernel(self.nodes(7.5 / (1 - np.log(self._tolerance))))
+            functionals = sector.take_transposed(functionals, len(self.basis.sample))
+        return Channel(parity, noise, span, functionals.T, functionals.T @ self.basis.expansion)
 
 
 def _orthonormal_span(columns: Array, tolerance: float) -> Array:

@@ -91,7 +91,7 @@ def _refuse_impossible(pilot: Pilot, compressor: Compressor) -> None:
             "off-diagonal function does. Continue the whole matrix, directly or through its auxiliary functions: "
             "nambu(g, f), or --anomalous on the command line. A self-energy needs self_energy(), or --self-energy."
         )
-    outside = abs(pilot.poles) > compressor.limit / 4
+    outside = abs(pilot.poles) > compressor.basis.limit / 4
     if data.statistics == "fermion" and not compressor.fits_constant and pilot.weights[outside].sum() > pilot.norm / 2:
         raise InputError(
             "The data tend to a constant at high frequency, where a Green function decays. "

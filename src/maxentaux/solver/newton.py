@@ -1,7 +1,7 @@
 """Newton's method on the dual problem: minimise Σ_i D_i tr φ(h_i) + α|λ|²/2 − λ·b, with h = Vλ."""
 
+import math
 from dataclasses import dataclass, field as default, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -10,6 +10,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.solver.entropy import Algebra, Evaluation, Prior
 
 SUFFICIENT_DECREASE = 1e-3
+DRIFT = 0.05  # the relative change of the spectrum up to which a Hessian is used again, at most three times
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +66,14 @@ class Dual:
         return replace(self, kernel=self.kernel / factor, target=self.target / factor, rest=self.rest / factor**2)
 
     def field(self, multipliers: Array) -> Array:
+        if len(self.kernel) == 1:
+            return np.asarray(multipliers[None].dot(self.kernel[0]))
         field: Array = (multipliers.reshape(len(self.kernel), 1, -1) @ self.kernel)[:, 0]
         return field
 
     def forward(self, weights: Array) -> Array:
+        if len(self.kernel) == 1:
+            return np.asarray(self.kernel[0].dot(weights[0]))
         return (self.kernel @ weights[:, :, None]).ravel()
 
     def hessian(self, curvature: Array) -> Array:
@@ -114,15 +119,14 @@ class Factor:
 class Point:
     """Multipliers λ, and what follows from them whatever α is."""
 
+    __slots__ = ("_drift", "_hessian", "dual", "evaluation", "field", "misfit", "multipliers", "prior")
+
     def __init__(self, dual: Dual, prior: Prior, multipliers: Array, field: Array, evaluation: Evaluation) -> None:
-        self.dual, self.prior, self.multipliers, self.field, self.evaluation = (
-            dual,
-            prior,
-            multipliers,
-            field,
-            evaluation,
-        )
+        self.dual, self.prior, self.evaluation = dual, prior, evaluation
+        self.multipliers, self.field = multipliers, field
         self.misfit = dual.forward(evaluation.weights) - dual.target
+        self._hessian: Array | None = None
+        self._drift = 0.0
 
     @classmethod
     def at(cls, dual: Dual, prior: Prior, multipliers: Array | None = None, field: Array | None = None) -> "Point":
@@ -134,25 +138,33 @@ class Point:
         assert evaluation is not None
         return cls(dual, prior, multipliers, field, evaluation)
 
-    @cached_property
+    @property
     def hessian(self) -> Array:
-        return self.dual.hessian(self.evaluation.curvature())
+        """At this point, or at an earlier one if the spectrum has hardly changed since."""
+        if self._hessian is None:
+            self._hessian = self.dual.hessian(self.evaluation.curvature())
+        return self._hessian
 
     def advanced(self, step: Array, decrement: float, alpha: float) -> "Point | None":
         """The next point along `step` by backtracking, or None if there is no descent."""
-        change, value = self.dual.field(step), self.evaluation.value
-        linear, quadratic = step @ (alpha * self.multipliers - self.dual.target), alpha * (step @ step) / 2
-        rounding = 1e-12 * (abs(value) + abs(linear) + self.prior.weights.sum())
+        dual, value = self.dual, self.evaluation.value
+        change, quadratic = dual.field(step), alpha * float(step.dot(step)) / 2
+        linear = alpha * float(step.dot(self.multipliers)) - float(step.dot(dual.target))
+        rounding = 1e-12 * (abs(value) + abs(linear) + dual.norm)
         length = 1.0
         while length > 1e-9:
             # The field is accumulated: Vλ itself would cancel when α is tiny.
-            field = self.field + length * change
-            evaluation = self.dual.algebra(field, self.prior)
-            if evaluation is not None:
-                gain = value - evaluation.value - length * (linear + length * quadratic)
-                if gain >= SUFFICIENT_DECREASE * length * decrement - rounding:
-                    return Point(self.dual, self.prior, self.multipliers + length * step, field, evaluation)
-            length *= 0.5
+            field = self.field + change
+            evaluation = dual.algebra(field, self.prior)
+            gain = -math.inf if evaluation is None else value - evaluation.value - length * (linear + length * quadratic)
+            if evaluation is not None and gain >= SUFFICIENT_DECREASE * length * decrement - rounding:
+                point = Point(dual, self.prior, self.multipliers + length * step, field, evaluation)
+                # The decrement bounds the mean squared change of the field, weighted with the spectrum.
+                drift = self._drift + math.sqrt(abs(decrement) / dual.norm) + DRIFT / 4
+                if length == 1 and drift < DRIFT:
+                    point._hessian, point._drift = self._hessian, drift
+                return point
+            length, change = length / 2, change / 2
         return None
 
 
@@ -176,17 +188,19 @@ def minimise(point: Point, alpha: float, tolerance: float, residual: float = np.
         residual: Bounds the squared gradient, which is how far the data would have to move, in errors, for the
             point to be their exact solution.
     """
-    steps = 0
+    steps, hessian = 0, point.hessian
+    factor = Factor(hessian, alpha)
     while True:
         gradient = point.misfit + alpha * point.multipliers
-        factor = Factor(point.hessian, alpha)
-        step = -factor.solve(gradient)
-        decrement = -float(gradient @ step)
-        final = point.multipliers + step
-        chi2 = alpha**2 * float(final @ final)
+        step = factor.solve(-gradient)
+        decrement, final = -float(gradient.dot(step)), point.multipliers + step
+        chi2 = alpha**2 * float(final.dot(final))
         unit = max(1.0, chi2 / len(step))
-        converged = alpha * decrement <= tolerance * unit and gradient @ gradient <= residual * unit
+        converged = alpha * decrement <= tolerance * unit and float(gradient.dot(gradient)) <= residual * unit
         following = None if converged or steps == limit else point.advanced(step, decrement, alpha)
         if following is None:
-            return Outcome(point, factor, chi2 + point.dual.rest, steps, bool(converged))
+            return Outcome(point, factor, chi2 + point.dual.rest, steps, converged)
         point, steps = following, steps + 1
+        if point.hessian is not hessian:
+            hessian = point.hessian
+            factor = Factor(hessian, alpha)

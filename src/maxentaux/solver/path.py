@@ -12,7 +12,7 @@ from maxentaux.errors import ConvergenceError
 from maxentaux.solver.entropy import Prior
 from maxentaux.solver.newton import Dual, Outcome, Point, minimise
 
-COARSE, FINE = 1.0, 0.4  # decades of α in a step, far from the fit and near it
+COARSE, FINE = 1.5, 0.5  # decades of α in a step, far from the fit and near it
 LOOSE = {"tolerance": 3.0, "residual": 3000.0, "limit": 25}
 TIGHT = {"tolerance": 0.02, "residual": 0.3, "limit": 40}
 EXACT = {"tolerance": 1e-6, "residual": 1e-3, "limit": 200}
@@ -79,7 +79,8 @@ def descend(dual: Dual, prior: Prior, near: float, fine: float = FINE, start: fl
         history.append((alpha, outcome.chi2))
         if _stalled(history, dual.modes, norm):
             return
-        alpha /= 10 ** ((fine if close else COARSE) / 2**failures)
+        decades = fine if close else min(COARSE, fine + math.log10(max(outcome.chi2 / max(near, 1), 1)))
+        alpha /= 10 ** (decades / 2**failures)
 
 
 def _stalled(history: list[tuple[float, float]], modes: int, norm: float) -> bool:

@@ -53,16 +53,6 @@ def coarsened(integrals: Array, finer: Array, grid: Array) -> Array:
     return result
 
 
-def point_masses(grid: Array, values: Array, order: int) -> tuple[Array, Array]:
-    """The Gauss points of every cell and the weights of `values` (N, K) on them: the transpose of `integral`."""
-    fraction, weight = _gauss(order)
-    step, fraction = np.diff(grid), fraction[:, None]
-    heights = (1 - fraction[..., None]) * values[:-1] + fraction[..., None] * values[1:]
-    return (grid[:-1] + fraction * step).ravel(), ((weight[:, None] * step)[..., None] * heights).reshape(
-        -1, values.shape[1]
-    )
-
-
 def cumulative(grid: Array, omega: Array) -> Array:
     """∫ A up to each of `omega`."""
     step = np.diff(grid)

@@ -13,6 +13,7 @@ from maxentaux.data.measurement import Measurement
 from maxentaux.solver.compression import Compressor
 
 NODE_STEP = 0.12
+COARSER = 3
 PRECISION = 3e4  # the largest signal-to-noise ratio that poles on these nodes are asked to match
 
 
@@ -58,35 +59,52 @@ def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> P
     size = measurement.size
     trace = measurement.mix((np.arange(size**2) < size)[:, None] / size)
     channel, factor = compressor.channel(trace.noise(0), int(even))
-    nodes = compressor.nodes(NODE_STEP)
+    nodes = compressor.basis.nodes(NODE_STEP)
     nodes = nodes[len(nodes) // 2 :] if even else nodes
-    kernel = compressor.response(channel.functionals, nodes, int(even)) / factor
+    kernel = compressor.response(channel.on_skeleton, nodes, int(even)) / factor
     target = channel.functionals @ trace.rows[:, 0] / factor
-    lengths = np.maximum(np.linalg.norm(kernel, axis=0), 1e-300)
+    lengths = np.maximum(np.sqrt(np.einsum("ij,ij->j", kernel, kernel)), 1e-300)
     kernel /= lengths
     signal = float(target @ target)
+    coarse = (np.arange(len(nodes)) - np.argmin(abs(nodes))) % COARSER == 0
 
-    def fit(low: int, high: int, sign: int = 1) -> tuple[Array, float]:
+    def fit(chosen: Array, sign: int = 1) -> tuple[Array, float]:
         weights = np.zeros(len(nodes))
-        try:
-            weights[low:high], residual = nnls(kernel[:, low:high], sign * target, maxiter=30 * len(nodes))
-        except RuntimeError:
-            return weights, signal
-        return weights, residual**2
+        weights[chosen], chi2 = _non_negative_fit(kernel[:, chosen], sign * target)
+        return weights, chi2
 
-    weights, chi2 = fit(0, len(nodes))
-    allowed = 1.5 * chi2 + 12 + signal / PRECISION**2
+    # A coarse fit says where the bulk ends. From there the window shrinks or grows to what the fit needs.
+    weights, chi2 = fit(coarse)
+    outermost = np.argsort(-abs(nodes))
+    edge = abs(nodes[outermost][np.argmax(np.cumsum(weights[outermost]) >= 0.01 * weights.sum())])
+    edge = max(1.3 * edge, compressor.thermal)
+    weights, chi2 = fit(abs(nodes) < edge)
+    enough = 1.5 * len(target) + signal / PRECISION**2
     while np.count_nonzero(weights) > 1:
-        low, high = np.flatnonzero(weights)[[0, -1]]
-        # Bring the outermost pole in, by a factor of 1.6 at a time, for as long as the fit allows.
-        edge = max(abs(nodes[[low, high]])) / 1.6
-        inside = np.flatnonzero(abs(nodes) < edge)
-        narrower, worse = fit(inside[0], inside[-1] + 1)
-        if worse > allowed:
+        inner = abs(nodes[weights > 0]).max() / 1.6
+        # Only poles that are barely significant can be noise.
+        if weights[abs(nodes) >= inner].sum() > 100 * np.sqrt(chi2 + 1):
             break
-        weights = narrower
-    opposite = fit(0, len(nodes), -1)[1] if chi2 > 1e-3 * signal else signal
+        narrower, worse = fit(abs(nodes) < inner)
+        if worse > chi2 + 9:
+            break
+        weights, chi2, edge = narrower, worse, inner
+    while chi2 > enough and edge < nodes[-1]:
+        edge *= 1.6
+        wider, better = fit(abs(nodes) < edge)
+        if better > chi2 / 1.3:
+            break
+        weights, chi2 = wider, better
+    opposite = fit(coarse, -1)[1] if chi2 > 1e-3 * signal else signal
     poles, weights = nodes[weights > 0], (weights / lengths)[weights > 0]
     if even:
         poles, weights = np.append(-poles[::-1], poles), np.append(weights[::-1], weights) / 2
     return Pilot(poles, weights, chi2, signal, opposite, len(target))
+
+
+def _non_negative_fit(kernel: Array, target: Array) -> tuple[Array, float]:
+    try:
+        weights, residual = nnls(kernel, target, maxiter=50 * kernel.shape[1])
+    except RuntimeError:
+        return np.zeros(kernel.shape[1]), float(target @ target)
+    return weights, float(residual**2)

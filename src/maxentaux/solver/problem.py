@@ -10,22 +10,21 @@ from maxentaux.data.components import to_matrices
 from maxentaux.data.measurement import Measurement
 from maxentaux.solver import piecewise
 from maxentaux.solver.calibration import scatter
-from maxentaux.solver.compression import Compressor
+from maxentaux.solver.compression import Channel, Compressor
 from maxentaux.solver.entropy import algebra_of
 from maxentaux.solver.newton import Dual
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.symmetry import Frame
 
-TRUNCATION = 0.03  # a mode is kept if the whole weight could move it by this many errors
+TRUNCATION = 0.3  # a mode is kept if the data show it, or a typical spectrum could move it by this many errors
 KNOWN = 1e-7  # the relative error that stands for a known moment
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Components that share their functionals; `factors` is their noise in the functionals' unit."""
+    """Components that share a channel; `factors` is their noise in the channel's unit."""
 
-    functionals: Array
-    parity: int
+    channel: Channel
     members: Array
     factors: Array
 
@@ -46,13 +45,13 @@ class Block:
             for parity in set(self.parity[members].tolist()):
                 channel, factor = compressor.channel(noise, parity)
                 chosen = self.parity[members] == parity
-                self.groups.append(Group(channel.functionals, parity, members[chosen], factor * factors[chosen]))
+                self.groups.append(Group(channel, members[chosen], factor * factors[chosen]))
         self.rows = mixed.rows
 
     def scatter(self) -> tuple[float, float]:
         """The χ² outside the smooth modes, which no spectrum changes, and its degrees of freedom."""
         residuals, freedom = scatter(self.measurement, self.compressor)
-        modes = sum(len(group.functionals) * len(group.members) for group in self.groups)
+        modes = sum(len(group.channel.functionals) * len(group.members) for group in self.groups)
         count = self.measurement.informative().sum() - modes
         return float((residuals**2).sum() / max(freedom.sum(), 1) * count), float(count)
 
@@ -100,7 +99,7 @@ class Problem:
         count, rank, _ = self.dual.kernel.shape
         result = np.zeros((count, rank, rows.shape[-1]))
         for group, rotation in zip(self.block.groups, self._rotations, strict=True):
-            functionals = rotation[: len(group.functionals)].T @ group.functionals
+            functionals = rotation[: len(group.channel.functionals)].T @ group.channel.functionals
             result[group.members, : len(functionals)] = functionals @ rows[:, group.members].swapaxes(0, 1)
         return result.reshape(count * rank, -1)
 
@@ -115,37 +114,40 @@ class Problem:
     def _responses(self, powers: list[int], scale: float) -> Array:
         """Of every functional, and then of every known moment, to a unit weight on each free node."""
         groups = self.block.groups
-        functionals = np.vstack([group.functionals for group in groups])
-        parity = np.repeat([group.parity for group in groups], [len(group.functionals) for group in groups])
+        functionals = np.vstack([group.channel.on_skeleton for group in groups])
+        parity = np.repeat([group.channel.parity for group in groups], [len(group.channel.functionals) for group in groups])
         start = max(self._free.start - 1, 0)
 
         def kernel(omega: Array) -> Array:
             response = self.block.compressor.response(functionals, omega, parity)
             return np.vstack([response, (omega / scale) ** np.array(powers)[:, None]]) if powers else response
 
-        integrals = self.block.compressor.integrals(self.grid[start:], kernel, self.order)
+        integrals = self.block.compressor.basis.integrals(self.grid[start:], kernel, self.order)
         responses: Array = integrals[:, self._free.start - start : self._free.stop - start]
         return responses / self._node_weights[self._free]
 
     def _compress(self, norm: float, moments: dict[int, Array]) -> None:
         block, scale, powers = self.block, float(abs(self.grid).max()) / 4, list(moments)
-        targets = [group.functionals @ block.rows[:, group.members] / group.factors for group in block.groups]
+        targets = [group.channel.functionals @ block.rows[:, group.members] / group.factors for group in block.groups]
         precise = max(abs(target).max() for target in targets) > 3e5
         self.order = 2 + int(precise) + max(powers, default=0) // 2
         responses = self._responses(powers, scale)
         known = np.array([block.components_of(moments[n]) / scale**n for n in powers]).reshape(-1, len(block.basis))
+        density = self.measure / (1 + (self.omega / self._width) ** 2) ** 2
+        typical = norm / block.size * np.sqrt(density / density.sum())
         kernels, self._rotations, start, rest, modes = [], [], 0, 0.0, 0
         for index, group in enumerate(block.groups):
-            response, target = responses[start : start + len(group.functionals)], targets[index]
+            response, target = responses[start : start + len(group.channel.functionals)], targets[index]
             start += len(response)
             if powers:
-                seen = (group.parity * (-1.0) ** np.array(powers) >= 0)[:, None] * group.factors[0] / (KNOWN * norm)
+                seen = (group.channel.parity * (-1.0) ** np.array(powers) >= 0)[:, None] * group.factors[0] / (KNOWN * norm)
                 response = np.vstack([response, responses[-len(powers) :] * seen])
                 target = np.vstack([target, known[:, group.members] * seen / group.factors])
             # The SVD of the triangular factor is that of the wide matrix, at a fraction of the cost.
-            rotation, singular, _ = np.linalg.svd(np.linalg.qr(response.T, "r").T, full_matrices=False)
-            reach = singular * norm / np.sqrt(response.shape[1]) / group.factors.min()
-            rotation = rotation[:, : max(int(np.sum(reach > TRUNCATION)), 1)]
+            rotation, singular, _ = np.linalg.svd(np.linalg.qr((response * typical).T, "r").T, full_matrices=False)
+            within_reach = np.sum(singular / group.factors.min() > TRUNCATION)
+            significant = np.flatnonzero(abs(rotation.T @ target).max(1) > 5).max(initial=0)
+            rotation = rotation[:, : max(within_reach, significant + 3)]
             targets[index] = rotation.T @ target
             rest += float(((target - rotation @ targets[index]) ** 2).sum())
             modes += target.size

@@ -110,8 +110,8 @@ class Solution:
         ]
         draws, constants = self._assembled(omega, weights), np.zeros((DRAWS, data.size**2))
         if self.compressor.fits_constant:
-            functionals, variance = self._constant_functionals
-            responses = self.compressor.integrals(omega, lambda nodes: self.compressor.response(functionals, nodes), 2)
+            basis, (functionals, variance) = self.compressor.basis, self._constant_functionals
+            responses = functionals @ basis.expansion @ basis.integrals(omega, basis.skeleton, 2)
             components = to_components(draws.reshape(-1, data.size, data.size)).real.reshape(DRAWS, len(omega), -1)
             noise = (
                 np.sqrt(variance) * max(part.inflation for part in self.parts) * rng.standard_normal(constants.shape)
@@ -151,7 +151,7 @@ class Solution:
     def _transformed(self, omega: Array, matrices: Array) -> Array:
         """The rows (m, K, d²) of spectra (N, K, d, d)."""
         components = to_components(matrices.reshape(-1, *matrices.shape[2:])).real.reshape(len(omega), -1)
-        rows = self.compressor.transform(omega, components, max(part.problem.order for part in self.parts))
+        rows = self.compressor.basis.transform(omega, components, max(part.problem.order for part in self.parts))
         return rows.reshape(len(rows), matrices.shape[1], -1)
 
     @cached_property
