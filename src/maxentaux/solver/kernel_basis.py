@@ -1,0 +1,106 @@
+"""The kernel of one set of points at a cost that does not grow with their number.
+
+The kernel is analytic in a strip around the real axis of t = asinh(ω/πT), so a few dozen of its columns, evenly
+spaced in t, span all the others. As many rows, picked by LU pivoting, then determine every other row.
+"""
+
+from collections import OrderedDict
+from collections.abc import Callable
+from threading import Lock
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from maxentaux.data import Data
+from maxentaux.data.arrays import Array
+from maxentaux.solver import piecewise
+
+T = TypeVar("T")
+
+BEYOND_REACH = 30  # weight is looked for up to this many times the highest energy that the points resolve
+LONGEST_CELL = 0.2  # in t, for a quadrature of two or three points
+REMEMBERED, REMEMBERED_POINTS = 24, 5000
+
+_memory: OrderedDict[Any, Any] = OrderedDict()
+_memory_lock = Lock()
+
+
+def remembered(key: tuple[Any, ...] | None, make: Callable[[], T]) -> T:
+    """The most recent results by their exact inputs: the items of a batch share them, and no bit changes."""
+    if key is None:
+        return make()
+    with _memory_lock:
+        found: T | None = _memory.pop(key, None)
+    found = make() if found is None else found
+    with _memory_lock:
+        _memory[key] = found
+        while len(_memory) > REMEMBERED:
+            _memory.popitem(last=False)
+    return found
+
+
+def forget() -> None:
+    with _memory_lock:
+        _memory.clear()
+
+
+class KernelBasis:
+    """K(·, ω) = `expansion` @ `skeleton(ω)` to the relative `tolerance`, for |ω| up to `limit`.
+
+    Attributes:
+        sample: The spanning columns, symmetric about ω = 0.
+        key: What the basis depends on, or None if it is too large to remember.
+    """
+
+    def __init__(self, data: Data, tolerance: float, key: tuple[Any, ...] | None) -> None:
+        self._data, self.tolerance, self.key = data, tolerance, key
+        self.thermal = np.pi / data.beta
+        self.limit = BEYOND_REACH * max(data._reach(), 10 * self.thermal)
+        self.sample = data._kernel(self.nodes(7.5 / (1 - np.log(tolerance))))
+        rows, self.expansion = _interpolating_rows(self.sample)
+        self._points, position = np.unique(rows % len(data.values), return_inverse=True)
+        self._rows = position + len(self._points) * (rows // len(data.values))
+
+    @classmethod
+    def of(cls, data: Data, tolerance: float) -> "KernelBasis":
+        small = len(data.values) <= REMEMBERED_POINTS
+        key = (type(data), data.statistics, data.beta, data.points.tobytes(), tolerance) if small else None
+        return remembered(key, lambda: cls(data, tolerance, key))
+
+    def nodes(self, step: float) -> Array:
+        """Frequencies out to the limit, evenly spaced in t and symmetric about zero."""
+        half = int(np.ceil(np.arcsinh(self.limit / self.thermal) / step))
+        nodes: Array = self.thermal * np.sinh(step * np.arange(-half, half + 1))
+        return nodes
+
+    def skeleton(self, omega: Array) -> Array:
+        return self._data._kernel(omega, self._points)[self._rows]
+
+    def integrals(self, grid: Array, function: Callable[[Array], Array], order: int) -> Array:
+        """`piecewise.integral` of a function that varies as fast as the kernel does."""
+        finer = piecewise.subdivided(grid, self.thermal, LONGEST_CELL)
+        return piecewise.coarsened(piecewise.integral(finer, function, order), finer, grid)
+
+    def transform(self, grid: Array, values: Array, order: int) -> Array:
+        """The rows of the spectra (N, K) on a grid."""
+        rows: Array = self.expansion @ (self.integrals(grid, self.skeleton, order) @ values)
+        return rows
+
+
+def _interpolating_rows(sample: Array) -> tuple[Array, Array]:
+    """Rows I and the matrix E with sample = E @ sample[I]. With sample = LU, E = L L[I]⁻¹ is well conditioned."""
+    count, rank = sample.shape
+    if count <= rank:
+        return np.arange(count), np.eye(count)
+    scaled = sample / abs(sample).max(0)
+    scale = np.maximum(abs(scaled).max(1, keepdims=True), 1e-300)
+    factors, swaps, _ = lapack.dgetrf(scaled / scale)
+    order = np.arange(count)
+    for row, other in enumerate(swaps):
+        order[row], order[other] = order[other], order[row]
+    expansion = np.empty((count, rank))
+    expansion[order[:rank]] = np.eye(rank)
+    expansion[order[rank:]] = blas.dtrsm(1.0, factors[:rank], factors[rank:], side=1, lower=1, diag=1)
+    expansion *= scale / scale[order[:rank], 0]
+    return order[:rank], expansion
