@@ -65,8 +65,8 @@ def continue_data(data: Data, settings: Settings) -> Spectrum:
         notes = (*data.notes, *solution.notes)
         return Spectrum(
             solution.omega,
-            solution.values,
-            solution.constant,
+            solution.like_data(solution.matrices),
+            solution.like_data(solution.constant),
             data,
             settings,
             solution.fit,

@@ -16,6 +16,7 @@ from maxentaux.solver.records import AlphaScan, Check, Fit
 from maxentaux.solver.settings import Settings
 
 if TYPE_CHECKING:
+    from maxentaux.solver.posterior import Posterior
     from maxentaux.solver.solution import Solution
 
 LINEAR_STEP = 1e-4  # of a posterior deviation: small enough for the linear response, far above rounding
@@ -110,7 +111,7 @@ class Spectrum(EqualByValue):
         changes = [
             quantity(replace(self, values=self.values + LINEAR_STEP * a, constant=self.constant + LINEAR_STEP * c))
             - np.asarray(value)
-            for a, c in zip(*self._deviations, strict=True)
+            for a, c in self._posterior.draws()
         ]
         return Estimate(value, np.sqrt(np.mean(np.abs(changes) ** 2, axis=0)) / LINEAR_STEP)
 
@@ -169,6 +170,10 @@ class Spectrum(EqualByValue):
         # The solver's state is many times larger than the result, and is quickly rebuilt.
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
     @cached_property
     def _solution(self) -> "Solution":
         from maxentaux.solver.methods import solve
@@ -176,14 +181,13 @@ class Spectrum(EqualByValue):
         return self._solved or solve(self.data, self.settings)
 
     @cached_property
-    def _deviations(self) -> tuple[Array, Array]:
-        """Seeded draws from the posterior, less its mean: of the values, and of the constant."""
-        return self._solution.deviations(self.omega)
+    def _posterior(self) -> "Posterior":
+        from maxentaux.solver.posterior import Posterior
+
+        return Posterior(self._solution, self.omega)
 
     def _apply(self, weights: Array) -> Array:
         return np.tensordot(weights, self.values, 1)[()]
 
     def _linear_estimate(self, weights: Array) -> Estimate:
-        draws = self._deviations[0]
-        variance = sum(abs(np.tensordot(weights, draw, 1)) ** 2 for draw in draws) / len(draws)
-        return Estimate(self._apply(weights), np.sqrt(variance))
+        return Estimate(self._apply(weights), self._posterior.error(weights))

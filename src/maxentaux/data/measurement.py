@@ -1,5 +1,6 @@
 """Data as the solver sees them: real rows for each Hermitian component, with their noise."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,7 +34,7 @@ class Measurement:
 
     @property
     def size(self) -> int:
-        return int(round(self.rows.shape[1] ** 0.5))
+        return math.isqrt(self.rows.shape[1])
 
     def mix(self, coefficients: Array) -> "Measurement":
         """The linear combinations of components that the columns of `coefficients` give."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import EllipsisType
 from typing import Any, TypeVar
 
 import numpy as np

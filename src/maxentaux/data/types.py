@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data import kernels, validation
-from maxentaux.data.arrays import Array, Index, EqualByValue, finite_array, positive_number, read_only
+from maxentaux.data.arrays import Array, EqualByValue, Index, finite_array, positive_number, read_only
 from maxentaux.data.folding import Folding
 from maxentaux.errors import InputError
 

@@ -30,7 +30,9 @@ def apply_rule(
     if len(steps) < 5:
         raise ConvergenceError(f"Newton's method converged for too few values of alpha to apply the {rule} rule.")
     if rule == "bryan":
-        evidence = np.array([s.alpha * s.entropy() - (s.chi2 + Factor(s.point().hessian, s.alpha).log_determinant()) / 2 for s in steps])
+        evidence = np.array(
+            [s.alpha * s.entropy() - (s.chi2 + Factor(s.point().hessian, s.alpha).log_determinant()) / 2 for s in steps]
+        )
         shares = np.exp(evidence - evidence.max())
         kept = [index for index in np.argsort(-shares) if shares[index] > 1e-3]
         return [(steps[index], shares[index] / shares[kept].sum()) for index in kept]

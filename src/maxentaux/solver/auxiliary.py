@@ -9,17 +9,14 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.data.auxiliary import auxiliary_vectors, projection
 from maxentaux.data.components import imaginary_components, to_matrices
-from maxentaux.data.measurement import Measurement, measure
-from maxentaux.solver.calibration import calibrate
-from maxentaux.solver.compression import Compressor
+from maxentaux.data.measurement import measure
+from maxentaux.solver.block_solver import Task
 from maxentaux.solver.matrix import restricted, solve_matrix, structure
 from maxentaux.solver.part import Part
-from maxentaux.solver.settings import Settings
 
 
-def solve_auxiliary(
-    measurement: Measurement, compressor: Compressor, settings: Settings, notes: list[str]
-) -> list[Part]:
+def solve_auxiliary(task: Task) -> list[Part]:
+    measurement, compressor, settings, notes = task.measurement, task.compressor, task.settings, task.notes
     data = measurement.data
     values = data.values
     if isinstance(settings.constant, np.ndarray):
@@ -28,10 +25,16 @@ def solve_auxiliary(
         data = data._with_values(values, error=measurement.element_errors())
     else:
         data = data._with_values(values, covariance=data.covariance)
+    measured = np.isfinite(measurement.variance)
+    rescaled = np.median(measurement.variance[measured] / measure(data, []).variance[measured])
     frame, _ = structure(measurement.counted_once(), compressor, settings)
     allowed = np.any(frame.components()[0] != 0, axis=1)
     imaginary = imaginary_components(data.size)
     needed = [abs(to_matrices(1.0 * (allowed & kind))) > 0 for kind in (~imaginary, imaginary)]
+    if found := [name for name in frame.names if name not in settings.symmetry]:
+        notes.append(
+            f"Symmetries that the data obey within their noise, which this method does not impose: {', '.join(found)}."
+        )
     if not needed[1].any():
         notes.append("The off-diagonal spectra are real, so the first auxiliary function is enough.")
     symmetry = (
@@ -40,11 +43,13 @@ def solve_auxiliary(
     parts = []
     for vector, image in _recipe(data.size, needed, settings.method == "auxiliary-symmetric"):
         remarks: list[str] = []
-        scalar, _ = calibrate(measure(projection(data, vector), remarks), compressor, remarks)
+        scalar = replace(measure(projection(data, vector), remarks), neighbour=measurement.neighbour)
+        if measurement.correlations is not None:
+            scalar = replace(scalar, variance=scalar.variance * rescaled)
         options = replace(restricted(settings, vector[:, None]), symmetry=symmetry)
         parts += [
             replace(part, images=image[None], source=vector)
-            for part in solve_matrix(scalar, compressor, options, remarks)
+            for part in solve_matrix(Task(scalar, compressor, options, remarks, task.margin))
         ]
     return parts
 

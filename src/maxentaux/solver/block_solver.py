@@ -5,10 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.data.measurement import Measurement
 from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.solver import grid as grids
 from maxentaux.solver.alpha_rules import apply_rule
+from maxentaux.solver.compression import Compressor
+from maxentaux.solver.newton import Dual
 from maxentaux.solver.part import Part
+from maxentaux.solver.path import Step, polished
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.priors import Priors
 from maxentaux.solver.problem import Block, Problem
@@ -20,7 +24,24 @@ MOST_WIDENINGS, MOST_REFINEMENTS = 3, 2
 # A positive fit absorbs most of a smooth error, so what it leaves understates it. This many times the
 # leftover puts α near the kink of χ²(α).
 ABSORBED = 2.0
+MARGINAL = 6  # modes of each component
 HOPELESS = 0.2  # a misfit of this share of the data is no noise
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A function to continue. The matrices in `settings` have its size, and `notes` collects what is assumed.
+
+    Attributes:
+        margin: The factor on the noise that α is chosen for. With None, a block that its noise does not explain
+            gets its closest fit instead, from which a better estimate of the noise can be made.
+    """
+
+    measurement: Measurement
+    compressor: Compressor
+    settings: Settings
+    notes: list[str]
+    margin: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,43 +63,41 @@ class _Attempt:
 
 
 class BlockSolver:
-    """`settings` are those of the block: its matrices have the block's size."""
-
-    def __init__(self, block: Block, pilot: Pilot, settings: Settings, notes: list[str]) -> None:
-        self.block, self.pilot, self.settings, self.notes = block, pilot, settings, notes
+    def __init__(self, block: Block, pilot: Pilot, task: Task) -> None:
+        settings = task.settings
+        self.block, self.pilot, self.settings, self.notes, self.margin = block, pilot, settings, task.notes, task.margin
         self.moments = {} if settings.norm is None else {0: settings.norm}
         if settings.moments is not None:
             self.moments |= dict(enumerate(settings.moments, 1))
 
-    def solve(self, images: Array) -> Part:
+    def solve(self) -> Part:
         attempt = self._on_best_grid()
-        problem, fits = attempt.problem, attempt.found.fits
-        conflict = bool(self.moments) and not fits and self._attempt(problem.grid, {}).chi2 < attempt.chi2 / 2
-        smooth_error = 1.0 if fits else self._smooth_error(attempt, conflict)
-        priors = attempt.priors
+        problem, priors, fits = attempt.problem, attempt.priors, attempt.found.fits
+        smooth_error = 1.0 if fits else float(np.sqrt(max(2 * attempt.chi2 / problem.dual.modes, 2)))
+        closest = attempt.found.best if fits else polished(attempt.found.steps)
+        part = Part(problem, self.pilot, self.block.basis, [(closest, 1.0)], closest, smooth_error)
+        if not fits and self.margin is None:
+            conflict = bool(self.moments) and self._attempt(problem.grid, {}).chi2 < attempt.chi2 / 2
+            self._refuse_hopeless(part)
+            return replace(part, moments_conflict=conflict)
         if self.settings.alpha != "auto":
             first = priors.first()
             dual, scatter = problem.dual.through(first.spread), self.block.scatter()
             members = apply_rule(self.settings.alpha, dual, first.prior, scatter, self.notes)
-            return Part(problem, self.pilot, members, images, smooth_error, 1.0, conflict)
-        inflation = 1.0 if fits else ABSORBED * smooth_error
-        searches = [attempt.found if fits else search(problem.dual.with_noise(inflation), priors.first())]
-        while not searches[0].members:
+            return replace(part, members=members, plain=members[0][0])
+        inflation = (self.margin or 1.0) * (1.0 if fits else _marginal_noise(closest))
+        floor = 0.0 if fits else attempt.chi2
+        found = attempt.found
+        if inflation > 1 or not fits:
+            found = search(problem.dual.with_noise(inflation, floor), priors.first())
+        while not found.members:
             # Isolated poles at a precision near rounding: ask for less.
             inflation *= 3
             if inflation > 1000 * smooth_error:
                 raise _no_convergence()
-            searches = [search(problem.dual.with_noise(inflation), priors.first())]
-        dual = problem.dual.with_noise(inflation)
-        if priors.compete:
-            searches.append(search(dual, priors.burg(), searches[0].best))
-            if priors.adapt:
-                for candidate in (priors.blurred, priors.adapted):
-                    members = average(searches, problem)
-                    searches.append(search(dual, candidate(mean_weights(members)), members[0][0]))
-            else:
-                searches.append(search(dual, priors.shannon(), searches[0].best))
-        return Part(problem, self.pilot, average(searches, problem), images, smooth_error, inflation, conflict)
+            found = search(problem.dual.with_noise(inflation, floor), priors.first())
+        members = _compete(found, problem.dual.with_noise(inflation, floor), problem, priors, self.margin == ABSORBED)
+        return replace(part, members=members, plain=found.best, inflation=inflation)
 
     def _attempt(self, grid: Array, moments: dict[int, Array]) -> _Attempt:
         problem = Problem(self.block, grid, self.settings.grid is None, self.pilot, moments)
@@ -119,17 +138,35 @@ class BlockSolver:
             attempt = finer
         return attempt
 
-    def _smooth_error(self, attempt: _Attempt, conflict: bool) -> float:
-        dual = attempt.problem.dual
-        plain = replace(self.settings, method="matrix") == Settings(
-            constant=self.settings.constant, symmetry=self.settings.symmetry
-        )
-        if plain and not conflict and attempt.chi2 > max(HOPELESS**2 * (dual.target @ dual.target), 100 * dual.modes):
+    def _refuse_hopeless(self, part: Part) -> None:
+        """With settings of the user's in the way, a warning that names them is the better answer."""
+        free = Settings(self.settings.method, constant=self.settings.constant, fast=self.settings.fast)
+        if part.misfit > HOPELESS and part.smooth_error > 10 and self.settings == free:
             raise InputError(
                 "No positive semidefinite spectrum comes near these data. Check the signs and sizes of the elements: "
                 "in a Nambu matrix G₂₂(iω) = −G(−iω), and F is on the same scale as G. nambu(g, f) builds it."
             )
-        return float(np.sqrt(max(attempt.chi2 / (dual.modes / 2), 1)))
+
+
+def _marginal_noise(closest: Step) -> float:
+    """The size of what the closest fit leaves in the first few modes that it cannot follow, where α is decided."""
+    residuals = (closest.alpha * closest.multipliers).reshape(len(closest.hidden), -1)
+    followed = closest.good_parameters / len(residuals) if closest.settled else residuals.shape[1]
+    return float(np.sqrt(max((residuals[:, : round(followed) + MARGINAL] ** 2).sum(1).mean() / MARGINAL, 1)))
+
+
+def _compete(
+    first: Search, dual: Dual, problem: Problem, priors: Priors, smooth_error: bool
+) -> list[tuple[Step, float]]:
+    """Burg's entropy would turn a smooth error into spikes, so it then stays out."""
+    if not priors.compete:
+        return first.members
+    plain = [priors.shannon] if smooth_error else [priors.burg] if priors.adapt else [priors.burg, priors.shannon]
+    searches = [first, *(search(dual, candidate(), first.best) for candidate in plain)]
+    for adapted in (priors.blurred, priors.adapted) if priors.adapt else ():
+        members = average(searches, problem)
+        searches.append(search(dual, adapted(mean_weights(members)), members[0][0]))
+    return average(searches, problem)
 
 
 def _no_convergence() -> ConvergenceError:

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxentaux.data import MatsubaraData, TimeData
+from maxentaux.data import MatsubaraData
 from maxentaux.data.arrays import Array
-from maxentaux.data.measurement import Measurement
+from maxentaux.data.measurement import ROUNDING, Measurement
 from maxentaux.solver.compression import Compressor
+from maxentaux.solver.noise_profile import FEWEST, variances
+from maxentaux.solver.residuals import autocorrelation
 
-FEWEST = 12  # degrees of freedom that an estimate of a variance needs
 SMOOTH = 1 / 300  # scatter below this share of the stated errors is rounding in smooth data, not their noise
+UNSEEN = 4  # stated errors may include a smooth part that no scatter shows, up to this many times the scatter
+WHITE = 0.5  # residuals that are less correlated with their neighbours are not taken for a smooth error
 NEIGHBOUR_CORRELATIONS = (0.0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95, 0.98)
 
 
@@ -32,11 +35,17 @@ def calibrate(measurement: Measurement, compressor: Compressor, notes: list[str]
             f"The noise of neighbouring points is correlated; a coefficient of {measurement.neighbour:g} is used."
         )
         factor = float(np.sqrt((scatter(measurement, compressor)[0] ** 2).sum() / count))
-        # Smooth error is mostly invisible in the scatter, which then cannot show errors to be too large.
-        factor = max(factor, 1.0) if measurement.neighbour > 0.85 else factor
     if abs(np.log(factor)) < max(4 / np.sqrt(2 * count), 0.05):
         return measurement, 1.0
-    if measurement.stated:
+    if measurement.stated and factor < 1:
+        # The first points weigh most and show no scatter, so their errors shrink only if all others do alike.
+        local = variances(measurement, residuals**2, freedom, apart=False)
+        uneven = local.max() > 3 * local.min() or measurement.neighbour > 0
+        kept = 1.0 if uneven else min(UNSEEN * factor, 1.0)
+        outcome = "kept" if kept == 1 else f"multiplied by {kept:.2g}, which leaves room for smooth error"
+        notes.append(f"The data scatter only {factor:.2g} times as much as their errors say. These were {outcome}.")
+        factor = kept
+    elif measurement.stated:
         notes.append(f"The data scatter {factor:.3g} times as much as their errors say, so the errors were rescaled.")
     scaled = replace(measurement, variance=measurement.variance * factor**2).floored()
     return scaled, factor if measurement.stated else 1.0
@@ -78,72 +87,43 @@ def _with_neighbour_correlation(measurement: Measurement, compressor: Compressor
 
 
 def _with_estimated_errors(measurement: Measurement, compressor: Compressor, notes: list[str]) -> Measurement:
-    """Errors that may vary along the axis, and between components where the scatter shows it."""
-    count, missing = len(measurement.data.values), np.isinf(measurement.variance)
-    size = np.sqrt((measurement.rows**2).reshape(-1, count, missing.shape[1]).sum((0, 2)))
+    missing = np.isinf(measurement.variance)
 
-    def with_variance(variance: Array) -> Measurement:
-        tiled = np.tile(variance.reshape(count, -1), (len(missing) // count, 1))
-        return replace(measurement, variance=np.where(missing, np.inf, tiled)).floored()
+    def with_variance(variance: Array | float) -> Measurement:
+        return replace(measurement, variance=np.where(missing, np.inf, variance)).floored()
 
-    current = with_variance(np.zeros(count))
-    for _ in range(3):
+    current = with_variance(0.0)
+    for iteration in range(3):
         residuals, freedom = scatter(current, compressor)
         if freedom.sum() < FEWEST:
             notes.append("No errors were given, and the points are too few to show any scatter.")
-            return with_variance(np.full(count, (1e-9 * size.max()) ** 2))
-        squares = (residuals**2 * np.where(missing, 0, current.variance)).reshape(-1, count, missing.shape[1]).sum(0)
-        freedom = freedom.reshape(-1, count, missing.shape[1]).sum(0)
-        shared = _profile(measurement, squares.sum(1), freedom.sum(1), size)
-        current = with_variance(shared)
-    measured = freedom.sum(0) >= FEWEST
-    ratio = (squares / shared[:, None]).sum(0)[measured] / freedom.sum(0)[measured]
-    if np.any(abs(np.log(np.maximum(ratio, 1e-300))) > np.maximum(6 / np.sqrt(freedom.sum(0)[measured]), 0.3)):
-        own = [
-            _profile(measurement, *pair, size) for pair in zip(squares.T[measured], freedom.T[measured], strict=True)
-        ]
-        variance = np.repeat(shared[:, None], len(measured), axis=1)
-        variance[:, measured] = np.transpose(own)
-        current = with_variance(variance)
+            return with_variance((ROUNDING * abs(measurement.rows).max()) ** 2)
+        squares = residuals**2 * np.where(missing, 0, current.variance)
+        current = with_variance(variances(measurement, squares, freedom, apart=iteration == 2))
     deviation = np.sqrt(current.variance[current.informative()])
     notes.append(f"No errors were given. From the scatter they are {deviation.min():.2g} to {deviation.max():.2g}.")
     return current
 
 
-def _profile(measurement: Measurement, squares: Array, freedom: Array, size: Array) -> Array:
-    """A variance for each point: constant, or proportional to the data, unless the scatter demands more."""
-    data = measurement.data
-    starts = _bin_starts(freedom, from_both_ends=isinstance(data, TimeData))
-    counts = np.add.reduceat(freedom, starts)
-    size = np.maximum(size, 1e-9 * size.max())
-    for shape in (np.ones_like(size), size**2):
-        levels = np.add.reduceat(squares / shape, starts) / counts
-        mean = levels @ counts / counts.sum()
-        excess = counts @ np.log(np.maximum(mean, 1e-300) / np.maximum(levels, 1e-300)) - (len(starts) - 1)
-        if excess <= 3 * np.sqrt(2 * len(starts)):
-            return np.asarray(mean * shape)
-    position = np.log(data.points + np.pi / data.beta) if isinstance(data, MatsubaraData) else data.points
-    levels = np.log(np.maximum(np.add.reduceat(squares, starts) / counts, 1e-300))
-    if not isinstance(data, TimeData):
-        # Where the scatter collapses, a fitted tail has replaced the measurement: that is no gain in precision.
-        for index in np.flatnonzero(np.diff(levels) < np.log(1e-4))[:1]:
-            levels[index + 1 :] = np.maximum(levels[index + 1 :], levels[index])
-    centres = np.add.reduceat(position * freedom, starts) / counts
-    variance: Array = np.exp(np.interp(position, centres, levels))
-    if isinstance(data, MatsubaraData) and levels[0] > levels[min(2, len(levels) - 1)]:
-        # The fit absorbs the noise of the first points. Where it grows towards them, let it grow with the data.
-        early = position < centres[0]
-        variance[early] *= np.maximum(size[early] / np.interp(centres[0], position, size), 1) ** 2
-    return variance
+def at_least(measurement: Measurement, residuals: Array) -> Measurement:
+    """The measurement with errors no smaller than these residuals. A covariance keeps its shape."""
+    if measurement.correlations is not None:
+        return measurement
+    local = variances(measurement, residuals**2, 1.0 * measurement.informative(), apart=True)
+    return replace(measurement, variance=np.maximum(measurement.variance, local))
 
 
-def _bin_starts(freedom: Array, from_both_ends: bool) -> Array:
-    """Bins that grow away from the start of the axis, or from both ends, each with enough degrees of freedom."""
-    cumulative = np.cumsum(freedom)
-    span = cumulative[-1] / (1 + from_both_ends)
-    count = int(np.clip(np.log(max(span / (2 * FEWEST), 1)) / np.log(1.6), 0, 24))
-    edges = span / 1.6 ** np.arange(count, 0, -1)
-    edges = edges[np.diff(edges, prepend=0) >= FEWEST]
-    if from_both_ends and span >= 2 * FEWEST:
-        edges = np.concatenate([edges, [span], 2 * span - edges[::-1]])
-    return np.unique(np.append(0, np.searchsorted(cumulative, edges)))
+def without_gain_in_tail(measurement: Measurement) -> Measurement:
+    """Estimated errors that never fall with frequency. A fitted tail does not scatter, yet is no better known."""
+    if measurement.stated or not isinstance(measurement.data, MatsubaraData):
+        return measurement
+    missing = np.isinf(measurement.variance)
+    parts = np.where(missing, 0, measurement.variance).reshape(2, len(missing) // 2, -1)
+    variance = np.maximum.accumulate(parts, axis=1).reshape(missing.shape)
+    return replace(measurement, variance=np.where(missing, np.inf, variance))
+
+
+def is_smooth(residuals: Array, measurement: Measurement) -> bool:
+    """Whether normalised residuals are correlated, or too few to tell."""
+    count = measurement.informative().sum()
+    return bool(count < 2 * FEWEST or autocorrelation(residuals, len(measurement.data.values), 2)[1] > WHITE)

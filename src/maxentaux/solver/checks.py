@@ -24,11 +24,7 @@ def _check(name: str, passed: bool, value: float, finding: str, remedy: str) -> 
 
 
 def _relative_misfit(solution: Solution) -> float:
-    values = solution.measurement.data.values
-    varying = values - np.multiply.outer(np.ones(len(values)), solution.constant) * isinstance(
-        solution.measurement.data, MatsubaraData
-    ) * (solution.measurement.data.statistics == "fermion")
-    return float(abs(values - solution.fit.values).max() / abs(varying).max())
+    return float(abs(solution.residuals.raw(solution.rows)).max() / abs(solution.rows).max())
 
 
 def _chi2(solution: Solution) -> Check:
@@ -60,19 +56,16 @@ def _autocorrelation(solution: Solution) -> Check:
 
 
 def _positivity(solution: Solution) -> Check:
-    """Smooth misfit beyond the noise and a hundredth of the data; in time, also a part that is not Hermitian."""
+    """Smooth misfit beyond the noise and a fiftieth of the data; in time, also a part that is not Hermitian."""
     data = solution.measurement.data
-    share = max(
-        np.sqrt(part.leading.chi2 / (part.leading.dual.target @ part.leading.dual.target)) * (part.smooth_error > 3)
-        for part in solution.parts
-    )
+    share = solution.misfit
     if not isinstance(data, MatsubaraData):
         matrices = as_matrices(data.values)
         skew = np.linalg.norm(matrices - dagger(matrices)) / 2
         share = max(share, skew / np.linalg.norm(matrices) * (skew > 3 * np.linalg.norm(solution.fit.error)))
     return _check(
         "positivity",
-        share < 0.01,
+        share < 0.02,
         share,
         f"The best positive spectrum misses {share:.1%} of the data beyond their noise.",
         "Check the signs, beta, the grid and any stated symmetry, and that the function is causal. A self-energy "
@@ -84,7 +77,7 @@ def _sum_rules(solution: Solution) -> Check:
     settings, data = solution.settings, solution.measurement.data
     norm = piecewise.node_weights(solution.omega) @ np.trace(solution.matrices, axis1=1, axis2=2).real / data.size
     if settings.norm is not None or settings.moments is not None:
-        conflict = any(part.moments_conflict for part in solution.parts)
+        conflict = solution.moments_conflict
         finding = f"The stated norm and moments {'contradict' if conflict else 'agree with'} the data."
         return _check("sum_rules", not conflict, norm, finding, "Check their values and convention, or leave them out.")
     # A norm far from 1 is another kind of function; one near it is most likely a Green function with a fault.
@@ -94,7 +87,7 @@ def _sum_rules(solution: Solution) -> Check:
         not suspect,
         norm,
         f"The norm is {norm:.5g}{' for each diagonal element on average' * (data.size > 1)}.",
-        "A Green function has norm 1: check the normalisation, and that the data reach the tail. State the norm if it is known.",
+        "A Green function has norm 1: check its scale, and that the data reach the tail. State the norm if known.",
     )
 
 
@@ -119,7 +112,7 @@ def _default_model(solution: Solution) -> Check:
         share < 0.25,
         share,
         f"{share:.0%} of a broad change of the default model would reach the spectrum.",
-        "The data say little about the shape. Lower the noise or the temperature, or give a default_model that you trust.",
+        "The data say little about the shape. Lower the noise, or give a default model that you trust.",
     )
 
 
@@ -131,5 +124,5 @@ def _negative_eigenvalues(solution: Solution) -> Check:
         share < 0.05,
         abs(share),
         f"After the auxiliary subtraction, negative eigenvalues carry {abs(share):.1%} of the weight.",
-        "The errors of the subtracted spectra do not cancel. Use method='matrix', which is positive by construction.",
+        "The errors of the subtracted spectra do not cancel. Use the matrix method, which is positive by construction.",
     )

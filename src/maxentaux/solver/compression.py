@@ -3,9 +3,7 @@
 A pivoted QR factorisation of a few dozen whitened columns of the kernel replaces its full SVD.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack

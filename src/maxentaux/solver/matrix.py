@@ -9,7 +9,7 @@ from maxentaux.data.arrays import Array, dagger
 from maxentaux.data.components import conjugation
 from maxentaux.data.measurement import Measurement
 from maxentaux.errors import InputError
-from maxentaux.solver.block_solver import HOPELESS, BlockSolver
+from maxentaux.solver.block_solver import HOPELESS, BlockSolver, Task
 from maxentaux.solver.compression import Compressor
 from maxentaux.solver.grid import is_symmetric
 from maxentaux.solver.part import Part
@@ -19,8 +19,9 @@ from maxentaux.solver.settings import Settings
 from maxentaux.solver.symmetry import Evidence, Frame, find_blocks, find_frame, named_symmetries, stated_frame
 
 
-def solve_matrix(measurement: Measurement, compressor: Compressor, settings: Settings, notes: list[str]) -> list[Part]:
+def solve_matrix(task: Task) -> list[Part]:
     """The parts of the spectrum; none for a block that is zero within its noise."""
+    measurement, compressor, settings, notes = task.measurement, task.compressor, task.settings, task.notes
     counted = measurement.counted_once()
     frame, blocks = structure(counted, compressor, settings)
     if len(blocks) > 1:
@@ -30,19 +31,21 @@ def solve_matrix(measurement: Measurement, compressor: Compressor, settings: Set
         parts = []
         for isometry in blocks:
             block = measurement.mix(conjugation(isometry))
-            for part in solve_matrix(block, compressor, restricted(settings, isometry), notes):
+            for part in solve_matrix(replace(task, measurement=block, settings=restricted(settings, isometry))):
                 parts.append(replace(part, images=isometry @ part.images @ dagger(isometry)))
         return parts
-    found = [name for name in frame.names if name not in settings.symmetry]
-    if found:
+    if found := [name for name in frame.names if name not in settings.symmetry]:
         notes.append(f"Symmetries that the data obey within their noise were imposed: {', '.join(found)}.")
     pilot = fit_pilot(counted, compressor, frame.mirrored)
-    if pilot.signal < 2 * pilot.modes + 20:
+    # Beyond a fitted constant, say, nothing may be left but noise, and noise that is correlated too.
+    if (
+        pilot.signal < (2 if measurement.stated and not measurement.neighbour else 10) * pilot.modes + 20
+        and pilot.chi2 > pilot.signal / 2
+    ):
         notes.append("A block of the data is zero within its noise, and so is its spectrum.")
         return []
     _refuse_impossible(pilot, compressor)
-    solved = Block(counted, frame, compressor)
-    return [BlockSolver(solved, pilot, settings, notes).solve(solved.basis)]
+    return [BlockSolver(Block(counted, frame, compressor), pilot, task).solve()]
 
 
 def structure(measurement: Measurement, compressor: Compressor, settings: Settings) -> tuple[Frame, list[Array]]:

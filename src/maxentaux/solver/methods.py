@@ -10,10 +10,11 @@ from threadpoolctl import ThreadpoolController
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.data.components import to_components
-from maxentaux.data.measurement import measure
+from maxentaux.data.measurement import Measurement, measure
 from maxentaux.errors import InputError
 from maxentaux.solver.auxiliary import solve_auxiliary
-from maxentaux.solver.calibration import calibrate
+from maxentaux.solver.block_solver import ABSORBED, Task
+from maxentaux.solver.calibration import at_least, calibrate, is_smooth, without_gain_in_tail
 from maxentaux.solver.compression import Compressor
 from maxentaux.solver.matrix import solve_matrix
 from maxentaux.solver.settings import Settings
@@ -34,11 +35,49 @@ def solve(data: Data, settings: Settings) -> Solution:
     with one_thread():
         compressor = Compressor(measurement, fits_constant)
         measurement, scale = calibrate(measurement, compressor, notes)
-        method = solve_matrix if settings.method == "matrix" or data.size == 1 else solve_auxiliary
-        parts = method(measurement, compressor, settings, notes)
+        solution = _solve_with(measurement, compressor, settings, notes, None)
+        if all(part.smooth_error == 1 for part in solution.parts):
+            return replace(solution, noise_scale=scale)
+        return _with_noise_from_misfit(solution, scale, notes)
+
+
+def _solve_with(
+    measurement: Measurement, compressor: Compressor, settings: Settings, notes: list[str], margin: float | None
+) -> Solution:
+    method, remarks = (
+        solve_matrix if settings.method == "matrix" or measurement.size == 1 else solve_auxiliary,
+        [*notes],
+    )
+    parts = method(Task(measurement, compressor, settings, remarks, margin))
     if not parts:
         raise InputError("The data are zero within their noise, so there is no spectrum to find. Check the errors.")
-    return Solution(measurement, compressor, settings, parts, scale, tuple(dict.fromkeys(notes)))
+    return Solution(measurement, compressor, settings, parts, tuple(dict.fromkeys(remarks)))
+
+
+def _with_noise_from_misfit(closest: Solution, scale: float, notes: list[str]) -> Solution:
+    """Filtered, tail-fitted and exact data hardly scatter. What the closest positive spectrum leaves is their noise."""
+    first, compressor, settings = closest, closest.compressor, closest.settings
+    levelled = without_gain_in_tail(first.measurement)
+    if levelled is not first.measurement:
+        closest = _solve_with(levelled, compressor, replace(settings, fast=True), notes, None)
+    measurement = at_least(levelled, closest.residuals.raw(closest.rows))
+    smooth = is_smooth(replace(closest, measurement=measurement).residuals.normalised(closest.rows), measurement)
+    size = np.sqrt(measurement.variance[measurement.informative()])
+    notes = [note for note in notes if not note.startswith("No errors were given")]
+    notes.append(
+        f"{'The errors do' if measurement.stated else 'No errors were given, and the scatter does'} not explain what "
+        f"the closest positive spectrum leaves of the data, so that is taken as their noise: {size.min():.2g} to "
+        f"{size.max():.2g}.{' It is smooth, and α is raised so as not to fit it.' * smooth}"
+    )
+    solution = _solve_with(measurement, compressor, settings, notes, ABSORBED if smooth else 1.0)
+    if measurement.stated:
+        scale *= np.sqrt(
+            first.residuals.chi2(first.residuals.normalised(solution.rows)) / max(solution.fit.chi2, 1e-300)
+        )
+    conflict = any(part.moments_conflict for part in first.parts)
+    return replace(
+        solution, noise_scale=float(scale), misfit=max(p.misfit for p in first.parts), moments_conflict=conflict
+    )
 
 
 def one_thread() -> AbstractContextManager[object]:

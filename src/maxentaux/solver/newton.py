@@ -1,7 +1,9 @@
 """Newton's method on the dual problem: minimise Σ_i D_i tr φ(h_i) + α|λ|²/2 − λ·b, with h = Vλ."""
 
 import math
-from dataclasses import dataclass, field as default, replace
+from dataclasses import dataclass, replace
+from dataclasses import field as default
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -61,9 +63,10 @@ class Dual:
         """The problem whose unknowns are hidden weights."""
         return replace(self, kernel=spread.pulled_back(self.kernel), spread=spread)
 
-    def with_noise(self, factor: float) -> "Dual":
-        """The same problem for noise that is larger by `factor`."""
-        return replace(self, kernel=self.kernel / factor, target=self.target / factor, rest=self.rest / factor**2)
+    def with_noise(self, factor: float, floor: float = 0.0) -> "Dual":
+        """The same problem for noise that is larger by `factor`, and without a χ² of `floor` that no fit removes."""
+        rest = self.rest / factor**2 - max(floor / factor**2 - self.modes / 2, 0)
+        return replace(self, kernel=self.kernel / factor, target=self.target / factor, rest=rest)
 
     def field(self, multipliers: Array) -> Array:
         if len(self.kernel) == 1:
@@ -156,7 +159,9 @@ class Point:
             # The field is accumulated: Vλ itself would cancel when α is tiny.
             field = self.field + change
             evaluation = dual.algebra(field, self.prior)
-            gain = -math.inf if evaluation is None else value - evaluation.value - length * (linear + length * quadratic)
+            gain = (
+                -math.inf if evaluation is None else value - evaluation.value - length * (linear + length * quadratic)
+            )
             if evaluation is not None and gain >= SUFFICIENT_DECREASE * length * decrement - rounding:
                 point = Point(dual, self.prior, self.multipliers + length * step, field, evaluation)
                 # The decrement bounds the mean squared change of the field, weighted with the spectrum.
@@ -179,15 +184,22 @@ class Outcome:
     converged: bool
 
 
-def minimise(point: Point, alpha: float, tolerance: float, residual: float = np.inf, limit: int = 60) -> Outcome:
-    """Iterate until the spectrum is settled and, if asked for, its fit too.
+class Precision(NamedTuple):
+    """When to stop. Both bounds are relative to the χ² of a mode, where that exceeds 1.
 
-    Args:
-        tolerance: Bounds the squared distance to the minimum, in posterior standard deviations, relative to
-            the χ² of a mode.
-        residual: Bounds the squared gradient, which is how far the data would have to move, in errors, for the
-            point to be their exact solution.
+    Attributes:
+        distance: Bounds the squared distance to the minimum, in posterior standard deviations.
+        gradient: Bounds the squared gradient: how far the data would have to move, in errors, for the point to be
+            their exact solution.
     """
+
+    distance: float
+    gradient: float
+    steps: int
+
+
+def minimise(point: Point, alpha: float, precision: Precision) -> Outcome:
+    tolerance, residual, limit = precision
     steps, hessian = 0, point.hessian
     factor = Factor(hessian, alpha)
     while True:

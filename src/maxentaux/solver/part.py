@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver import piecewise
 from maxentaux.solver.newton import Dual, Factor, minimise
 from maxentaux.solver.path import TIGHT, Step
 from maxentaux.solver.pilot import Pilot
@@ -19,8 +18,9 @@ class Part:
     """The average of some solutions of one problem.
 
     Attributes:
-        members: Solutions and their shares, the leading one first.
         images: What each component adds to the whole spectrum, shape (P, d, d).
+        members: Solutions and their shares, the leading one first.
+        plain: The best solution for the first prior, which is not fitted to the data.
         smooth_error: The misfit of the best positive spectrum over the noise, where it exceeds it; else 1.
         inflation: The factor on the noise that the solutions were found with.
         moments_conflict: The data alone can be fitted, but not with the stated moments.
@@ -29,8 +29,9 @@ class Part:
 
     problem: Problem
     pilot: Pilot
-    members: list[tuple[Step, float]]
     images: Array
+    members: list[tuple[Step, float]]
+    plain: Step
     smooth_error: float = 1.0
     inflation: float = 1.0
     moments_conflict: bool = False
@@ -44,12 +45,11 @@ class Part:
     def weights(self) -> Array:
         return mean_weights(self.members)
 
-    def on(self, grid: Array, weights: Array) -> Array:
-        """The contribution of weights (..., P, nodes) to the whole spectrum on `grid`, shape (..., N, d, d)."""
-        values = self.problem.values(weights)
-        if not np.array_equal(grid, self.problem.grid):
-            values = np.moveaxis(piecewise.interpolate(self.problem.grid, np.moveaxis(values, -2, 0), grid), 0, -2)
-        return np.tensordot(values, self.images if self.images.imag.any() else self.images.real, 1)
+    @property
+    def misfit(self) -> float:
+        """The share of the data that the leading solution misses, if the noise does not explain it."""
+        target = self.leading.dual.target
+        return float(np.sqrt(self.leading.chi2 / (target @ target))) if self.smooth_error > 3 else 0.0
 
     def deviations(self, rng: np.random.Generator, count: int, noise: Array | None = None) -> Array:
         """Draws from the posterior less its mean, shape (count, P, nodes).
@@ -76,13 +76,14 @@ class Part:
 
     def default_dependence(self) -> float:
         """The share of a broad change of the default model that reaches the spectrum."""
-        block, pilot = self.problem.block, self.pilot
-        angle = np.arctan((self.problem.omega - pilot.centre) / pilot.spread(block.compressor.thermal)) + np.pi / 2
+        block, pilot, step = self.problem.block, self.pilot, self.plain
+        width = np.linalg.norm([pilot.width, pilot.centre / 3, block.compressor.thermal / 2])
+        angle = np.arctan((self.problem.omega - pilot.centre) / width) + np.pi / 2
         shapes = np.cos(angle[:, None] * (np.array([2, 4]) if block.mirrored else np.arange(1, 5)))
-        curvature, factor = _response(self.leading)
+        curvature, factor = _response(step)
         change = (curvature @ block.identity)[:, :, None] * shapes[:, None, :]
-        left = _unconstrained(self.leading.dual, change, curvature, factor, 0.0)
-        return float(abs(block.identity @ left).sum() / abs(block.identity @ self.leading.dual.spread(change.T)).sum())
+        left = _unconstrained(step.dual, change, curvature, factor, 0.0)
+        return float(abs(block.identity @ left).sum() / abs(block.identity @ step.dual.spread(change.T)).sum())
 
     def scan(self, decades: Array) -> list[Array]:
         """The leading prior's weights at α × 10^decades, descending through 0, as far as Newton's method goes."""
@@ -90,7 +91,7 @@ class Part:
         for side in (decades[decades >= 0][::-1], decades[decades < 0]):
             point, found = self.leading.point(), []
             for decade in side:
-                outcome = minimise(point, self.leading.alpha * 10**decade, **TIGHT)  # type: ignore[arg-type]
+                outcome = minimise(point, self.leading.alpha * 10**decade, TIGHT)
                 if decade < 0 and not outcome.converged:
                     break
                 point = outcome.point

@@ -10,12 +10,12 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
 from maxentaux.solver.entropy import Prior
-from maxentaux.solver.newton import Dual, Outcome, Point, minimise
+from maxentaux.solver.newton import Dual, Outcome, Point, Precision, minimise
 
 COARSE, FINE = 1.5, 0.5  # decades of α in a step, far from the fit and near it
-LOOSE = {"tolerance": 3.0, "residual": 3000.0, "limit": 25}
-TIGHT = {"tolerance": 0.02, "residual": 0.3, "limit": 40}
-EXACT = {"tolerance": 1e-6, "residual": 1e-3, "limit": 200}
+LOOSE = Precision(distance=3.0, gradient=3000.0, steps=25)
+TIGHT = Precision(distance=0.02, gradient=0.3, steps=40)
+EXACT = Precision(distance=1e-6, gradient=1e-3, steps=200)
 SMALLEST = 1e-10  # α × norm: the field is then near the end of double precision
 
 
@@ -67,9 +67,9 @@ def descend(dual: Dual, prior: Prior, near: float, fine: float = FINE, start: fl
     history: list[tuple[float, float]] = []
     close, failures = near == np.inf, 0
     while alpha * norm > SMALLEST and failures < 3:
-        outcome = minimise(point, alpha, **(TIGHT if close else LOOSE))  # type: ignore[arg-type]
+        outcome = minimise(point, alpha, TIGHT if close else LOOSE)
         if not close and outcome.converged and outcome.chi2 < near:
-            close, outcome = True, minimise(outcome.point, alpha, **TIGHT)  # type: ignore[arg-type]
+            close, outcome = True, minimise(outcome.point, alpha, TIGHT)
         if not outcome.converged:
             failures += 1
             alpha = np.sqrt(alpha * history[-1][0]) if history else 100 * alpha
@@ -90,6 +90,15 @@ def _stalled(history: list[tuple[float, float]], modes: int, norm: float) -> boo
     return bool(earlier) and earlier[-1] < 1.3 * chi2 + 1 and alpha * norm < 0.3 * max(1, chi2 / modes)
 
 
+def polished(steps: list[Step]) -> Step:
+    """The last of these steps that converges tightly: a loosely converged one does not reproduce its own fit."""
+    for step in reversed(steps):
+        outcome = minimise(step.point(), step.alpha, TIGHT)
+        if outcome.converged:
+            return Step.of(outcome)
+    return steps[-1]
+
+
 def solve_at(steps: list[Step], alpha: float) -> Step:
     """The solution at this α, to full precision, reached from the nearest step above it."""
     above = [step for step in steps if step.alpha >= alpha]
@@ -97,10 +106,10 @@ def solve_at(steps: list[Step], alpha: float) -> Step:
     current = above[-1].alpha if above else alpha
     while True:
         current = max(current / 10**FINE, alpha)
-        outcome = minimise(point, current, **EXACT)  # type: ignore[arg-type]
+        outcome = minimise(point, current, EXACT)
         if not outcome.converged:
             raise ConvergenceError(
-                f"Newton's method did not converge at alpha = {current:.3g}. Give a larger alpha, or leave it to the solver."
+                f"Newton's method did not converge at alpha = {current:.3g}. Give a larger alpha, or none."
             )
         if current == alpha:
             return Step.of(outcome)

@@ -61,6 +61,9 @@ def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> P
     channel, factor = compressor.channel(trace.noise(0), int(even))
     nodes = compressor.basis.nodes(NODE_STEP)
     nodes = nodes[len(nodes) // 2 :] if even else nodes
+    if compressor.fits_constant and compressor.data.statistics == "boson":
+        # Any weight this close to zero could stand in for the static term.
+        nodes = nodes[abs(nodes) > compressor.thermal]
     kernel = compressor.response(channel.on_skeleton, nodes, int(even)) / factor
     target = channel.functionals @ trace.rows[:, 0] / factor
     lengths = np.maximum(np.sqrt(np.einsum("ij,ij->j", kernel, kernel)), 1e-300)
@@ -77,13 +80,13 @@ def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> P
     weights, chi2 = fit(coarse)
     outermost = np.argsort(-abs(nodes))
     edge = abs(nodes[outermost][np.argmax(np.cumsum(weights[outermost]) >= 0.01 * weights.sum())])
-    edge = max(1.3 * edge, compressor.thermal)
+    edge = max(1.3 * edge, 2 * compressor.thermal)
     weights, chi2 = fit(abs(nodes) < edge)
     enough = 1.5 * len(target) + signal / PRECISION**2
     while np.count_nonzero(weights) > 1:
         inner = abs(nodes[weights > 0]).max() / 1.6
         # Only poles that are barely significant can be noise.
-        if weights[abs(nodes) >= inner].sum() > 100 * np.sqrt(chi2 + 1):
+        if abs(nodes).min() >= inner or weights[abs(nodes) >= inner].sum() > 100 * np.sqrt(chi2 + 1):
             break
         narrower, worse = fit(abs(nodes) < inner)
         if worse > chi2 + 9:

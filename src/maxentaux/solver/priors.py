@@ -127,7 +127,9 @@ class Priors:
             return Spread(even=direct / direct.sum(0))
         reflected = gaussian(position[:, None] + position)
         total = (direct + reflected).sum(0)
-        return Spread(even=(direct + reflected) / total, odd=(direct - reflected) / total, is_odd=self._block.parity < 0)
+        return Spread(
+            even=(direct + reflected) / total, odd=(direct - reflected) / total, is_odd=self._block.parity < 0
+        )
 
     def _split(self, components: Array, floor: float, q: Array | float = np.inf) -> tuple[Array, Array]:
         """Matrices as their mean eigenvalue, and the field that tilts the identity into them."""
@@ -135,7 +137,9 @@ class Priors:
         if self._block.size == 1:
             return mean, np.zeros_like(components)
         shapes = components / np.maximum(mean, 1e-300) + np.outer(self._block.identity, mean <= 0)
-        return mean, self._block.algebra.apply(shapes, lambda values: Prior(mean, q).field((values + floor) / (1 + floor)))
+        return mean, self._block.algebra.apply(
+            shapes, lambda values: Prior(mean, q).field((values + floor) / (1 + floor))
+        )
 
     def _from_values(self, matrices: Array, q: Array | float) -> Prior:
         block, omega, grid = self._block, self._problem.omega, self._settings.grid

@@ -1,7 +1,6 @@
 """One block of the data, compressed and laid on a grid."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +33,7 @@ class Block:
 
     def __init__(self, measurement: Measurement, frame: Frame, compressor: Compressor) -> None:
         self.compressor, self.mirrored, self.size = compressor, frame.mirrored, measurement.size
-        self.measurement = measurement
+        self.measurement, self.frame = measurement, frame
         self.coefficients, self.parity = frame.components()
         self.basis = to_matrices(self.coefficients.T)
         self.identity = np.trace(self.basis, axis1=1, axis2=2).real
@@ -76,7 +75,11 @@ class Problem:
         pilot: Pilot,
         moments: dict[int, Array] | None = None,
     ) -> None:
-        self.block, self.grid, self._width = block, grid, float(np.hypot(pilot.spread(block.compressor.thermal), pilot.centre))
+        self.block, self.grid, self._width = (
+            block,
+            grid,
+            float(np.hypot(pilot.spread(block.compressor.thermal), pilot.centre)),
+        )
         self._free = slice(len(grid) // 2 if block.mirrored else int(closed), len(grid) - closed)
         self._node_weights = piecewise.node_weights(grid)
         self.omega = grid[self._free]
@@ -115,7 +118,9 @@ class Problem:
         """Of every functional, and then of every known moment, to a unit weight on each free node."""
         groups = self.block.groups
         functionals = np.vstack([group.channel.on_skeleton for group in groups])
-        parity = np.repeat([group.channel.parity for group in groups], [len(group.channel.functionals) for group in groups])
+        parity = np.repeat(
+            [group.channel.parity for group in groups], [len(group.channel.functionals) for group in groups]
+        )
         start = max(self._free.start - 1, 0)
 
         def kernel(omega: Array) -> Array:
@@ -140,7 +145,11 @@ class Problem:
             response, target = responses[start : start + len(group.channel.functionals)], targets[index]
             start += len(response)
             if powers:
-                seen = (group.channel.parity * (-1.0) ** np.array(powers) >= 0)[:, None] * group.factors[0] / (KNOWN * norm)
+                seen = (
+                    (group.channel.parity * (-1.0) ** np.array(powers) >= 0)[:, None]
+                    * group.factors[0]
+                    / (KNOWN * norm)
+                )
                 response = np.vstack([response, responses[-len(powers) :] * seen])
                 target = np.vstack([target, known[:, group.members] * seen / group.factors])
             # The SVD of the triangular factor is that of the wide matrix, at a fraction of the cost.

@@ -27,6 +27,7 @@ class Symmetry:
     name: str
     action: Array
     mirror: bool
+    fitted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Frame:
     odd: Array
     mirrored: bool = False
     names: tuple[str, ...] = ()
+    fitted: bool = False
 
     @classmethod
     def free(cls, size: int) -> "Frame":
@@ -45,7 +47,9 @@ class Frame:
     def restricted(self, symmetry: Symmetry) -> "Frame":
         even = _fixed(self.even, symmetry.action)
         odd = _fixed(self.odd, -symmetry.action if symmetry.mirror else symmetry.action)
-        return Frame(even, odd, self.mirrored or symmetry.mirror, (*self.names, symmetry.name))
+        return Frame(
+            even, odd, self.mirrored or symmetry.mirror, (*self.names, symmetry.name), self.fitted or symmetry.fitted
+        )
 
     def components(self) -> tuple[Array, Array]:
         """Columns of coefficients that mix as few elements as possible, and the parity of each: 1, −1 or 0."""
@@ -199,7 +203,7 @@ def _candidates(evidence: Evidence, rotate: bool) -> Iterator[Symmetry]:
             left, singular, right = np.linalg.svd(matrix)
             if singular[-1] > 1e-3 * singular[0]:
                 name = "particle-hole in another basis" if mirror else "time reversal in another basis"
-                yield Symmetry(name, conjugation(left @ right, transposed), mirror)
+                yield Symmetry(name, conjugation(left @ right, transposed), mirror, fitted=True)
 
 
 def _commuting_halves(evidence: Evidence) -> tuple[Array, Array] | None:
@@ -214,7 +218,7 @@ def _commuting_halves(evidence: Evidence) -> tuple[Array, Array] | None:
 
 def _reflection(halves: tuple[Array, Array]) -> Symmetry:
     first, second = (half @ half.conj().T for half in halves)
-    return Symmetry("block-diagonal in another basis", conjugation(first - second), False)
+    return Symmetry("block-diagonal in another basis", conjugation(first - second), False, fitted=True)
 
 
 @cache
