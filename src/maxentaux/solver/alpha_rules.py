@@ -7,8 +7,9 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
+from maxentaux.solver.dual import Dual
 from maxentaux.solver.entropy import Prior
-from maxentaux.solver.newton import Dual, Factor
+from maxentaux.solver.hessian import DenseHessian
 from maxentaux.solver.path import Step, descend, solve_at
 
 STEP = 0.25  # decades
@@ -30,9 +31,7 @@ def apply_rule(
     if len(steps) < 5:
         raise ConvergenceError(f"Newton's method converged for too few values of alpha to apply the {rule} rule.")
     if rule == "bryan":
-        evidence = np.array(
-            [s.alpha * s.entropy() - (s.chi2 + Factor(s.point().hessian, s.alpha).log_determinant()) / 2 for s in steps]
-        )
+        evidence = np.array([_log_evidence(step) for step in steps])
         shares = np.exp(evidence - evidence.max())
         kept = [index for index in np.argsort(-shares) if shares[index] > 1e-3]
         return [(steps[index], shares[index] / shares[kept].sum()) for index in kept]
@@ -45,6 +44,11 @@ def apply_rule(
         "classic": lambda step: -2 * step.alpha * step.entropy() - step.good_parameters,
     }
     return [(_root(steps, conditions[rule], rule, notes), 1.0)]
+
+
+def _log_evidence(step: Step) -> float:
+    system = DenseHessian(step.dual, step.point().evaluation.curvature()).shifted(step.alpha)
+    return step.alpha * step.entropy() - (step.chi2 + system.log_determinant()) / 2
 
 
 def _root(steps: list[Step], condition: Callable[[Step], float], rule: str, notes: list[str]) -> Step:

@@ -10,7 +10,7 @@ from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.solver import grid as grids
 from maxentaux.solver.alpha_rules import apply_rule
 from maxentaux.solver.compression import Compressor
-from maxentaux.solver.newton import Dual
+from maxentaux.solver.dual import Dual
 from maxentaux.solver.part import Part
 from maxentaux.solver.path import Step, polished
 from maxentaux.solver.pilot import Pilot
@@ -163,7 +163,8 @@ def _compete(
         return first.members
     plain = [priors.shannon] if smooth_error else [priors.burg] if priors.adapt else [priors.burg, priors.shannon]
     searches = [first, *(search(dual, candidate(), first.best) for candidate in plain)]
-    for adapted in (priors.blurred, priors.adapted) if priors.adapt else ():
+    # One softness for each frequency gains nothing for many orbitals, and is the slowest to solve for.
+    for adapted in (priors.blurred, priors.adapted)[: priors.adapt * (2 if problem.block.size <= 4 else 1)]:
         members = average(searches, problem)
         searches.append(search(dual, adapted(mean_weights(members)), members[0][0]))
     return average(searches, problem)

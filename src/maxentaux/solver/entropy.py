@@ -12,6 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
+from maxentaux.solver.curvature import Curvature, EigenCurvature, ExplicitCurvature
 
 ROOT_HALF = 0.5**0.5
 LARGEST_EXPONENT = 300.0
@@ -57,11 +58,11 @@ class Prior:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Evaluation:
-    """The value, its gradient x, and its Hessian C of shape (P, P, N), which is computed when asked for."""
+    """The value, its gradient x, and its Hessian C, which is computed when asked for."""
 
     value: float
     weights: Array
-    curvature: Callable[[], Array]
+    curvature: Callable[[], Curvature]
 
 
 class Algebra(Protocol):
@@ -85,7 +86,7 @@ class _Scalar:
         if (scalar := prior.scalar(h)) is None:
             return None
         value, first, second = scalar
-        return Evaluation(value, first, lambda: second[None])
+        return Evaluation(value, first, lambda: ExplicitCurvature(second[None]))
 
     def apply(self, matrices: Array, function: Callable[[Array], Array]) -> Array:
         return function(np.maximum(matrices, 0))
@@ -112,14 +113,14 @@ class _Pauli:
         value, (upper, lower), second = scalar
         unit, gap = vector / radius, upper - lower
 
-        def curvature() -> Array:
+        def curvature() -> Curvature:
             divided = gap / (2 * radius)
             mean, half = (second[0] + second[1]) / 2, (second[0] - second[1]) / 2
             along_trace = self._trace * mean + unit * half
             along_unit = self._trace * half + unit * (mean - divided)
             result: Array = self._trace[:, None] * along_trace + unit[:, None] * along_unit
             result += self._traceless[:, :, None] * divided
-            return result
+            return ExplicitCurvature(result)
 
         return Evaluation(value, (self._trace * (upper + lower) + unit * gap) * ROOT_HALF, curvature)
 
@@ -134,9 +135,8 @@ class _Matrices:
     """Any size, in the eigenbasis of each h_i; in real arithmetic if the basis is real."""
 
     def __init__(self, basis: Array) -> None:
-        self._basis = basis if basis.imag.any() else np.ascontiguousarray(basis.real)
+        self._basis = np.ascontiguousarray(basis if basis.imag.any() else basis.real)
         self._flat = self._basis.reshape(len(basis), -1)
-        self._pairs = np.triu_indices(basis.shape[1])
 
     def __call__(self, h: Array, prior: Prior) -> Evaluation | None:
         values, vectors = self._diagonalised(h)
@@ -144,15 +144,11 @@ class _Matrices:
             return None
         value, first, second = scalar
 
-        def curvature() -> Array:
-            a, b = self._pairs
-            distance = values.T[a] - values.T[b]
-            apart = abs(distance) > 1e-6
-            divided = np.divide(first[a] - first[b], distance, out=(second[a] + second[b]) / 2, where=apart)
-            scale = np.sqrt(abs(divided).T * (2 - (a == b)))[:, None, :]
-            outer = (vectors[:, :, a].conj() * scale)[:, :, None, :] * vectors[:, None, :, b]
-            rotated = (self._flat @ outer.reshape(len(values), -1, len(a))).view(float)
-            return np.ascontiguousarray((rotated @ rotated.swapaxes(1, 2)).transpose(1, 2, 0))
+        def curvature() -> Curvature:
+            distance = values[:, :, None] - values[:, None, :]
+            divided = (second.T[:, :, None] + second.T[:, None, :]) / 2
+            np.divide(first.T[:, :, None] - first.T[:, None, :], distance, out=divided, where=abs(distance) > 1e-6)
+            return EigenCurvature(self._flat, vectors, abs(divided))
 
         return Evaluation(value, self._composed(first, vectors), curvature)
 

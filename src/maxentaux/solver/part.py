@@ -6,7 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.newton import Dual, Factor, minimise
+from maxentaux.solver.curvature import Curvature
+from maxentaux.solver.dual import Dual
+from maxentaux.solver.hessian import System, hessian_of, precise_system
+from maxentaux.solver.newton import minimise
 from maxentaux.solver.path import TIGHT, Step
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.problem import Problem
@@ -66,11 +69,12 @@ class Part:
         ends = np.round(count * np.cumsum([share for _, share in self.members])).astype(int)
         for (step, _), chosen in zip(self.members, np.split(rng.permutation(count), ends[:-1]), strict=True):
             if len(chosen):
-                curvature, factor = _response(step)
-                values, vectors = np.linalg.eigh(curvature)
-                root = vectors * np.sqrt(np.maximum(values, 0) / step.alpha)[:, None, :]
-                prior = root @ rng.standard_normal((*values.shape, len(chosen)))
-                draws[chosen] = _unconstrained(step.dual, prior, curvature, factor, errors[:, chosen])
+                curvature = step.point().evaluation.curvature()
+                prior = curvature.times(rng.standard_normal((len(chosen), *draws.shape[1:])), root=True)
+                system = precise_system(step.dual, curvature, step.alpha)
+                draws[chosen] = _unconstrained(
+                    step.dual, prior / np.sqrt(step.alpha), curvature, system, errors[:, chosen]
+                )
                 draws[chosen] += step.weights - self.weights
         return draws
 
@@ -80,10 +84,10 @@ class Part:
         width = np.linalg.norm([pilot.width, pilot.centre / 3, block.compressor.thermal / 2])
         angle = np.arctan((self.problem.omega - pilot.centre) / width) + np.pi / 2
         shapes = np.cos(angle[:, None] * (np.array([2, 4]) if block.mirrored else np.arange(1, 5)))
-        curvature, factor = _response(step)
-        change = (curvature @ block.identity)[:, :, None] * shapes[:, None, :]
-        left = _unconstrained(step.dual, change, curvature, factor, 0.0)
-        return float(abs(block.identity @ left).sum() / abs(block.identity @ step.dual.spread(change.T)).sum())
+        curvature = step.point().evaluation.curvature()
+        change = curvature.times(block.identity[:, None] * shapes.T[:, None, :])
+        left = _unconstrained(step.dual, change, curvature, hessian_of(step.dual, curvature).shifted(step.alpha), 0.0)
+        return float(abs(block.identity @ left).sum() / abs(block.identity @ step.dual.spread(change)).sum())
 
     def scan(self, decades: Array) -> list[Array]:
         """The leading prior's weights at α × 10^decades, descending through 0, as far as Newton's method goes."""
@@ -100,15 +104,6 @@ class Part:
         return sides[0][::-1] + sides[1]
 
 
-def _response(step: Step) -> tuple[Array, Factor]:
-    """C with shape (nodes, P, P), and H + α."""
-    curvature = step.point().evaluation.curvature()
-    return curvature.transpose(2, 0, 1), Factor(step.dual.hessian(curvature), step.alpha)
-
-
-def _unconstrained(dual: Dual, changes: Array, curvature: Array, factor: Factor, errors: Array | float) -> Array:
-    """What the data, moved by `errors`, leave of changes (nodes, P, K) of the hidden weights: shape (K, P, nodes)."""
-    kernel, count = dual.kernel, changes.shape[-1]
-    multipliers = factor.solve((kernel @ changes.swapaxes(0, 1)).reshape(-1, count) + errors)
-    field = kernel.swapaxes(1, 2) @ multipliers.reshape(len(kernel), -1, count)
-    return dual.spread((changes - curvature @ field.swapaxes(0, 1)).T)
+def _unconstrained(dual: Dual, changes: Array, curvature: Curvature, system: System, errors: Array | float) -> Array:
+    """What the data, moved by `errors`, leave of changes (K, P, nodes) of the hidden weights."""
+    return dual.spread(changes - curvature.times(dual.fields(system.solve(dual.forwards(changes) + errors))))

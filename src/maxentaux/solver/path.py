@@ -9,8 +9,9 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
+from maxentaux.solver.dual import Dual
 from maxentaux.solver.entropy import Prior
-from maxentaux.solver.newton import Dual, Outcome, Point, Precision, minimise
+from maxentaux.solver.newton import Outcome, Point, Precision, minimise
 
 COARSE, FINE = 1.5, 0.5  # decades of α in a step, far from the fit and near it
 LOOSE = Precision(distance=3.0, gradient=3000.0, steps=25)
@@ -34,10 +35,10 @@ class Step:
 
     @classmethod
     def of(cls, outcome: Outcome, settled: bool = True) -> "Step":
-        point, factor = outcome.point, outcome.factor
-        good = factor.good_parameters() if settled else np.nan
+        point, system = outcome.point, outcome.system
+        good = system.good_parameters() if settled else np.nan
         state = (point.multipliers, point.field, point.evaluation.weights)
-        return cls(point.dual, point.prior, factor.alpha, *state, outcome.chi2, good)
+        return cls(point.dual, point.prior, system.alpha, *state, outcome.chi2, good)
 
     @property
     def settled(self) -> bool:
@@ -63,7 +64,7 @@ def descend(dual: Dual, prior: Prior, near: float, fine: float = FINE, start: fl
     It ends where χ² no longer falls, or where Newton's method fails even with shorter steps.
     """
     point = Point.at(dual, prior)
-    alpha, norm = start * float(np.trace(point.hessian)), dual.norm
+    alpha, norm = start * point.hessian.trace(), dual.norm
     history: list[tuple[float, float]] = []
     close, failures = near == np.inf, 0
     while alpha * norm > SMALLEST and failures < 3:

@@ -9,7 +9,7 @@
 `Spread` turns a prior's hidden weights into those of the spectrum, which is all that blur and stiffness are.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,8 +17,8 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.solver import piecewise
+from maxentaux.solver.dual import Spread
 from maxentaux.solver.entropy import Prior
-from maxentaux.solver.newton import Spread
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.problem import Problem
 from maxentaux.solver.settings import Settings
@@ -87,8 +87,8 @@ class Priors:
         default, tilt = self._split(smooth, 1e-3)
         level, own_tilt = self._split(weights + floor, 1e-3)
         deviation = ((own_tilt - tilt + np.outer(identity, np.log(level / default))) ** 2).sum(0)
-        nearby, emphasis = self._blur(position / 0.3, jacobian).even, default**2 / problem.measure
-        local = nearby @ (deviation * emphasis) / (nearby @ emphasis)
+        nearby, emphasis = replace(self._blur(position / 0.3, jacobian), odd=None), default**2 / problem.measure
+        local = nearby(deviation * emphasis) / nearby(emphasis)
         softness = (np.minimum(local * default.sum() / (local @ default + 1e-300), 10) + 0.05) ** 1.1
         return Candidate(Prior(default / softness, np.inf, tilt / 2), Spread(factor=softness), handicap=0.4)
 

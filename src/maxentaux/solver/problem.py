@@ -10,8 +10,8 @@ from maxentaux.data.measurement import Measurement
 from maxentaux.solver import piecewise
 from maxentaux.solver.calibration import scatter
 from maxentaux.solver.compression import Channel, Compressor
+from maxentaux.solver.dual import Dual
 from maxentaux.solver.entropy import algebra_of
-from maxentaux.solver.newton import Dual
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.symmetry import Frame
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.newton import Dual
+from maxentaux.solver.dual import Dual
 from maxentaux.solver.path import Step, descend
 from maxentaux.solver.priors import Candidate
 from maxentaux.solver.problem import Problem
