@@ -183,8 +183,8 @@ def test_omegamaxents_example_has_its_four_peaks(maxentaux, public_data):
     omega, a = np.loadtxt("out/spectrum.dat").T
     peaks = omega[1:-1][(a[1:-1] > a[:-2]) & (a[1:-1] >= a[2:]) & (a[1:-1] > 0.01 * a.max())]
     assert len(peaks) == 4
-    # The outer two are humps of half-width 3, and the inner two lie within T = 0.067 of OmegaMaxEnt's.
-    assert np.all(abs(peaks - [-3.0, -0.27, 0.30, 5.3]) < [0.3, 0.067, 0.067, 0.3])
+    # The outer two are humps of half-width 3, and the inner two lie within the thermal resolution πT/2 of OmegaMaxEnt's.
+    assert np.all(abs(peaks - [-3.0, -0.27, 0.30, 5.3]) < [0.15, 0.105, 0.105, 0.15])
 
 
 def test_the_monte_carlo_atom_has_its_anomalous_peaks(maxentaux, public_data):

@@ -23,8 +23,9 @@ WIDEN_ABOVE = 0.01  # the share of the weight at the ends of the grid
 MOST_WIDENINGS, MOST_REFINEMENTS = 3, 2
 # A positive fit absorbs most of a smooth error, so what it leaves understates it. This many times the
 # leftover puts α near the kink of χ²(α).
-ABSORBED = 2.0
+ABSORBED, ABSORBED_IF_WHITE = 2.0, 1.5
 MARGINAL = 6  # modes of each component
+DOUBT = 2.0  # the choice among priors is itself uncertain, so errors weigh them by this root of their shares
 HOPELESS = 0.2  # a misfit of this share of the data is no noise
 
 
@@ -75,29 +76,33 @@ class BlockSolver:
         problem, priors, fits = attempt.problem, attempt.priors, attempt.found.fits
         smooth_error = 1.0 if fits else float(np.sqrt(max(2 * attempt.chi2 / problem.dual.modes, 2)))
         closest = attempt.found.best if fits else polished(attempt.found.steps)
-        part = Part(problem, self.pilot, self.block.basis, [(closest, 1.0)], closest, smooth_error)
+        part = Part(problem, self.pilot, self.block.basis, [(closest, 1.0)], [(closest, 1.0)], closest, smooth_error)
         if not fits and self.margin is None:
             conflict = bool(self.moments) and self._attempt(problem.grid, {}).chi2 < attempt.chi2 / 2
             self._refuse_hopeless(part)
             return replace(part, moments_conflict=conflict)
-        if self.settings.alpha != "auto":
-            first = priors.first()
-            dual, scatter = problem.dual.through(first.spread), self.block.scatter()
-            members = apply_rule(self.settings.alpha, dual, first.prior, scatter, self.notes)
-            return replace(part, members=members, plain=members[0][0])
-        inflation = (self.margin or 1.0) * (1.0 if fits else _marginal_noise(closest))
-        floor = 0.0 if fits else attempt.chi2
-        found = attempt.found
-        if inflation > 1 or not fits:
-            found = search(problem.dual.with_noise(inflation, floor), priors.first())
-        while not found.members:
-            # Isolated poles at a precision near rounding: ask for less.
-            inflation *= 3
-            if inflation > 1000 * smooth_error:
-                raise _no_convergence()
-            found = search(problem.dual.with_noise(inflation, floor), priors.first())
-        members = _compete(found, problem.dual.with_noise(inflation, floor), problem, priors, self.margin == ABSORBED)
-        return replace(part, members=members, plain=found.best, inflation=inflation)
+        dual, inflation, first = self._at_believable_noise(attempt, closest)
+        searches = _compete(first, dual, problem, priors, self.margin is not None)
+        part = replace(part, plausible=average(searches, problem, DOUBT), plain=first.best, inflation=inflation)
+        if self.settings.alpha == "auto":
+            return replace(part, members=average(searches, problem), alpha_unit=inflation**2)
+        candidate = priors.first()
+        dual, scatter = problem.dual.through(candidate.spread), self.block.scatter()
+        return replace(part, members=apply_rule(self.settings.alpha, dual, candidate.prior, scatter, self.notes))
+
+    def _at_believable_noise(self, attempt: _Attempt, closest: Step) -> tuple[Dual, float, Search]:
+        """The problem with its noise raised to what the closest fit leaves, that factor, and the first prior's path."""
+        if attempt.found.fits and self.margin is None:
+            return attempt.problem.dual, 1.0, attempt.found
+        leftover, floor = (1.0, 0.0) if attempt.found.fits else (_marginal_noise(closest), attempt.chi2)
+        inflation = ABSORBED * leftover if self.margin == ABSORBED else max(self.margin or 1.0, leftover)
+        for _ in range(12):
+            dual = attempt.problem.dual.with_noise(inflation, floor)
+            found = search(dual, attempt.priors.first())
+            if found.members:
+                return dual, inflation, found
+            inflation *= 3  # isolated poles at a precision near rounding: ask for less
+        raise _no_convergence()
 
     def _attempt(self, grid: Array, moments: dict[int, Array]) -> _Attempt:
         problem = Problem(self.block, grid, self.settings.grid is None, self.pilot, moments)
@@ -155,19 +160,17 @@ def _marginal_noise(closest: Step) -> float:
     return float(np.sqrt(max((residuals[:, : round(followed) + MARGINAL] ** 2).sum(1).mean() / MARGINAL, 1)))
 
 
-def _compete(
-    first: Search, dual: Dual, problem: Problem, priors: Priors, smooth_error: bool
-) -> list[tuple[Step, float]]:
+def _compete(first: Search, dual: Dual, problem: Problem, priors: Priors, smooth_error: bool) -> list[Search]:
     """Burg's entropy would turn a smooth error into spikes, so it then stays out."""
     if not priors.compete:
-        return first.members
+        return [first]
     plain = [priors.shannon] if smooth_error else [priors.burg] if priors.adapt else [priors.burg, priors.shannon]
     searches = [first, *(search(dual, candidate(), first.best) for candidate in plain)]
     # One softness for each frequency gains nothing for many orbitals, and is the slowest to solve for.
     for adapted in (priors.blurred, priors.adapted)[: priors.adapt * (2 if problem.block.size <= 4 else 1)]:
         members = average(searches, problem)
         searches.append(search(dual, adapted(mean_weights(members)), members[0][0]))
-    return average(searches, problem)
+    return searches
 
 
 def _no_convergence() -> ConvergenceError:

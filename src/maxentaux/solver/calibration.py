@@ -82,7 +82,10 @@ def _with_neighbour_correlation(measurement: Measurement, compressor: Compressor
             squares += (white**2).sum()
             count += informative[:, members].sum() - share * span.shape[1]
             determinant += informative[:, members].sum() * np.log(1 - neighbour**2) + share * np.linalg.slogdet(gram)[1]
-        costs.append(count * np.log(squares) + determinant)
+        # Scale and coefficient trade off against each other, so stated errors have a say in the scale.
+        costs.append(
+            count * np.log(squares) + determinant + measurement.stated * min(4 * np.log(squares / count) ** 2, 4)
+        )
     return replace(measurement, neighbour=NEIGHBOUR_CORRELATIONS[int(np.argmin(costs))])
 
 

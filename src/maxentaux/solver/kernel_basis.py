@@ -88,13 +88,18 @@ class KernelBasis:
         return rows
 
 
+def tie_breaker(count: int) -> Array:
+    """Factors near 1. Pivots that symmetry makes equal would else be picked by rounding, and so by the units."""
+    return np.linspace(1, 1.1, count)
+
+
 def _interpolating_rows(sample: Array) -> tuple[Array, Array]:
     """Rows I and the matrix E with sample = E @ sample[I]. With sample = LU, E = L L[I]⁻¹ is well conditioned."""
     count, rank = sample.shape
     if count <= rank:
         return np.arange(count), np.eye(count)
-    scaled = sample / abs(sample).max(0)
-    scale = np.maximum(abs(scaled).max(1, keepdims=True), 1e-300)
+    scaled = sample / np.maximum(abs(sample).max(0), 1e-300)
+    scale = np.maximum(abs(scaled).max(1, keepdims=True), 1e-300) * tie_breaker(count)[:, None]
     factors, swaps, _ = lapack.dgetrf(scaled / scale)
     order = np.arange(count)
     for row, other in enumerate(swaps):

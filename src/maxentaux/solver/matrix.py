@@ -40,7 +40,7 @@ def solve_matrix(task: Task) -> list[Part]:
     # Beyond a fitted constant, say, nothing may be left but noise, and noise that is correlated too.
     if (
         pilot.signal < (2 if measurement.stated and not measurement.neighbour else 10) * pilot.modes + 20
-        and pilot.chi2 > pilot.signal / 2
+        and pilot.chi2 >= pilot.signal / 2
     ):
         notes.append("A block of the data is zero within its noise, and so is its spectrum.")
         return []

@@ -13,7 +13,7 @@ from maxentaux.data.components import to_components
 from maxentaux.data.measurement import Measurement, measure
 from maxentaux.errors import InputError
 from maxentaux.solver.auxiliary import solve_auxiliary
-from maxentaux.solver.block_solver import ABSORBED, Task
+from maxentaux.solver.block_solver import ABSORBED, ABSORBED_IF_WHITE, Task
 from maxentaux.solver.calibration import at_least, calibrate, is_smooth, without_gain_in_tail
 from maxentaux.solver.compression import Compressor
 from maxentaux.solver.matrix import solve_matrix
@@ -69,15 +69,27 @@ def _with_noise_from_misfit(closest: Solution, scale: float, notes: list[str]) -
         f"the closest positive spectrum leaves of the data, so that is taken as their noise: {size.min():.2g} to "
         f"{size.max():.2g}.{' It is smooth, and α is raised so as not to fit it.' * smooth}"
     )
-    solution = _solve_with(measurement, compressor, settings, notes, ABSORBED if smooth else 1.0)
+    solution = _solve_with(measurement, compressor, settings, notes, ABSORBED if smooth else ABSORBED_IF_WHITE)
     if measurement.stated:
         scale *= np.sqrt(
             first.residuals.chi2(first.residuals.normalised(solution.rows)) / max(solution.fit.chi2, 1e-300)
         )
+    elif solution.fit.chi2 > 1 and settings.alpha == "auto":
+        solution = _with_errors_scaled(solution, np.sqrt(solution.fit.chi2))
     conflict = any(part.moments_conflict for part in first.parts)
     return replace(
         solution, noise_scale=float(scale), misfit=max(p.misfit for p in first.parts), moments_conflict=conflict
     )
+
+
+def _with_errors_scaled(solution: Solution, factor: float) -> Solution:
+    """The same solution, with a part of the factor that α was chosen for moved into the errors."""
+    measurement = replace(solution.measurement, variance=solution.measurement.variance * factor**2)
+    parts = [
+        replace(part, inflation=part.inflation / factor, alpha_unit=part.alpha_unit / factor**2)
+        for part in solution.parts
+    ]
+    return replace(solution, measurement=measurement, parts=parts)
 
 
 def one_thread() -> AbstractContextManager[object]:

@@ -23,9 +23,11 @@ class Part:
     Attributes:
         images: What each component adds to the whole spectrum, shape (P, d, d).
         members: Solutions and their shares, the leading one first.
+        plausible: The solutions that the errors are drawn from. Their distance from the members counts as error.
         plain: The best solution for the first prior, which is not fitted to the data.
         smooth_error: The misfit of the best positive spectrum over the noise, where it exceeds it; else 1.
-        inflation: The factor on the noise that the solutions were found with.
+        inflation: The factor on the noise that the plausible solutions were found with.
+        alpha_unit: Turns the α of the members into that for the errors as they are reported.
         moments_conflict: The data alone can be fitted, but not with the stated moments.
         source: In the auxiliary method, the vector v of the function v†Gv that was continued.
     """
@@ -34,9 +36,11 @@ class Part:
     pilot: Pilot
     images: Array
     members: list[tuple[Step, float]]
+    plausible: list[tuple[Step, float]]
     plain: Step
     smooth_error: float = 1.0
     inflation: float = 1.0
+    alpha_unit: float = 1.0
     moments_conflict: bool = False
     source: Array | None = None
 
@@ -66,8 +70,8 @@ class Part:
             errors = self.problem.compressed(noise)
             errors /= np.maximum(errors.std(1, keepdims=True), 1e-300)
         draws = np.empty((count, *self.weights.shape))
-        ends = np.round(count * np.cumsum([share for _, share in self.members])).astype(int)
-        for (step, _), chosen in zip(self.members, np.split(rng.permutation(count), ends[:-1]), strict=True):
+        ends = np.round(count * np.cumsum([share for _, share in self.plausible])).astype(int)
+        for (step, _), chosen in zip(self.plausible, np.split(rng.permutation(count), ends[:-1]), strict=True):
             if len(chosen):
                 curvature = step.point().evaluation.curvature()
                 prior = curvature.times(rng.standard_normal((len(chosen), *draws.shape[1:])), root=True)

@@ -30,7 +30,7 @@ NAMED_ENTROPIES = {"shannon": np.inf, "burg": 1.0}
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`handicap` is added to the score of its solutions."""
+    """`handicap` is added to the cost of its solutions."""
 
     prior: Prior
     spread: Spread

@@ -12,10 +12,12 @@ from maxentaux.solver.calibration import scatter
 from maxentaux.solver.compression import Channel, Compressor
 from maxentaux.solver.dual import Dual
 from maxentaux.solver.entropy import algebra_of
+from maxentaux.solver.grid import SHARP
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.symmetry import Frame
 
 TRUNCATION = 0.3  # a mode is kept if the data show it, or a typical spectrum could move it by this many errors
+SPIKE = 2
 KNOWN = 1e-7  # the relative error that stands for a known moment
 
 
@@ -107,12 +109,16 @@ class Problem:
         return result.reshape(count * rank, -1)
 
     def count_peaks(self, weights: Array) -> int:
-        """The maxima of the trace on the whole axis, leaving out those of negligible weight."""
+        """The maxima of the trace on the whole axis, leaving out those of negligible weight.
+
+        A spike that the grid does not resolve counts for several.
+        """
         trace = self.block.identity @ weights / self.measure
         trace = np.concatenate([trace[1:2] * self.block.mirrored, trace, [0]])
         inner, level = trace[1:-1], 0.01 * self.dual.norm * self.block.size / np.hypot(self.omega, self._width)
         peaks = (inner > trace[:-2]) & (inner >= trace[2:]) & (inner > level)
-        return int(peaks @ (1 + (self.block.mirrored & (self.omega > 0))))
+        spikes = peaks & (trace[:-2] + trace[2:] < 2 * (1 - SHARP) * inner)
+        return int((peaks + SPIKE * spikes) @ (1 + (self.block.mirrored & (self.omega > 0))))
 
     def _responses(self, powers: list[int], scale: float) -> Array:
         """Of every functional, and then of every known moment, to a unit weight on each free node."""

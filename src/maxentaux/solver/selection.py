@@ -1,5 +1,6 @@
 """The automatic choice of α and of the prior: the simplest spectra that fit the data, averaged."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -14,15 +15,20 @@ from maxentaux.solver.problem import Problem
 
 T = TypeVar("T")
 
-# Along the path of one prior, solutions are averaged with the weights exp(−(χ² + PENALTY × N_good)/TEMPERATURE).
-PENALTY, TEMPERATURE = 6.0, 2.5
+# A solution's weight is exp(−cost). The coefficients were fitted on the models of the accuracy benchmark.
+# Along the path of one prior, the cost of χ², N_good and −ln α:
+ALONG_PATH = (0.4, 1.6, 1.6)
+# Between priors, the cost of χ², N_good, −ln α and each peak. A small α means a prior that had to be forced.
+BETWEEN_PRIORS = np.array([0.2, 0.4, 2.8, 0.7])
 NEGLIGIBLE = 0.03  # of the largest weight
-# Between priors, what lowers the logarithm of a weight: χ², N_good, −ln α, and each peak.
-RIVALRY = np.array([0.2, 0.4, 2.8, 0.7])
 
 
-def score(step: Step) -> float:
-    return step.chi2 + PENALTY * step.good_parameters
+def _measures(step: Step) -> tuple[float, float, float]:
+    return step.chi2, step.good_parameters, -math.log(step.alpha * step.dual.norm)
+
+
+def _cost(step: Step) -> float:
+    return sum(price * measure for price, measure in zip(ALONG_PATH, _measures(step), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +43,7 @@ class Search:
     def members(self) -> list[tuple[Step, float]]:
         """The steps near the best α and their shares, the best first; none if the fit was never approached."""
         settled = [step for step in self.steps if step.settled]
-        return _shares(settled, np.array([score(step) / TEMPERATURE for step in settled]))
+        return _shares(settled, np.array([_cost(step) for step in settled]))
 
     @property
     def best(self) -> Step:
@@ -50,30 +56,31 @@ class Search:
 
 
 def search(dual: Dual, candidate: Candidate, rival: Step | None = None) -> Search:
-    """Follow α down until the score has risen again, or is hopeless beside that of `rival`."""
+    """Follow α down until the cost has risen again, or α is hopeless beside that of `rival`."""
     steps: list[Step] = []
     lowest = np.inf
     for step in descend(dual.through(candidate.spread), candidate.prior, near=3 * dual.modes + 100):
         steps.append(step)
         if step.settled:
-            lowest = min(lowest, score(step))
-            if score(step) > lowest + TEMPERATURE and (rival is not None or step.chi2 < _noise_bound(dual.modes)):
+            lowest = min(lowest, _cost(step))
+            if _cost(step) > lowest + 1 and (rival is not None or step.chi2 < _noise_bound(dual.modes)):
                 break
         if rival is not None and step.alpha < rival.alpha / 30:
             break
     return Search(steps, dual.modes, candidate.handicap)
 
 
-def features(found: Search, problem: Problem) -> Array:
-    rows = [(step.chi2, step.good_parameters, -np.log(step.alpha * step.dual.norm)) for step, _ in found.members]
-    return np.append(np.array([share for _, share in found.members]) @ rows, problem.count_peaks(found.best.weights))
-
-
-def average(searches: list[Search], problem: Problem) -> list[tuple[Step, float]]:
+def average(searches: list[Search], problem: Problem, temperature: float = 1.0) -> list[tuple[Step, float]]:
     """The steps that make up the result, with their shares, the leading one first."""
-    rivals = [found for found in searches if found.members]
-    costs = np.array([features(found, problem) @ RIVALRY + found.handicap for found in rivals])
-    return [(step, share * own) for found, share in _shares(rivals, costs) for step, own in found.members]
+    rivals, costs = [found for found in searches if found.members], []
+    for found in rivals:
+        measures = sum(share * np.array(_measures(step)) for step, share in found.members)
+        costs.append(np.append(measures, problem.count_peaks(found.best.weights)) @ BETWEEN_PRIORS + found.handicap)
+    return [
+        (step, share * own)
+        for found, share in _shares(rivals, np.array(costs) / temperature)
+        for step, own in found.members
+    ]
 
 
 def mean_weights(members: list[tuple[Step, float]]) -> Array:

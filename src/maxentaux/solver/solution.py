@@ -86,7 +86,7 @@ class Solution:
             error=self.measurement.element_errors(),
             chi2=self.residuals.chi2(residuals),
             noise_scale=self.noise_scale,
-            alpha=float(heaviest.leading.alpha * heaviest.inflation**2),
+            alpha=float(heaviest.leading.alpha * heaviest.alpha_unit),
             good_parameters=float(sum(share * step.good_parameters for p in self.parts for step, share in p.members)),
             autocorrelation=autocorrelation(residuals, len(data.values), LAGS),
         )
@@ -102,7 +102,7 @@ class Solution:
     def like_data(self, matrices: Array) -> Array:
         """Matrices as numbers if the data are, and as real ones if they can be."""
         matrices = matrices if matrices.imag.any() else matrices.real
-        return matrices[..., 0, 0][()] if self.measurement.data.values.ndim == 1 else matrices
+        return matrices[..., 0, 0].copy()[()] if self.measurement.data.values.ndim == 1 else matrices.copy()
 
     def _transformed(self, omega: Array, components: Array) -> Array:
         return self.compressor.basis.transform(omega, components, max(part.problem.order for part in self.parts))

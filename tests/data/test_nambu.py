@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+import maxentaux as mx
+from tests.known import COMPLEX, SINGLET, complex_noise
+
+
+def element(data, i, j, **noise):
+    return type(data)(data.values[:, i, j], data.beta, **noise)
+
+
+@pytest.mark.parametrize("form", ["frequency", "time", "legendre"])
+def test_the_second_row_follows_from_the_first(form):
+    whole = SINGLET.data(form, noise=0, count=21)
+    np.testing.assert_allclose(mx.nambu(element(whole, 0, 0), whole.values[:, 0, 1]).values, whole.values, atol=1e-12)
+
+
+def test_a_hole_block_and_a_lower_corner_of_their_own():
+    whole = COMPLEX.data(noise=0)
+    g, f, f21, hole = (element(whole, i, j) for i, j in np.ndindex(2, 2))
+    np.testing.assert_array_equal(mx.nambu(g, f, hole=hole, f21=f21).values, whole.values)
+    np.testing.assert_array_equal(mx.nambu(g, f, down=-hole.values.conj(), f21=f21).values, whole.values)
+
+
+def test_parts_that_do_not_belong_together_are_refused():
+    g = mx.MatsubaraData(np.ones(5), 10)
+    for other, message in [
+        (np.ones(4), "shape"),
+        (mx.MatsubaraData(np.ones(5), 11), "beta"),
+        (mx.TimeData(np.ones(5), 10), "form"),
+    ]:
+        with pytest.raises(mx.InputError, match=message):
+            mx.nambu(g, other)
+    with pytest.raises(mx.InputError, match="Give it as hole"):
+        mx.nambu(mx.TimeData(np.ones(3), 10, tau=[0, 1, 2]), np.ones(3))
+
+
+def test_auxiliary_functions_are_the_papers():
+    data = COMPLEX.data(noise=0)
+    (g11, g12), (g21, g22) = data.values.transpose(1, 2, 0)
+    first, second = mx.auxiliary_functions(data)
+    np.testing.assert_allclose(first.values, g11 + g22 + (g12 + g21))
+    np.testing.assert_allclose(second.values, g11 + g22 - 1j * (g12 - g21))
+
+
+@pytest.mark.parametrize("noise_as", ["error", "covariance"])
+@pytest.mark.parametrize("form", ["frequency", "time"])
+def test_auxiliary_errors_match_the_scatter_of_many_runs(form, noise_as):
+    """G₂₂ and G₂₁ copy the noise of G and F: in frequency, that of Re G cancels and that of Im G doubles."""
+    clean, sizes = SINGLET.data(form, noise=0, count=6), (np.linspace(1, 2, 6), np.linspace(3, 1, 6))
+    rows = []
+    for seed in range(600):
+        parts = []
+        for j, size in enumerate(sizes):
+            noise = size * complex_noise(6, [seed, j])
+            stated = size if noise_as == "error" else np.diag(size**2)
+            values = clean.values[:, 0, j] + (noise if form == "frequency" else noise.real)
+            parts.append(type(clean)(values, clean.beta, **{noise_as: stated}))
+        function = mx.auxiliary_functions(mx.nambu(*parts))[0] if seed == 0 else None
+        g, f = (part.values for part in parts)
+        total = g - g.conj() + 2 * f.real if form == "frequency" else g + g[::-1] + 2 * f
+        rows.append(np.append(total.real, total.imag) if form == "frequency" else total)
+        if function is not None:
+            error = function.error
+            stated_covariance = (
+                function.covariance if error is None else np.diag(np.append(error.real, error.imag) ** 2)
+            )
+    scale = np.sqrt(np.outer(*2 * [np.diag(stated_covariance)]))
+    np.testing.assert_allclose(np.cov(np.transpose(rows)) / scale, stated_covariance / scale, atol=0.2)

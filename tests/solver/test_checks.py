@@ -1,0 +1,84 @@
+"""Each warning with data that raise it, and clean data that do not; and the data that are refused outright."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import maxentaux as mx
+from tests.known import COMPLEX, SCALAR, SINGLET, Gaussians, complex_noise, matsubara_frequencies, projector
+
+W = matsubara_frequencies(20, 100)
+G = SCALAR.data().values
+POLES = Gaussians(((projector(1, 1), -2.0, 0.02), (projector(1, -1), 2.4, 0.02)))
+DOUBTFUL = {
+    "chi2": lambda: mx.maxent(mx.MatsubaraData(G, 20, error=1e-5)),
+    "autocorrelation": lambda: mx.maxent(mx.MatsubaraData(G + 5e-4 * np.sin(W), 20, error=1e-4)),
+    "positivity": lambda: mx.maxent(Gaussians((*SCALAR.terms, (-0.06, 0, 0.05))).data()),
+    "sum_rules": lambda: mx.maxent(SCALAR.data(), norm=1.1),
+    "grid_ends": lambda: mx.maxent(SCALAR.data(), grid=np.linspace(-2, 2, 81)),
+    "default_model": lambda: mx.maxent(SCALAR.data(noise=0.05, beta=2, count=8)),
+    "negative_eigenvalues": lambda: mx.maxent(POLES.data(noise=1e-3), "auxiliary"),
+}
+
+
+@pytest.mark.parametrize("name", DOUBTFUL)
+def test_a_doubtful_result_warns_and_says_what_to_do(name):
+    with pytest.warns(mx.ContinuationWarning) as caught:
+        check = next(check for check in DOUBTFUL[name]().checks if check.name == name)
+    assert not check.passed
+    assert check.message in [str(warning.message) for warning in caught]
+    assert check.message.count(". ") >= 1
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("stated", [True, False])
+@pytest.mark.parametrize("seed", range(5))
+def test_clean_data_pass_every_check(seed, stated):
+    with warnings.catch_warnings(action="error"):
+        checks = mx.maxent(SINGLET.data(seed=seed, stated=stated), "auxiliary").checks
+    assert {check.name for check in checks if check.passed} == set(DOUBTFUL)
+
+
+def test_a_green_function_that_lacks_weight_is_noticed():
+    with pytest.warns(mx.ContinuationWarning, match="The norm is 0.9"):
+        mx.maxent(mx.MatsubaraData(0.901 * G, 20))
+
+
+def test_a_matrix_in_time_that_is_not_hermitian_is_noticed():
+    values = SINGLET.data("time").values * np.array([[1, 1], [0.5, 1]])
+    with pytest.warns(mx.ContinuationWarning, match="best positive spectrum misses"):
+        mx.maxent(mx.TimeData(values, 20, error=1e-4))
+
+
+def test_the_grid_widens_for_a_slow_tail():
+    """A Lorentzian of width 1 has 1% of its weight beyond 64."""
+    values = 1 / (1j * W + 1j) + 1e-5 * complex_noise(100, 0)
+    spectrum = mx.maxent(mx.MatsubaraData(values, 20, error=1e-5))
+    assert spectrum.omega[-1] > 64
+    assert spectrum.weight(-3, 3).value == pytest.approx(2 * np.arctan(3) / np.pi, abs=0.01)
+
+
+@pytest.mark.parametrize("error", [1e-4, None])
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        (SINGLET.data().values[:, 0, 1], "changes sign"),
+        (COMPLEX.data().values[:, 0, 1], "changes sign|opposite sign"),
+        (-G, "opposite sign"),
+        (G + 2, "self_energy"),
+        (0 * G, "All values are zero"),
+        (1e-4 * complex_noise(100, 0), "zero within their noise"),
+        (SINGLET.data().values * np.array([[1, 5], [5, 1]]), "No positive semidefinite"),
+        (SINGLET.data().values * np.array([[1, 1], [1, -1]]), "positive"),
+    ],
+    ids=["anomalous", "off-diagonal", "sign", "constant", "zero", "noise", "large-f", "hole-sign"],
+)
+def test_data_without_a_positive_spectrum_are_refused(values, message, error):
+    with pytest.raises(mx.InputError, match=message):
+        mx.maxent(mx.MatsubaraData(values, 20, error=error))
+
+
+def test_a_bare_array_is_refused():
+    with pytest.raises(mx.InputError, match="Wrap values"):
+        mx.maxent(G)
