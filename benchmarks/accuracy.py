@@ -8,6 +8,7 @@ The solver's constants were chosen on the cases below 1000, so the default range
 import argparse
 import warnings
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 from loky import get_reusable_executor
@@ -35,7 +36,7 @@ def measure(problem, options):
     omega = edges[0] + (np.arange(20 * len(exact)) + 0.5) * step / 20
     miss, size = abs(spectrum(omega).reshape(-1, 20, *exact.shape[1:]).mean(1) - exact).sum(0), abs(exact).sum(0)
     misses = []
-    for low, high in zip(WINDOW_EDGES, WINDOW_EDGES[1:], strict=False):
+    for low, high in pairwise(WINDOW_EDGES):
         weight = spectrum.weight(edges[low], edges[high])
         misses += list(abs(weight.value - step * exact[low:high].sum(0))[upper] / (weight.error[upper] + 1e-300))
     warned = not all(check.passed for check in spectrum.checks)

@@ -1,4 +1,5 @@
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_errors_cover_the_exact_weights_without_being_idle(method):
     for seed in range(3):
         for model in (COMPLEX, SINGLET):
             result = mx.maxent(model.data(seed=seed, noise=1e-3), method)
-            for low, high in zip(edges, edges[1:], strict=False):
+            for low, high in pairwise(edges):
                 weight = result.weight(low, high)
                 misses += list((abs(weight.value - model.weight(low, high)) / weight.error).ravel())
     assert np.mean(np.array(misses) < 2) > 0.85

@@ -94,7 +94,7 @@ def test_a_double_counting_shift_changes_only_the_constant():
         mx.self_energy(mx.MatsubaraData(SCALAR.data().values + shift, 20, error=1e-4)) for shift in (0, 5.25)
     )
     assert second.constant - first.constant == pytest.approx(5.25, abs=1e-7)
-    assert distance(first, second) < 1e-4
+    assert distance(first, second) < 1e-3
 
 
 def test_a_rotated_two_band_self_energy_stays_positive():

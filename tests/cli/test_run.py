@@ -183,7 +183,7 @@ def test_omegamaxents_example_has_its_four_peaks(maxentaux, public_data):
     omega, a = np.loadtxt("out/spectrum.dat").T
     peaks = omega[1:-1][(a[1:-1] > a[:-2]) & (a[1:-1] >= a[2:]) & (a[1:-1] > 0.01 * a.max())]
     assert len(peaks) == 4
-    # The outer two are humps of half-width 3, and the inner two lie within the thermal resolution πT/2 of OmegaMaxEnt's.
+    # The outer two are broad humps, and the inner two lie within the thermal resolution πT/2 of OmegaMaxEnt's.
     assert np.all(abs(peaks - [-3.0, -0.27, 0.30, 5.3]) < [0.15, 0.105, 0.105, 0.15])
 
 

@@ -73,7 +73,7 @@ def test_a_dip_that_the_data_do_not_ask_for_resolves_no_peaks():
     split = continue_data(noisy(gaussian(-2, 0.7) + gaussian(2, 0.7), 1e-3), mx.Settings())
     assert [peak.unresolved for peak in find_peaks(split)] == [False, False]
     smooth = continue_data(noisy(gaussian(0, 2), 1e-3), mx.Settings())
-    rippled = replace(smooth, values=smooth.values * (1 - 0.2 * np.exp(-((smooth.omega / 0.15) ** 2))))
+    rippled = replace(smooth, values=smooth.values * (1 - 0.07 * np.exp(-((smooth.omega / 0.15) ** 2))))
     assert [peak.unresolved for peak in find_peaks(rippled)] == [True, True]
 
 

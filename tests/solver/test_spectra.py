@@ -158,3 +158,11 @@ def test_a_matrix_self_energy_with_its_constant_fitted_or_given(method):
     for spectrum in (fitted, known):
         assert COMPLEX.distance(spectrum) < 0.2
         np.testing.assert_allclose(spectrum.retarded(2j), constant + COMPLEX.green(np.array(2j)), atol=1e-4)
+
+
+@pytest.mark.parametrize("method", ["matrix", "auxiliary"])
+def test_a_small_element_with_small_errors_is_fitted_with_an_exact_kernel(method):
+    """F falls as 1/ω², and its relative errors with it, far below those of G."""
+    data = mx.models.lead(1e-3).data
+    spectrum = mx.maxent(data, method)
+    assert abs((spectrum.retarded(1j * data.frequencies) - spectrum.fit.values) / data.error)[:, 0, 1].max() < 0.2

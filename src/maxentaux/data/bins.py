@@ -90,7 +90,7 @@ def _autocorrelated(samples: Array) -> bool:
 def _standardised(samples: Array) -> Array:
     centred = samples - samples.mean(0)
     deviation = centred.std(0, ddof=1)
-    return centred / np.where(deviation > 1e-13 * abs(samples).max(), deviation, np.inf)
+    return np.asarray(centred / np.where(deviation > 1e-13 * abs(samples).max(), deviation, np.inf))
 
 
 def _noise(data: Data, notes: list[str]) -> dict[str, Any]:

@@ -23,7 +23,7 @@ class Origin:
         column = column[::-1] if self.reversed else column
         if not np.iscomplexobj(column):
             return self.real_sign * column
-        return self.real_sign * column.real + 1j * self.imaginary_sign * column.imag
+        return np.asarray(self.real_sign * column.real + 1j * self.imaginary_sign * column.imag)
 
 
 def alike(columns: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -84,10 +85,15 @@ class Measurement:
             copies = copies * [1 + (same(row, row[::-1]) or same(row, -row[::-1])) for row in self.rows.T]
         return replace(self, variance=self.variance * copies)
 
+    def magnitude(self) -> Array:
+        """For each row, the size of all the data at its point."""
+        squares = (self.rows**2).reshape(-1, len(self.data.values), self.rows.shape[1]).sum((0, 2)) / self.size
+        return np.resize(np.sqrt(squares), len(self.rows))
+
     def floored(self) -> "Measurement":
         """Errors no smaller than rounding."""
-        size = np.sqrt((self.rows.reshape(-1, len(self.data.values), self.rows.shape[1]) ** 2).sum(0).mean(1))
-        floor = np.resize(ROUNDING * np.maximum(size, 0.01 * size.max()), len(self.rows))
+        size = self.magnitude()
+        floor = ROUNDING * np.maximum(size, 0.01 * size.max())
         return replace(self, variance=np.maximum(self.variance, floor[:, None] ** 2))
 
     def element_errors(self) -> Array:
@@ -97,7 +103,7 @@ class Measurement:
         parts = np.where(imaginary_components(size), parts[::-1], parts)
         variance = np.tensordot(np.where(np.isinf(parts), 0.0, parts), abs(hermitian_basis(size)) ** 2, 1)
         error: Array = np.sqrt(variance).reshape(-1, *self.data.values.shape)
-        return error[0] if np.array_equal(error[0], error[-1]) else error[0] + 1j * error[1]
+        return np.asarray(error[0] if np.array_equal(error[0], error[-1]) else error[0] + 1j * error[1])
 
 
 def measure(data: Data, notes: list[str]) -> Measurement:
@@ -166,7 +172,7 @@ def _mark_missing(data: Data, rows: Array, variance: Array, notes: list[str]) ->
         return
     nonzero = (abs(rows) > 0).reshape(-1, count, rows.shape[1]).any(0)
     length = count - np.argmax(nonzero[::-1], axis=0)
-    cut = (np.arange(count)[:, None] >= length) & (length <= count - 3) & (length >= 3)
+    cut: Array = (np.arange(count)[:, None] >= length) & (length <= count - 3) & (length >= 3)
     if cut.any():
         variance[np.resize(cut, rows.shape)] = np.inf
         notes.append(
@@ -174,7 +180,7 @@ def _mark_missing(data: Data, rows: Array, variance: Array, notes: list[str]) ->
         )
 
 
-def _correlations(data: Data, rows: int) -> dict[str, Array]:
+def _correlations(data: Data, rows: int) -> dict[str, Any]:
     assert data.covariance is not None
     count, size, length = len(data.values), data.size, data.covariance.shape[-1]
     covariances = data.covariance.reshape(-1, length, length)
@@ -182,7 +188,7 @@ def _correlations(data: Data, rows: int) -> dict[str, Array]:
         return {}
     deviation = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
     deviation = np.where(deviation > 0, deviation, np.inf)
-    correlations = covariances / deviation[:, :, None] / deviation[:, None, :]
+    correlations: Array = covariances / deviation[:, :, None] / deviation[:, None, :]
     correlations[:, np.arange(length), np.arange(length)] = 1
     shares = abs(hermitian_basis(size).reshape(size**2, -1).T) ** 2
     shares = shares if len(correlations) > 1 else shares.sum(0, keepdims=True)

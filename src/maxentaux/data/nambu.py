@@ -83,7 +83,7 @@ class _Block:
 
     def values(self, values: Array) -> Array:
         matrices = self._placed(values) * np.reshape(self.sign, (-1, 1, 1))
-        return matrices.conj() if self.conjugated else matrices
+        return np.asarray(matrices.conj() if self.conjugated else matrices)
 
     def bins(self) -> Array:
         assert self.part.bins is not None

@@ -60,7 +60,7 @@ def checked_covariance(covariance: ArrayLike, shape: tuple[int, ...], is_complex
         raise InputError("covariance has a negative variance on its diagonal. Check that it is a covariance matrix.")
     array = (array + dagger(array)) / 2
     if np.iscomplexobj(array) and is_complex and np.any(array.imag):
-        return np.block([[array.real, -array.imag], [array.imag, array.real]]) / 2
+        return np.asarray(np.block([[array.real, -array.imag], [array.imag, array.real]]) / 2)
     return np.ascontiguousarray(array.real)
 
 

@@ -67,7 +67,7 @@ def _root(steps: list[Step], condition: Callable[[Step], float], rule: str, note
 
     high, low = np.log([steps[crossings[0]].alpha, steps[crossings[0] + 1].alpha])
     if at(low) * at(high) > 0:
-        return steps[crossings[0] + 1]
+        return steps[int(crossings[0]) + 1]
     return solve_at(steps, float(np.exp(brentq(at, low, high, xtol=1e-4))))
 
 

@@ -81,7 +81,8 @@ class Compressor:
         self.data: Data = measurement.data
         self.fits_constant = fits_constant
         self._mirror = self.data._mirror()
-        signal = np.sqrt((measurement.rows**2 / measurement.variance).sum(0).max())
+        # A small element with small errors still needs the kernel to the precision of the large ones.
+        signal = np.sqrt(measurement.magnitude() ** 2 @ (1 / measurement.variance)).max()
         self.basis = KernelBasis.of(self.data, BELOW_NOISE / 10 ** np.ceil(np.log10(np.clip(signal, 1e3, 1e10))))
         self.thermal = self.basis.thermal
         self._channels: list[tuple[Noise, Channel]] = []

@@ -71,7 +71,7 @@ class EigenCurvature:
         rotated = self._adjoints @ matrices @ self.vectors
         rotated *= np.sqrt(self.differences) if root else self.differences
         flat = (self.vectors @ rotated @ self._adjoints).reshape(count * nodes, -1).view(float)
-        return (flat @ self._real_basis.T).reshape(count, nodes, components).swapaxes(1, 2)
+        return np.asarray((flat @ self._real_basis.T).reshape(count, nodes, components).swapaxes(1, 2))
 
     @cached_property
     def _adjoints(self) -> Array:

@@ -75,7 +75,7 @@ class KernelBasis:
         return nodes
 
     def skeleton(self, omega: Array) -> Array:
-        return self._data._kernel(omega, self._points)[self._rows]
+        return np.asarray(self._data._kernel(omega, self._points)[self._rows])
 
     def integrals(self, grid: Array, function: Callable[[Array], Array], order: int) -> Array:
         """`piecewise.integral` of a function that varies as fast as the kernel does."""

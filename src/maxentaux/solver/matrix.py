@@ -69,7 +69,7 @@ def restricted(settings: Settings, isometry: Array) -> Settings:
     matrices = {
         name: dagger(isometry) @ value @ isometry for name, value in given.items() if isinstance(value, np.ndarray)
     }
-    return replace(settings, **matrices)  # type: ignore[arg-type]
+    return replace(settings, **matrices)
 
 
 def _is_half_of_even(measurement: Measurement, compressor: Compressor) -> bool:

@@ -12,7 +12,7 @@ FEWEST = 12  # degrees of freedom that an estimate of a variance needs
 def variances(measurement: Measurement, squares: Array, freedom: Array, apart: bool) -> Array:
     """A smooth variance from squared residuals, all of shape (m, P). Components share it unless `apart` and unlike."""
     shape = (-1, len(measurement.data.values), squares.shape[1])
-    size = np.sqrt((measurement.rows**2).reshape(shape).sum((0, 2)))
+    size = measurement.magnitude()[: shape[1]]
     squares, freedom = squares.reshape(shape).sum(0), freedom.reshape(shape).sum(0)
     shared = np.maximum(_profile(measurement, squares.sum(1), freedom.sum(1), size), 1e-300)
     variance, measured = np.repeat(shared[:, None], shape[2], axis=1), freedom.sum(0) >= FEWEST

@@ -14,7 +14,7 @@ from maxentaux.data.arrays import Array
 def node_weights(grid: Array) -> Array:
     """The trapezoid weights, which are exact here."""
     padded = np.concatenate([grid[:1], grid, grid[-1:]])
-    return (padded[2:] - padded[:-2]) / 2
+    return np.asarray((padded[2:] - padded[:-2]) / 2)
 
 
 def integral(grid: Array, function: Callable[[Array], Array], order: int = 4) -> Array:

@@ -52,6 +52,7 @@ class Settings(EqualByValue):
     def __post_init__(self) -> None:
         _choose(self.method, "method", METHODS)
         checked: dict[str, Any] = {"fast": bool(self.fast), "symmetry": _checked_symmetry(self.symmetry)}
+        choices: tuple[str, ...]
         for name, choices in (("alpha", ALPHA_RULES), ("entropy", ENTROPIES)):
             value = getattr(self, name)
             checked[name] = _choose(value, name, choices) if isinstance(value, str) else positive_number(value, name)

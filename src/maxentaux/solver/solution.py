@@ -62,7 +62,7 @@ class Solution:
             # Symmetries that were fitted one by one agree only within the noise, and so does positivity.
             values, vectors = np.linalg.eigh(matrices if matrices.imag.any() else matrices.real)
             matrices = matrices - (vectors * np.minimum(values, 0)[:, None, :]) @ dagger(vectors)
-        return (matrices + dagger(matrices)) / 2
+        return np.asarray((matrices + dagger(matrices)) / 2)
 
     @cached_property
     def rows(self) -> Array:

@@ -66,7 +66,11 @@ class Frame:
 def named_symmetries(size: int) -> dict[str, Symmetry]:
     """The symmetries that are simple in the user's basis. Nambu ones need an even size."""
     one = np.eye(size)
-    table = [("real", one, True, False), ("even", one, False, True), ("hermitian-operators", one, True, True)]
+    table: list[tuple[str, Array, bool, bool]] = [
+        ("real", one, True, False),
+        ("even", one, False, True),
+        ("hermitian-operators", one, True, True),
+    ]
     if size % 2 == 0:
         exchange, turn = (np.kron([[0, 1], [sign, 0]], np.eye(size // 2)) for sign in (1, -1))
         table += [
@@ -95,7 +99,8 @@ class Evidence:
         self.isotropic = len(groups) == 1 and np.ptp(groups[0][2]) < 1e-6
         variance = measurement.variance.mean(1)
         common = replace(groups[0][0], deviation=np.sqrt(variance))
-        self.modes, self.variances = [], []
+        self.modes: list[Array] = []
+        self.variances: list[Array] = []
         for parity in (1, -1) if self.has_mirror else (0,):
             self._add(measurement, compressor, common, parity)
 
