@@ -105,9 +105,8 @@ def time_two_by_two(data):
 def print_row(name, peer, pairs):
     ours, theirs = np.exp(np.log(pairs).mean(0))
     ratios = [peer_time / own_time for own_time, peer_time in pairs]
-    print(
-        f"| {name} | {1e3 * ours:.0f} ms | {peer}, {theirs:.2f} s | {theirs / ours:.1f} | {min(ratios):.1f} to {max(ratios):.1f} |"
-    )
+    spread = f"{min(ratios):.1f} to {max(ratios):.1f}"
+    print(f"| {name} | {1e3 * ours:.0f} ms | {peer}, {theirs:.2f} s | {theirs / ours:.1f} | {spread} |")
 
 
 def against_peers(cases):

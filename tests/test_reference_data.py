@@ -34,7 +34,7 @@ def test_a_cluster_self_energy_is_causal_and_its_anomalous_part_changes_sign(pub
     table = np.loadtxt(public_data / "sc-cdmft-organic-selfenergy/self_moy_sc_b60tp04n0495U6500.dat")
     site, other_site, _, diagonal, other_diagonal, anomalous = (table[:, 1::2] + 1j * table[:, 2::2]).T
     normal = mx.MatsubaraData((site + other_site - diagonal - other_diagonal) / 2, 60)  # k = (π, 0)
-    sigma = mx.self_energy(mx.nambu(normal, 2 * anomalous.real, self_energy=True))
+    sigma = mx.self_energy(mx.nambu(normal, 2 * anomalous.real))
     assert np.linalg.eigvalsh(sigma.values).min() > -1e-12
     omega = np.linspace(0, 4, 401)
     pairing = sigma(omega)[:, 0, 1]

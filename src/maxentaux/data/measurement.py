@@ -171,12 +171,12 @@ def _mark_missing(data: Data, rows: Array, variance: Array, notes: list[str]) ->
     if isinstance(data, TimeData):
         return
     nonzero = (abs(rows) > 0).reshape(-1, count, rows.shape[1]).any(0)
-    length = count - np.argmax(nonzero[::-1], axis=0)
+    length = count - np.argmax(np.flipud(nonzero), axis=0)
     cut: Array = (np.arange(count)[:, None] >= length) & (length <= count - 3) & (length >= 3)
     if cut.any():
         variance[np.resize(cut, rows.shape)] = np.inf
         notes.append(
-            f"Values that are exactly zero from point {length[cut[-1]].min()} on are a cut tail, and not fitted."
+            f"Values that are exactly zero from point {length[cut.any(0)].min()} on are a cut tail, and not fitted."
         )
 
 

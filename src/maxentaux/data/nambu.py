@@ -21,7 +21,6 @@ def nambu(
     down: Data | ArrayLike | None = None,
     hole: Data | ArrayLike | None = None,
     f21: Data | ArrayLike | None = None,
-    self_energy: bool = False,
 ) -> AnyData:
     """[[G, F], [G₂₁, G₂₂]], on the points of `g`. With n orbitals, each part is an n×n block.
 
@@ -32,9 +31,8 @@ def nambu(
         hole: G₂₂ itself, in place of `down`.
         f21: G₂₁(iω) = F(−iω)†. On Matsubara frequencies the default is F(iω)†, which holds for even-frequency
             pairing; in time G₂₁(τ) = F(τ)† always holds.
-        self_energy: Words the notes for a self-energy, which is assembled in the same way.
 
-    Parts other than `g` may be plain arrays. A part without errors gets those of `g`.
+    A Nambu self-energy is assembled in the same way. Parts other than `g` may be plain arrays. A part without errors gets those of `g`.
     """
     if not isinstance(g, Data) or g.statistics != "fermion":
         raise InputError("g must be fermionic MatsubaraData, TimeData or LegendreData. Wrap the array in one of them.")
@@ -43,12 +41,11 @@ def nambu(
     given = {"g": g, "f": f, "down": down, "hole": hole, "f21": f21}
     parts = {name: _on_points_of(g, part, name) for name, part in given.items() if part is not None}
     notes = [note for part in parts.values() for note in part.notes]
-    symbol = "Σ" if self_energy else "G"
     lower_left = _Block(parts["f21"]) if f21 is not None else _Block(parts["f"], conjugated=True, transposed=True)
     if f21 is None and isinstance(g, MatsubaraData):
-        notes.append(f"{symbol}₂₁(iω) = {symbol}₁₂(iω)† was assumed, as for even-frequency pairing; else give f21.")
+        notes.append("The lower left block is the adjoint of F(iω), as for even-frequency pairing.")
     if down is None and hole is None:
-        notes.append(f"The hole block was built from the particle block, assuming {symbol}↓(−k) = {symbol}↑(k).")
+        notes.append("The hole block was built from the particle block, assuming that (−k, ↓) is like (k, ↑).")
     lower_right = _Block(parts["hole"]) if hole is not None else _hole_block(parts.get("down", g))
     blocks = [[_Block(g), _Block(parts["f"])], [lower_left, lower_right]]
 

@@ -115,7 +115,7 @@ def load_job(
     with located(f"{_name(source)} with {_name(anomalous)}"):
         if np.array_equal(data.values, bare["anomalous"].values):
             raise InputError("The anomalous function is the normal one again. Name each as FILE:PART.")
-        matrix = nambu(_without_notes(data), bare.pop("anomalous"), self_energy=self_energy, **bare)
+        matrix = nambu(_without_notes(data), bare.pop("anomalous"), **bare)
     # A norm or moments in a parameter file describe the normal function, not the matrix.
     stated = {name: value for name, value in draft.solver_options.items() if name == "constant" and value == "fit"}
     return Job(with_notes(matrix, notes), stated, tuple(dict.fromkeys(files)))

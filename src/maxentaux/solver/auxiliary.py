@@ -43,13 +43,11 @@ def solve_auxiliary(task: Task) -> list[Part]:
 
 
 def _needed(task: Task) -> Iterator[tuple[int, int, int]]:
-    """(i, j, 0) for the first auxiliary function of an element and (i, j, 1) for the second, where not zero."""
+    """(i, j, 0) for the first auxiliary function of an element, (i, j, 1) for the second; none for zeros."""
     size = task.measurement.size
     frame, _ = structure(task.measurement.counted_once(), task.compressor, task.settings)
     if found := [name for name in frame.names if name not in task.settings.symmetry]:
-        task.notes.append(
-            f"Symmetries that the data obey within their noise, not imposed by this method: {', '.join(found)}."
-        )
+        task.notes.append(f"Symmetries that the data obey within their noise, not imposed here: {', '.join(found)}.")
     allowed, imaginary = np.any(frame.components()[0] != 0, axis=1), imaginary_components(size)
     needed = [abs(to_matrices(1.0 * (allowed & kind))) > 0 for kind in (~imaginary, imaginary)]
     if not needed[1].any():
@@ -58,7 +56,7 @@ def _needed(task: Task) -> Iterator[tuple[int, int, int]]:
 
 
 def _from_diagonal(settings: Settings, diagonal: list[Part]) -> Settings:
-    """A_ii + A_jj as the default model, unless the user has one: what is wrong in it then cancels in the subtraction."""
+    """A_ii + A_jj as the default model, unless the user has one: its faults then cancel in the subtraction."""
     if not diagonal or not isinstance(settings.default_model, str) or settings.default_model != "auto":
         return settings
     assembly = Assembly(diagonal, ())
@@ -72,7 +70,7 @@ def _calibrated_data(task: Task) -> Data:
     data, values = measurement.data, measurement.data.values
     if isinstance(constant, np.ndarray):
         values = values - np.multiply.outer(data._from_rows(data._constant_kernel()), constant)
-    if measurement.correlations is None:
+    if measurement.correlations is None or data.covariance is None:
         return data._with_values(values, error=measurement.element_errors())
     measured = np.isfinite(measurement.variance)
     factor = np.median(measurement.variance[measured] / measure(data, []).variance[measured])

@@ -82,10 +82,10 @@ class BlockSolver:
             self._refuse_hopeless(part)
             return replace(part, moments_conflict=conflict)
         dual, inflation, first = self._at_believable_noise(attempt, closest)
-        searches = _compete(first, dual, problem, priors, self.margin is not None)
-        part = replace(part, plausible=average(searches, problem, DOUBT), plain=first.best, inflation=inflation)
+        searches = _compete(first, dual, priors, self.margin is not None)
+        part = replace(part, plausible=average(searches, DOUBT), plain=first.best, inflation=inflation)
         if self.settings.alpha == "auto":
-            return replace(part, members=average(searches, problem), alpha_unit=inflation**2)
+            return replace(part, members=average(searches), alpha_unit=inflation**2)
         candidate = priors.first()
         dual, scatter = problem.dual.through(candidate.spread), self.block.scatter()
         return replace(part, members=apply_rule(self.settings.alpha, dual, candidate.prior, scatter, self.notes))
@@ -98,7 +98,7 @@ class BlockSolver:
         inflation = ABSORBED * leftover if self.margin == ABSORBED else max(self.margin or 1.0, leftover)
         for _ in range(12):
             dual = attempt.problem.dual.with_noise(inflation, floor)
-            found = search(dual, attempt.priors.first())
+            found = search(attempt.problem, dual, attempt.priors.first())
             if found.members:
                 return dual, inflation, found
             inflation *= 3  # isolated poles at a precision near rounding: ask for less
@@ -107,7 +107,7 @@ class BlockSolver:
     def _attempt(self, grid: Array, moments: dict[int, Array]) -> _Attempt:
         problem = Problem(self.block, grid, self.settings.grid is None, self.pilot, moments)
         priors = Priors(problem, self.pilot, self.settings)
-        found = search(problem.dual, priors.first())
+        found = search(problem, problem.dual, priors.first())
         if not found.steps:
             raise _no_convergence()
         return _Attempt(problem, priors, found)
@@ -160,16 +160,16 @@ def _marginal_noise(closest: Step) -> float:
     return float(np.sqrt(max((residuals[:, : round(followed) + MARGINAL] ** 2).sum(1).mean() / MARGINAL, 1)))
 
 
-def _compete(first: Search, dual: Dual, problem: Problem, priors: Priors, smooth_error: bool) -> list[Search]:
+def _compete(first: Search, dual: Dual, priors: Priors, smooth_error: bool) -> list[Search]:
     """Burg's entropy would turn a smooth error into spikes, so it then stays out."""
     if not priors.compete:
         return [first]
     plain = [priors.shannon] if smooth_error else [priors.burg] if priors.adapt else [priors.burg, priors.shannon]
-    searches = [first, *(search(dual, candidate(), first.best) for candidate in plain)]
+    searches = [first, *(search(first.problem, dual, candidate(), first.best) for candidate in plain)]
     # One softness for each frequency gains nothing for many orbitals, and is the slowest to solve for.
-    for adapted in (priors.blurred, priors.adapted)[: priors.adapt * (2 if problem.block.size <= 4 else 1)]:
-        members = average(searches, problem)
-        searches.append(search(dual, adapted(mean_weights(members)), members[0][0]))
+    for adapted in (priors.blurred, priors.adapted)[: priors.adapt * (2 if first.problem.block.size <= 4 else 1)]:
+        members = average(searches)
+        searches.append(search(first.problem, dual, adapted(mean_weights(members)), members[0][0]))
     return searches
 
 

@@ -6,7 +6,7 @@ A pivoted QR factorisation of a few dozen whitened columns of the kernel replace
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array
@@ -14,6 +14,7 @@ from maxentaux.data.measurement import Measurement
 from maxentaux.data.noise import Noise
 from maxentaux.solver.kernel_basis import KernelBasis, remembered, tie_breaker
 
+CHUNK = 1500  # rows
 BELOW_NOISE = 0.01  # a direction is kept if a signal as large as the data could move it by this many errors
 
 
@@ -132,10 +133,22 @@ class Compressor:
 
 
 def _orthonormal_span(columns: Array, tolerance: float) -> Array:
-    factors, _, reflectors, _, _ = lapack.dgeqp3(columns)
+    tall, reduced = len(columns) > 2 * CHUNK, columns
+    if tall:
+        # Chunk by chunk the factorisation stays in the cache, and its triangular factors have the same pivots.
+        reduced = np.vstack([triangle(columns[start : start + CHUNK]) for start in range(0, len(columns), CHUNK)])
+    factors, pivots, reflectors, _, _ = lapack.dgeqp3(reduced)
     rank = max(int(np.sum(abs(np.diagonal(factors)) > tolerance)), 1)
-    span: Array = lapack.dorgqr(factors[:, :rank], reflectors[:rank])[0]
-    return span
+    if not tall:
+        return np.asarray(lapack.dorgqr(factors[:, :rank], reflectors[:rank])[0])
+    rough = blas.dtrsm(1.0, factors[:rank, :rank], columns.take(pivots[:rank] - 1, axis=1).T, trans_a=1, overwrite_b=1)
+    return np.asarray(blas.dtrsm(1.0, np.linalg.cholesky(rough @ rough.T), rough, lower=1, overwrite_b=1).T)
+
+
+def triangle(columns: Array) -> Array:
+    """R of the QR factorisation."""
+    factors: Array = lapack.dgeqrf(columns, lwork=64 * columns.shape[1])[0]
+    return np.triu(factors[: columns.shape[1]])
 
 
 def _proportion(noise: Noise, known: Noise) -> float:

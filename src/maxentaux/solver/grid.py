@@ -6,7 +6,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.solver import piecewise
 from maxentaux.solver.pilot import Pilot
 
-NODES = 181
+NODES = 151
 MARGIN = 3.0  # the window over the outermost pole of the pilot
 WIDENING = 2.5
 SHARP = 0.35  # the bend of a peak, relative to its height, that three nodes still follow

@@ -19,6 +19,7 @@ from maxentaux.solver import piecewise
 T = TypeVar("T")
 
 BEYOND_REACH = 30  # weight is looked for up to this many times the highest energy that the points resolve
+FARTHEST = 2e5  # times πT, unless they reach further, for data with many points: it keeps their rank low
 LONGEST_CELL = 0.2  # in t, for a quadrature of two or three points
 REMEMBERED, REMEMBERED_POINTS = 24, 5000
 
@@ -57,6 +58,8 @@ class KernelBasis:
         self._data, self.tolerance, self.key = data, tolerance, key
         self.thermal = np.pi / data.beta
         self.limit = BEYOND_REACH * max(data._reach(), 10 * self.thermal)
+        if len(data.values) > REMEMBERED_POINTS:
+            self.limit = min(self.limit, max(FARTHEST * self.thermal, data._reach()))
         self.sample = data._kernel(self.nodes(7.5 / (1 - np.log(tolerance))))
         rows, self.expansion = _interpolating_rows(self.sample)
         self._points, position = np.unique(rows % len(data.values), return_inverse=True)
@@ -98,14 +101,17 @@ def _interpolating_rows(sample: Array) -> tuple[Array, Array]:
     count, rank = sample.shape
     if count <= rank:
         return np.arange(count), np.eye(count)
-    scaled = sample / np.maximum(abs(sample).max(0), 1e-300)
-    scale = np.maximum(abs(scaled).max(1, keepdims=True), 1e-300) * tie_breaker(count)[:, None]
-    factors, swaps, _ = lapack.dgetrf(scaled / scale)
+    scaled = np.divide(sample, np.maximum(np.sqrt(np.einsum("ij,ij->j", sample, sample)), 1e-300), order="F")
+    scale = (np.maximum(np.sqrt(np.einsum("ij,ij->i", scaled, scaled)), 1e-300) * tie_breaker(count))[:, None]
+    scaled /= scale
+    factors, swaps, _ = lapack.dgetrf(scaled, overwrite_a=1)
     order = np.arange(count)
     for row, other in enumerate(swaps):
         order[row], order[other] = order[other], order[row]
-    expansion = np.empty((count, rank))
-    expansion[order[:rank]] = np.eye(rank)
-    expansion[order[rank:]] = blas.dtrsm(1.0, factors[:rank], factors[rank:], side=1, lower=1, diag=1)
-    expansion *= scale / scale[order[:rank], 0]
+    leading = np.tril(factors[:rank], -1) + np.eye(rank)
+    factors[:rank] = leading
+    expansion = blas.dtrsm(1.0, leading * scale[order[:rank]], factors, side=1, lower=1, overwrite_b=1)
+    moved = np.flatnonzero(order != np.arange(count))
+    expansion[order[moved]] = expansion[moved]
+    expansion *= scale
     return order[:rank], expansion

@@ -58,6 +58,8 @@ def structure(measurement: Measurement, compressor: Compressor, settings: Settin
     mirrors = grid is None or grid[0] >= 0 or is_symmetric(grid)
     if size == 1 and mirrors and not frame.mirrored and _is_half_of_even(measurement, compressor):
         frame = frame.restricted(replace(named_symmetries(1)["even"], name="even (the times cover only half of β)"))
+    if size == 1 and _is_plainly_uneven(measurement):
+        return frame, [np.eye(1)]
     evidence = Evidence(measurement, compressor)
     frame = find_frame(frame, evidence, mirrors, rotate=not stated)
     return frame, find_blocks(frame, evidence, rotate=not stated)
@@ -70,6 +72,14 @@ def restricted(settings: Settings, isometry: Array) -> Settings:
         name: dagger(isometry) @ value @ isometry for name, value in given.items() if isinstance(value, np.ndarray)
     }
     return replace(settings, **matrices)
+
+
+def _is_plainly_uneven(measurement: Measurement) -> bool:
+    """A look at the rows that spares most scalar data the compression of their even and odd part."""
+    if (mirror := measurement.data._mirror()) is None:
+        return True
+    odd = (measurement.rows[:, 0] - mirror[1] * measurement.rows[mirror[0], 0]) / 2
+    return bool(np.mean(odd**2 / measurement.variance[:, 0]) > 10)
 
 
 def _is_half_of_even(measurement: Measurement, compressor: Compressor) -> bool:

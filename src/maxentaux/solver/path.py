@@ -15,7 +15,7 @@ from maxentaux.solver.newton import Outcome, Point, Precision, minimise
 
 COARSE, FINE = 1.5, 0.5  # decades of α in a step, far from the fit and near it
 LOOSE = Precision(distance=3.0, gradient=3000.0, steps=25)
-TIGHT = Precision(distance=0.02, gradient=0.3, steps=40)
+TIGHT = Precision(distance=0.05, gradient=1.0, steps=40)
 EXACT = Precision(distance=1e-6, gradient=1e-3, steps=200)
 SMALLEST = 1e-10  # α × norm: the field is then near the end of double precision
 

@@ -9,7 +9,7 @@ from maxentaux.data.components import to_matrices
 from maxentaux.data.measurement import Measurement
 from maxentaux.solver import piecewise
 from maxentaux.solver.calibration import scatter
-from maxentaux.solver.compression import Channel, Compressor
+from maxentaux.solver.compression import Channel, Compressor, triangle
 from maxentaux.solver.dual import Dual
 from maxentaux.solver.entropy import algebra_of
 from maxentaux.solver.grid import SHARP
@@ -159,7 +159,7 @@ class Problem:
                 response = np.vstack([response, responses[-len(powers) :] * seen])
                 target = np.vstack([target, known[:, group.members] * seen / group.factors])
             # The SVD of the triangular factor is that of the wide matrix, at a fraction of the cost.
-            rotation, singular, _ = np.linalg.svd(np.linalg.qr((response * typical).T, mode="r").T, full_matrices=False)
+            rotation, singular, _ = np.linalg.svd(triangle((response * typical).T).T, full_matrices=False)
             within_reach = np.sum(singular / group.factors.min() > TRUNCATION)
             significant = np.flatnonzero(abs(rotation.T @ target).max(1) > 5).max(initial=0)
             rotation = rotation[:, : max(within_reach, significant + 3)]

@@ -36,14 +36,20 @@ class Search:
     """The path of one prior."""
 
     steps: list[Step]
-    modes: int
-    handicap: float = 0.0
+    problem: Problem
+    handicap: float
 
     @cached_property
     def members(self) -> list[tuple[Step, float]]:
         """The steps near the best α and their shares, the best first; none if the fit was never approached."""
         settled = [step for step in self.steps if step.settled]
         return _shares(settled, np.array([_cost(step) for step in settled]))
+
+    @cached_property
+    def cost(self) -> float:
+        """Of this prior, against the others."""
+        measures = np.array([share for _, share in self.members]) @ [_measures(step) for step, _ in self.members]
+        return float(np.append(measures, self.problem.count_peaks(self.best.weights)) @ BETWEEN_PRIORS + self.handicap)
 
     @property
     def best(self) -> Step:
@@ -52,10 +58,10 @@ class Search:
     @property
     def fits(self) -> bool:
         """Whether the noise explains what is left in the smooth modes."""
-        return bool(self.members) and self.steps[-1].chi2 < _noise_bound(self.modes)
+        return bool(self.members) and self.steps[-1].chi2 < _noise_bound(self.problem.dual.modes)
 
 
-def search(dual: Dual, candidate: Candidate, rival: Step | None = None) -> Search:
+def search(problem: Problem, dual: Dual, candidate: Candidate, rival: Step | None = None) -> Search:
     """Follow α down until the cost has risen again, or α is hopeless beside that of `rival`."""
     steps: list[Step] = []
     lowest = np.inf
@@ -67,20 +73,14 @@ def search(dual: Dual, candidate: Candidate, rival: Step | None = None) -> Searc
                 break
         if rival is not None and step.alpha < rival.alpha / 30:
             break
-    return Search(steps, dual.modes, candidate.handicap)
+    return Search(steps, problem, candidate.handicap)
 
 
-def average(searches: list[Search], problem: Problem, temperature: float = 1.0) -> list[tuple[Step, float]]:
+def average(searches: list[Search], temperature: float = 1.0) -> list[tuple[Step, float]]:
     """The steps that make up the result, with their shares, the leading one first."""
-    rivals, costs = [found for found in searches if found.members], []
-    for found in rivals:
-        measures = sum(share * np.array(_measures(step)) for step, share in found.members)
-        costs.append(np.append(measures, problem.count_peaks(found.best.weights)) @ BETWEEN_PRIORS + found.handicap)
-    return [
-        (step, share * own)
-        for found, share in _shares(rivals, np.array(costs) / temperature)
-        for step, own in found.members
-    ]
+    rivals = [found for found in searches if found.members]
+    shares = _shares(rivals, np.array([found.cost / temperature for found in rivals]))
+    return [(step, share * own) for found, share in shares for step, own in found.members]
 
 
 def mean_weights(members: list[tuple[Step, float]]) -> Array:
