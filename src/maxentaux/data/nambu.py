@@ -32,7 +32,8 @@ def nambu(
         f21: G₂₁(iω) = F(−iω)†. On Matsubara frequencies the default is F(iω)†, which holds for even-frequency
             pairing; in time G₂₁(τ) = F(τ)† always holds.
 
-    A Nambu self-energy is assembled in the same way. Parts other than `g` may be plain arrays. A part without errors gets those of `g`.
+    Parts other than `g` may be plain arrays. A part without errors gets those of `g`. A Nambu self-energy is
+    assembled in the same way.
     """
     if not isinstance(g, Data) or g.statistics != "fermion":
         raise InputError("g must be fermionic MatsubaraData, TimeData or LegendreData. Wrap the array in one of them.")

@@ -13,8 +13,8 @@ from maxentaux.solver.hessian import DenseHessian
 from maxentaux.solver.path import Step, descend, solve_at
 
 STEP = 0.25  # decades
-KINK_POSITION = 2.5  # Kaufmann and Held's choice: widths of the logistic curve below its midpoint
-CURVATURE_SCALE = 0.2  # Bergeron and Tremblay's choice: log α is scaled by this against log χ²
+KINK_POSITION = 2.5  # as in ana_cont: widths of the logistic curve below its midpoint
+CURVATURE_SCALE = 0.2  # as in OmegaMaxEnt: log α is scaled by this against log χ²
 
 
 def apply_rule(
