@@ -91,7 +91,10 @@ class Part:
         curvature = step.point().evaluation.curvature()
         change = curvature.times(block.identity[:, None] * shapes.T[:, None, :])
         left = _unconstrained(step.dual, change, curvature, hessian_of(step.dual, curvature).shifted(step.alpha), 0.0)
-        return float(abs(block.identity @ left).sum() / abs(block.identity @ step.dual.spread(change)).sum())
+        # Weight far beyond the highest frequency, as in the flat tail of an Eliashberg self-energy, is of no concern.
+        seen = 1 / (1 + (self.problem.omega / (3 * block.compressor.data._reach())) ** 4)
+        before, after = (abs(block.identity @ weights).sum(0) @ seen for weights in (step.dual.spread(change), left))
+        return float(after / before)
 
     def scan(self, decades: Array) -> list[Array]:
         """The leading prior's weights at α × 10^decades, descending through 0, as far as Newton's method goes."""

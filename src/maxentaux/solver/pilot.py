@@ -51,8 +51,11 @@ class Pilot:
         return max(self.width, NODE_STEP / 2 * float(np.hypot(self.centre, thermal)))
 
     def lowest_scale(self, thermal: float) -> float:
-        """The energy below which the spectrum has no say in its low-frequency response, ⟨1/ω²⟩^(−1/2)."""
-        return float(np.sqrt(self.norm / (self.weights @ (1 / (self.poles**2 + thermal**2)))))
+        """The energy below which lies a twentieth of the low-frequency response ∫A/|ω|, whatever its weight."""
+        energies = np.hypot(self.poles, thermal)
+        order = np.argsort(energies)
+        response = np.cumsum((self.weights / energies)[order])
+        return float(energies[order][np.argmax(response >= 0.05 * response[-1])])
 
 
 def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> Pilot:
