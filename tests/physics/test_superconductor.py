@@ -129,6 +129,13 @@ def test_depairing_between_two_pairing_regions_and_past_zero(pole_spectrum, weig
     assert 1.999 < found.depairing_window[1] <= end
 
 
+def test_the_tail_of_a_sharp_peak_is_not_said_to_depair(public_data):
+    """The exact poles of this atom have no anomalous weight above the main peak."""
+    found = mx.pairing(mx.maxent(mx.load(f"{public_data}/sc-ctint-nambu-atom/supercond.ref.h5:G_iw")))
+    assert found.peak_height.value == pytest.approx(0.185, rel=0.05)
+    assert found.sign_change is None
+
+
 def test_a_normal_state_is_called_unpaired():
     data = mx.models.bcs().data
     g = mx.MatsubaraData(data.values[:, 0, 0], data.beta, error=data.error[:, 0, 0])

@@ -21,6 +21,9 @@ from maxentaux.spectrum import Estimate, Spectrum
 # The window is chosen after looking at the spectrum. At three errors, even a choice among thirty independent
 # windows, more than any data resolve, reports a false depairing in only 4% of cases.
 SIGNIFICANT = 3.0
+# Beside a sharp peak the spectrum has tails that the posterior is too sure of. A fall of I(ω) by less than this
+# share of its peak is therefore never significant.
+NEGLIGIBLE = 0.01
 
 
 @overload
@@ -76,7 +79,7 @@ class Pairing(EqualByValue):
         peak_position: Where I(ω) stops rising. The error spans the frequencies at which its slope could be zero.
         peak_height: I(ω) there.
         sign_change: Where A₁₂ changes sign, which is at the peak; None if the depairing is not significant.
-        depairing_weight: By how much I(ω) falls over `depairing_window`.
+        depairing_weight: By how much I(ω) falls over `depairing_window`. Its error is at least 1/300 of the peak.
         depairing_window: From the peak to infinity, or to where I(ω) starts rising again.
         significance: The depairing weight in units of its error. Three or more count as found.
         verdict: All this in plain words.
@@ -115,6 +118,9 @@ def pairing(spectrum: Spectrum) -> Pairing:
     # The fall from the highest point to infinity comes first; else I(ω) may dip and rise again.
     starts, ends = np.transpose([(np.argmax(rise), len(radii) - 1), _deepest_fall(rise)])
     measured = common.split(measure(np.vstack([weights[starts] - weights[ends], weights[starts], weights[::16]])))
+    for index, (fall, top) in enumerate(zip(measured[:2], measured[2:4], strict=True)):
+        if fall.error:
+            measured[index] = Estimate(fall.value, max(fall.error, NEGLIGIBLE * abs(top.value) / SIGNIFICANT))
     scores = [_in_errors(estimate.value, estimate.error) for estimate in measured]
     chosen = int(scores[0] < SIGNIFICANT <= scores[1])
     peak, end = float(radii[starts[chosen]]), np.inf if ends[chosen] == len(radii) - 1 else float(radii[ends[chosen]])
