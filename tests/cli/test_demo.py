@@ -26,7 +26,8 @@ def test_lead_draws_three_figures_and_writes_its_data(tmp_path, monkeypatch):
 def test_thermoelectric_names_a_command_that_reads_its_data(tmp_path):
     output = invoke("demo", "thermoelectric", "-o", str(tmp_path / "a folder"))
     assert "Seebeck" in output
-    _, _, file, _, columns, *_ = shlex.split(output.splitlines()[-1])
+    _, _, file, _, columns, *rest = shlex.split(output.splitlines()[-1])
+    assert rest[:2] == ["--kind", "transport"]
     assert mx.load(file, columns=columns).values == pytest.approx(mx.models.thermoelectric().data.values)
 
 

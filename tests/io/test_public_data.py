@@ -85,7 +85,7 @@ def data_of(arguments):
     @reader.command()
     @with_options(InputOptions)
     def read(file: str, inputs: InputOptions, self_energy: bool = False, constant: str = ""):
-        found.append(load_job(file, self_energy=self_energy, **inputs.keywords()).data)
+        found.append(load_job(file, **inputs.keywords()).data)
 
     CliRunner().invoke(reader, shlex.split(arguments), catch_exceptions=False)
     return found[0]

@@ -99,5 +99,5 @@ def test_xarray():
 
 def test_without_xarray_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "xarray", None)
-    with pytest.raises(ImportError, match=r"maxentaux\[xarray\]"):
+    with pytest.raises(mx.InputError, match=r'pip install "\.\[xarray\]"'):
         SCALAR.to_xarray()

@@ -13,6 +13,7 @@ from numbers import Integral
 from typing import Any
 
 from maxentaux.errors import InputError
+from maxentaux.io.extras import import_extra
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -156,15 +157,6 @@ def mpi() -> Iterator[Engine | None]:
         )
     with MPICommExecutor(MPI.COMM_WORLD, root=0) as executor:
         yield None if executor is None else given(executor)
-
-
-def import_extra(module: str, extra: str, user: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f'{user} needs the package {module}. Install it with `pip install ".[{extra}]"` in a clone of maxentaux.'
-        ) from error
 
 
 def _start_worker(parent: int) -> None:

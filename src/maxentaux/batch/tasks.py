@@ -64,7 +64,7 @@ class Tasks:
 
     def _problem(self, item: Item) -> tuple[Data, Settings]:
         with one_thread():
-            job = load_job(item.source, self_energy=self.self_energy, **item.keywords)
+            job = load_job(item.source, **item.keywords)
         if self.self_energy and job.data.statistics != "fermion":
             raise InputError("A self-energy is fermionic. For the static term of bosons give --constant fit.")
         implied = {"constant": "fit"} if self.self_energy else {}

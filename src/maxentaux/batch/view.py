@@ -9,8 +9,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.batch.engines import import_extra
 from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.io.extras import import_extra
 from maxentaux.report.maps import checked_spectra, common_grid
 from maxentaux.spectrum import Spectrum
 

@@ -96,7 +96,7 @@ def thermoelectric(
     }
     _table(*((label, getattr(found, name), getattr(exact, name)) for name, label in labels.items()))
     roles = "x" + 4 * (",re,im,err" if noise else ",re,im")
-    _show_next(paths, [str(paths[1]), "--columns", roles])
+    _show_next(paths, [str(paths[1]), "--columns", roles, "--kind", "transport"])
 
 
 def _free_paths(folder: Path, names: list[str], force: bool) -> list[Path]:

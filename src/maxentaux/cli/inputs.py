@@ -62,7 +62,7 @@ class InputOptions:
     bin_axis: Annotated[int | None, _reading("The axis that counts Monte Carlo bins, from 0.", "N")] = None
 
     def keywords(self) -> dict[str, Any]:
-        """The options that were given, for `load_job`. Add `self_energy=True` for a Nambu self-energy."""
+        """The options that were given, for `load_job`."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         return {
             name: value.value if isinstance(value, StrEnum) else value

@@ -41,7 +41,7 @@ def run(
     from maxentaux.report.folder import Folder
     from maxentaux.report.summary import printable, summary_text
 
-    job = load_job(file, self_energy=solver.self_energy, **inputs.keywords())
+    job = load_job(file, **inputs.keywords())
     solver.check_statistics(job.data.statistics)
     settings = solver.settings(job.options)
     presentation = showing.presentation({} if inputs.anomalous is None else {"kind": "nambu"})

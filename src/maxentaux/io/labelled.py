@@ -5,17 +5,14 @@ from typing import Any
 import numpy as np
 
 from maxentaux.io.elements import function_symbol, spectrum_symbol
+from maxentaux.io.extras import import_extra
 from maxentaux.io.table_out import convention
 from maxentaux.spectrum import Spectrum
 
 
 def to_xarray(spectrum: Spectrum) -> Any:
     """Dimensions `omega` and, for a matrix, `row` and `column`. A constant term is the coordinate `constant`."""
-    try:
-        import xarray
-    except ImportError:
-        raise ImportError("to_xarray needs xarray. Install it with: pip install 'maxentaux[xarray]'") from None
-
+    xarray = import_extra("xarray", "xarray", "to_xarray")
     matrix = ("row", "column")[: spectrum.values.ndim - 1]
     coordinates: dict[str, Any] = {"omega": spectrum.omega.copy()}
     coordinates |= {name: np.arange(spectrum.data.size) for name in matrix}

@@ -85,13 +85,12 @@ def load_job(
     hole: Source | None = None,
     down: Source | None = None,
     anomalous_error: FileOrArray | None = None,
-    self_energy: bool = False,
     **load_options: Any,
 ) -> Job:
     """Read all that one continuation needs.
 
     With `anomalous` the data are the Nambu matrix. Its G₂₂ is `hole`, or is built from the partner's function
-    `down`, or else from `source`. `self_energy` says that these are self-energies.
+    `down`, or else from `source`.
     """
     options = replace(ReadOptions.from_keywords(load_options), role="normal")
     data, draft = _read(source, options)
