@@ -129,6 +129,16 @@ def test_depairing_between_two_pairing_regions_and_past_zero(pole_spectrum, weig
     assert 1.999 < found.depairing_window[1] <= end
 
 
+@pytest.mark.parametrize("phase", [1, -1, np.exp(2j)])
+def test_odd_frequency_pairing_changes_sign_between_its_poles(pole_spectrum, phase):
+    even = np.array([0.1, 0.1, -0.04, -0.04])[:, None, None] * np.array([[0, phase], [np.conj(phase), 0]])
+    found = mx.pairing(pole_spectrum(np.array([1.0, -1, 2, -2]), np.eye(2) / 4 + even, beta=2))
+    assert found.phase == pytest.approx(phase)
+    assert found.peak_height.value == pytest.approx(0.1)
+    assert found.depairing_weight.value == pytest.approx(0.04)
+    assert 0.999 < found.sign_change.value < 2.001
+
+
 def test_the_tail_of_a_sharp_peak_is_not_said_to_depair(public_data):
     """The exact poles of this atom have no anomalous weight above the main peak."""
     found = mx.pairing(mx.maxent(mx.load(f"{public_data}/sc-ctint-nambu-atom/supercond.ref.h5:G_iw")))

@@ -99,7 +99,8 @@ class Pairing(EqualByValue):
 def pairing(spectrum: Spectrum) -> Pairing:
     """Where A₁₂ changes sign, and by how many errors the depairing weight beyond it differs from zero.
 
-    The answer does not depend on the overall sign or phase of F. Odd-frequency pairing is not measured.
+    The answer does not depend on the overall sign or phase of F. Odd-frequency pairing is measured along the phase
+    of A₁₂ at low frequencies.
     """
     n = common.nambu_orbitals(spectrum, "pairing")
     phase = _static_phase(spectrum, n)
@@ -167,7 +168,10 @@ def _cumulative_weights(spectrum: Spectrum, radii: Array) -> Array:
 def _static_phase(spectrum: Spectrum, n: int) -> Array:
     """The direction of −F at the lowest Matsubara frequency. Repulsion can cancel I(∞), but hardly this."""
     green = spectrum.retarded(1j * np.pi / spectrum.data.beta) - spectrum.constant
-    static = -(green[:n, n:] + green[n:, :n].conj().T)
+    ahead, behind = green[:n, n:], green[n:, :n].conj().T
+    even, odd = -(ahead + behind), 1j * (ahead - behind)
+    # Of odd-frequency pairing the even part is noise, whose direction means nothing.
+    static = odd if np.linalg.norm(odd) > 10 * np.linalg.norm(even) else even
     static = static if np.iscomplexobj(spectrum.values) else static.real
     norm = np.linalg.norm(static)
     phase: Array = static / norm if norm else np.eye(n) / np.sqrt(n)
