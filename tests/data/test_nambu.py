@@ -22,6 +22,14 @@ def test_a_hole_block_and_a_lower_corner_of_their_own():
     np.testing.assert_array_equal(mx.nambu(g, f, down=-hole.values.conj(), f21=f21).values, whole.values)
 
 
+def test_an_f_that_may_be_odd_in_frequency_is_pointed_out():
+    even, mixed = SINGLET.data(noise=0), COMPLEX.data(noise=0)
+    assert not any(
+        "odd-frequency" in note for note in mx.nambu(element(even, 0, 0), 1j**0.3 * even.values[:, 0, 1]).notes
+    )
+    assert any("odd-frequency" in note for note in mx.nambu(element(mixed, 0, 0), mixed.values[:, 0, 1]).notes)
+
+
 def test_parts_that_do_not_belong_together_are_refused():
     g = mx.MatsubaraData(np.ones(5), 10)
     for other, message in [

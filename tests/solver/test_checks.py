@@ -10,7 +10,7 @@ from tests.known import COMPLEX, SCALAR, SINGLET, Gaussians, complex_noise, mats
 
 W = matsubara_frequencies(20, 100)
 G = SCALAR.data().values
-POLES = Gaussians(((projector(1, 1), -2.0, 0.02), (projector(1, -1), 2.4, 0.02)))
+POLES = Gaussians(((projector(1, 1), 2.0, 0.02), (projector(1, -1), 3.0, 0.02)))
 DOUBTFUL = {
     "chi2": lambda: mx.maxent(mx.MatsubaraData(G, 20, error=1e-5)),
     "autocorrelation": lambda: mx.maxent(mx.MatsubaraData(G + 5e-4 * np.sin(W), 20, error=1e-4)),
@@ -18,7 +18,8 @@ DOUBTFUL = {
     "sum_rules": lambda: mx.maxent(SCALAR.data(), norm=1.1),
     "grid_ends": lambda: mx.maxent(SCALAR.data(), grid=np.linspace(-2, 2, 81)),
     "default_model": lambda: mx.maxent(SCALAR.data(noise=0.05, beta=2, count=8)),
-    "negative_eigenvalues": lambda: mx.maxent(POLES.data(noise=1e-3), "auxiliary"),
+    "negative_eigenvalues": lambda: mx.maxent(POLES.data(noise=1e-3), "auxiliary-symmetric"),
+    "coverage": lambda: mx.maxent(SCALAR.data(count=5, noise=1e-5)),
 }
 
 
@@ -77,6 +78,31 @@ def test_the_grid_widens_for_a_slow_tail():
 def test_data_without_a_positive_spectrum_are_refused(values, message, error):
     with pytest.raises(mx.InputError, match=message):
         mx.maxent(mx.MatsubaraData(values, 20, error=error))
+
+
+def test_nambu_data_on_half_the_interval_need_their_symmetry():
+    tau = np.linspace(0, 10, 81)
+    data = mx.TimeData(SINGLET.time(tau, 20) + 1e-5 * complex_noise((81, 2, 2), 0).real, 20, tau, 1e-5)
+    with pytest.warns(mx.ContinuationWarning) as caught:
+        mx.maxent(data)
+    assert any("state the symmetry" in str(warning.message) for warning in caught)
+    assert SINGLET.distance(mx.maxent(data, symmetry="singlet")) < 0.3
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
+@pytest.mark.parametrize(
+    ("form", "count", "beta"), [("frequency", 8, 20), ("frequency", 100, 500), ("legendre", 8, 20)]
+)
+def test_data_that_stop_short_of_the_tail_keep_a_sensible_norm(form, count, beta):
+    assert mx.maxent(SCALAR.data(form, count=count, beta=beta)).moment(0) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"), [(G[:3], "only 3 points"), (1e-160 * G, "rescale"), (1e160 * G, "rescale")]
+)
+def test_too_few_points_and_absurd_sizes_are_refused(values, message):
+    with pytest.raises(mx.InputError, match=message):
+        mx.maxent(mx.MatsubaraData(values, 20))
 
 
 def test_a_bare_array_is_refused():

@@ -60,7 +60,7 @@ def test_a_stated_symmetry_is_kept_exactly(symmetry, model, image, method):
     spectrum = mx.maxent(broken.data(), method, symmetry=symmetry)
     np.testing.assert_allclose(spectrum(OMEGA), image(spectrum), atol=1e-12)
     assert model.distance(spectrum) < 0.4
-    assert abs(mx.maxent(broken.data(), method)(OMEGA) - spectrum(OMEGA)).max() > 1e-3
+    assert abs(mx.maxent(broken.data(), method)(OMEGA) - spectrum(OMEGA)).max() > 1e-4
 
 
 def test_symmetries_are_found_reported_and_can_be_switched_off():

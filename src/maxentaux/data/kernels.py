@@ -25,6 +25,7 @@ def time(tau: Array, beta: float, omega: Array, bosonic: bool) -> Array:
     """−e^(−τω)/(1 + e^(−βω)) for fermions and ω e^(−τω)/(1 − e^(−βω)) for bosons."""
     distance = np.where(omega >= 0, tau[:, None], beta - tau[:, None])
     kernel: Array = np.exp(-distance * abs(omega)) * _thermal_factor(beta, omega, bosonic)
+    kernel[distance * abs(omega) > 230] = 0  # smaller values would underflow when they are squared
     return kernel
 
 

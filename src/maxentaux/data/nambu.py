@@ -45,6 +45,11 @@ def nambu(
     lower_left = _Block(parts["f21"]) if f21 is not None else _Block(parts["f"], conjugated=True, transposed=True)
     if f21 is None and isinstance(g, MatsubaraData):
         notes.append("The lower left block is the adjoint of F(iω), as for even-frequency pairing.")
+        if _phase_varies(parts["f"].values):
+            notes.append(
+                "The phase of F varies with frequency. If F has an odd-frequency part, that block is wrong: "
+                "give it as f21, or F for both signs of the frequency in its file."
+            )
     if down is None and hole is None:
         notes.append("The hole block was built from the particle block, assuming that (−k, ↓) is like (k, ↑).")
     lower_right = _Block(parts["hole"]) if hole is not None else _hole_block(parts.get("down", g))
@@ -121,6 +126,12 @@ def _hole_block(partner: Data) -> _Block:
     if mirror is None:
         raise InputError("The times are not symmetric about β/2, so G₂₂(τ) = G(β − τ) is unknown. Give it as hole.")
     return _Block(partner, transposed=True, order=mirror[0], sign=mirror[1])
+
+
+def _phase_varies(values: Array) -> bool:
+    """Whether any element leaves a straight line through zero by more than a twentieth of F."""
+    low = values[: max(len(values) // 10, 3)]
+    return bool(((abs(low) ** 2).sum(0) - abs((low**2).sum(0))).max() / 2 > 0.05**2 * (abs(low) ** 2).sum(0).max())
 
 
 def _has_noise(part: Data) -> bool:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxentaux.data import MatsubaraData
+from maxentaux.data import MatsubaraData, TimeData
 from maxentaux.data.arrays import as_matrices, dagger
 from maxentaux.solver import piecewise
 from maxentaux.solver.grid import edge_weight
@@ -13,7 +13,7 @@ NEGLIGIBLE_MISFIT = 1e-4  # relative to the data: below it a smooth misfit is th
 
 
 def run_checks(solution: Solution) -> tuple[Check, ...]:
-    checks = [_chi2, _autocorrelation, _positivity, _sum_rules, _grid_ends, _default_model]
+    checks = [_chi2, _autocorrelation, _positivity, _sum_rules, _grid_ends, _default_model, _coverage]
     if solution.settings.method != "matrix" and solution.measurement.size > 1:
         checks.append(_negative_eigenvalues)
     return tuple(check(solution) for check in checks)
@@ -86,7 +86,10 @@ def _sum_rules(solution: Solution) -> Check:
         finding = f"The stated norm and moments {'contradict' if conflict else 'agree with'} the data."
         return _check("sum_rules", not conflict, norm, finding, "Check their values and convention, or leave them out.")
     # A norm far from 1 is another kind of function; one near it is most likely a Green function with a fault.
-    suspect = data.statistics == "fermion" and settings.constant is None and 0.05 < abs(norms - 1).max() < 0.2
+    precise = min(part.pilot.signal for part in solution.parts) > 1e5
+    suspect = (
+        precise and data.statistics == "fermion" and settings.constant is None and 0.05 < abs(norms - 1).max() < 0.2
+    )
     return _check(
         "sum_rules",
         not suspect,
@@ -119,6 +122,34 @@ def _default_model(solution: Solution) -> Check:
         f"{share:.0%} of a broad change of the default model would reach the spectrum.",
         "The data say little about the shape. Lower the noise, or give a default model that you trust.",
     )
+
+
+def _coverage(solution: Solution) -> Check:
+    """Weight that the points cannot see leaves no trace in the fit or in the errors."""
+    data = solution.measurement.data
+    if isinstance(data, TimeData) and (gap := _hiding_gap(solution, data)):
+        finding = f"The times leave out {gap:.0%} of beta at one end, which hides weight on one side of ω = 0."
+        return _check("coverage", False, gap, finding, "Give the whole interval, or state the symmetry.")
+    weights = piecewise.node_weights(solution.omega) * np.trace(solution.matrices, axis1=1, axis2=2).real
+    share = weights[abs(solution.omega) > data._reach()].sum() / weights.sum()
+    return _check(
+        "coverage",
+        share < 0.3 or solution.compressor.fits_constant,
+        share,
+        f"{share:.0%} of the weight lies above {data._reach():.3g}, the highest energy that the data resolve.",
+        "Give more frequencies, times or coefficients.",
+    )
+
+
+def _hiding_gap(solution: Solution, data: TimeData) -> float:
+    """The share of β that is missing at one end, if the spectrum decays within it; else 0."""
+    gaps = np.array([data.tau[0], data.beta - data.tau[-1]])
+    gaps *= gaps > 1.5 * np.diff(data.tau)[[0, -1]]
+    # Half an interval cannot show that a fermionic matrix is mirrored, so there it must be stated.
+    known = data.size == 1 or data.statistics == "boson" or not isinstance(solution.settings.symmetry, str)
+    gap = gaps.min() if known and all(part.problem.block.mirrored for part in solution.parts) else gaps.max()
+    energy = max(np.hypot(part.pilot.centre, part.pilot.width) for part in solution.parts)
+    return float(gap / data.beta) if gap > 0.2 * data.beta or gap * energy > 2.5 else 0.0
 
 
 def _negative_eigenvalues(solution: Solution) -> Check:

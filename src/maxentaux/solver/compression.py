@@ -12,7 +12,7 @@ from maxentaux.data import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.measurement import Measurement
 from maxentaux.data.noise import Noise
-from maxentaux.solver.kernel_basis import KernelBasis, remembered, tie_breaker
+from maxentaux.solver.kernel_basis import KernelBasis, column_lengths, remembered, tie_breaker
 
 CHUNK = 1500  # rows
 BELOW_NOISE = 0.01  # a direction is kept if a signal as large as the data could move it by this many errors
@@ -119,7 +119,7 @@ class Compressor:
         elif parity:
             sample = (sample + parity * sample[:, ::-1])[:, sample.shape[1] // 2 + (parity < 0) :]
         columns = noise.whiten(sample)
-        columns /= np.maximum(np.sqrt(np.einsum("ij,ij->j", columns, columns)), 1e-300) * tie_breaker(sample.shape[1])
+        columns /= column_lengths(columns) * tie_breaker(sample.shape[1])
         constant = noise.whiten(constant)
         leading = int(self.fits_constant and constant.any())
         if leading:

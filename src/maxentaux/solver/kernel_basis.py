@@ -91,6 +91,12 @@ class KernelBasis:
         return rows
 
 
+def column_lengths(columns: Array) -> Array:
+    """For normalising. A frequency that the points cannot see, such as a high one far from τ = 0, stays small."""
+    lengths = np.sqrt(np.einsum("ij,ij->j", columns, columns))
+    return np.asarray(np.maximum(lengths, 1e-12 * lengths.max() + 1e-300))
+
+
 def tie_breaker(count: int) -> Array:
     """Factors near 1. Pivots that symmetry makes equal would else be picked by rounding, and so by the units."""
     return np.linspace(1, 1.1, count)
@@ -101,7 +107,7 @@ def _interpolating_rows(sample: Array) -> tuple[Array, Array]:
     count, rank = sample.shape
     if count <= rank:
         return np.arange(count), np.eye(count)
-    scaled = np.divide(sample, np.maximum(np.sqrt(np.einsum("ij,ij->j", sample, sample)), 1e-300), order="F")
+    scaled = np.divide(sample, column_lengths(sample), order="F")
     scale = (np.maximum(np.sqrt(np.einsum("ij,ij->i", scaled, scaled)), 1e-300) * tie_breaker(count))[:, None]
     scaled /= scale
     factors, swaps, _ = lapack.dgetrf(scaled, overwrite_a=1)

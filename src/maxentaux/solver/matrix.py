@@ -107,6 +107,6 @@ def _refuse_impossible(pilot: Pilot, compressor: Compressor) -> None:
     outside = abs(pilot.poles) > compressor.basis.limit / 4
     if data.statistics == "fermion" and not compressor.fits_constant and pilot.weights[outside].sum() > pilot.norm / 2:
         raise InputError(
-            "The data tend to a constant at high frequency, where a Green function decays. "
-            "Continue a self-energy with self_energy(), or --self-energy on the command line."
+            "The data do not decay at the highest frequency that they resolve, as a Green function does. "
+            "Continue a self-energy with self_energy(), or --self-energy on the command line; else give more points."
         )

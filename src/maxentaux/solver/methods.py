@@ -14,9 +14,10 @@ from maxentaux.data.measurement import Measurement, measure
 from maxentaux.errors import InputError
 from maxentaux.solver.auxiliary import solve_auxiliary
 from maxentaux.solver.block_solver import ABSORBED, ABSORBED_IF_WHITE, Task
-from maxentaux.solver.calibration import at_least, calibrate, is_smooth, without_gain_in_tail
+from maxentaux.solver.calibration import at_least, calibrate, is_smooth, scatter, without_gain_in_tail
 from maxentaux.solver.compression import Compressor
 from maxentaux.solver.matrix import solve_matrix
+from maxentaux.solver.noise_profile import FEWEST
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.solution import Solution
 
@@ -24,6 +25,10 @@ from maxentaux.solver.solution import Solution
 def solve(data: Data, settings: Settings) -> Solution:
     if not data.values.any():
         raise InputError("All values are zero. Check that the right column or group was read.")
+    if len(data.values) < 4:
+        raise InputError(f"The data have only {len(data.values)} points, which say nothing of a spectrum. Give more.")
+    if not 1e-60 < abs(data.values).max() < 1e60:
+        raise InputError(f"The largest value is {abs(data.values).max():.3g}. Check the file, or rescale the data.")
     settings, notes = _with_matrices(settings, data.size), list[str]()
     fits_constant = isinstance(settings.constant, str) and bool(data._constant_kernel().any())
     if isinstance(settings.constant, str) and not fits_constant:
@@ -77,9 +82,10 @@ def _with_noise_from_misfit(closest: Solution, scale: float, notes: list[str]) -
     elif solution.fit.chi2 > 1 and settings.alpha == "auto":
         solution = _with_errors_scaled(solution, np.sqrt(solution.fit.chi2))
     conflict = any(part.moments_conflict for part in first.parts)
-    return replace(
-        solution, noise_scale=float(scale), misfit=max(p.misfit for p in first.parts), moments_conflict=conflict
-    )
+    # Where the points were too few to show their scatter, a white leftover is that scatter and no misfit.
+    noise_only = not smooth and not measurement.stated and scatter(first.measurement, compressor)[1].sum() < FEWEST
+    misfit = 0.0 if noise_only else max(part.misfit for part in first.parts)
+    return replace(solution, noise_scale=float(scale), misfit=misfit, moments_conflict=conflict)
 
 
 def _with_errors_scaled(solution: Solution, factor: float) -> Solution:

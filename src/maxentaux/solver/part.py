@@ -15,6 +15,10 @@ from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.problem import Problem
 from maxentaux.solver.selection import mean_weights
 
+# A default model that happens to fit the data gives a large α, but is no better known for that. For the errors,
+# α × norm is at most this, near the top of what the solver's own priors reach.
+STIFFEST = 1e4
+
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -75,10 +79,9 @@ class Part:
             if len(chosen):
                 curvature = step.point().evaluation.curvature()
                 prior = curvature.times(rng.standard_normal((len(chosen), *draws.shape[1:])), root=True)
-                system = precise_system(step.dual, curvature, step.alpha)
-                draws[chosen] = _unconstrained(
-                    step.dual, prior / np.sqrt(step.alpha), curvature, system, errors[:, chosen]
-                )
+                alpha = min(step.alpha, STIFFEST / step.dual.norm)
+                system = precise_system(step.dual, curvature, alpha)
+                draws[chosen] = _unconstrained(step.dual, prior / np.sqrt(alpha), curvature, system, errors[:, chosen])
                 draws[chosen] += step.weights - self.weights
         return draws
 
@@ -91,8 +94,8 @@ class Part:
         curvature = step.point().evaluation.curvature()
         change = curvature.times(block.identity[:, None] * shapes.T[:, None, :])
         left = _unconstrained(step.dual, change, curvature, hessian_of(step.dual, curvature).shifted(step.alpha), 0.0)
-        # Weight far beyond the highest frequency, as in the flat tail of an Eliashberg self-energy, is of no concern.
-        seen = 1 / (1 + (self.problem.omega / (3 * block.compressor.data._reach())) ** 4)
+        # A self-energy may stay flat to infinity, as in Eliashberg theory. Only its low frequencies are of concern.
+        seen = 1 / (1 + block.compressor.fits_constant * (3 * self.problem.omega / block.compressor.data._reach()) ** 4)
         before, after = (abs(block.identity @ weights).sum(0) @ seen for weights in (step.dual.spread(change), left))
         return float(after / before)
 

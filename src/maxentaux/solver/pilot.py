@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
+from maxentaux.data import TimeData
 from maxentaux.data.arrays import Array
 from maxentaux.data.measurement import Measurement
 from maxentaux.solver.compression import Compressor
+from maxentaux.solver.kernel_basis import column_lengths
 
 NODE_STEP = 0.12
 COARSER = 3
+UNSEEN = 12  # the decay exponent at which a pole no longer shows in the nearest time
 PRECISION = 3e4  # the largest signal-to-noise ratio that poles on these nodes are asked to match
 
 
@@ -67,9 +70,13 @@ def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> P
     if compressor.fits_constant and compressor.data.statistics == "boson":
         # Any weight this close to zero could stand in for the static term.
         nodes = nodes[abs(nodes) > compressor.thermal]
+    if isinstance(data := measurement.data, TimeData):
+        # Times that stop short of an end do not see far poles on that side, which could then have any weight.
+        gaps = data.tau[0], data.beta - data.tau[-1]
+        nodes = nodes[abs(nodes) * (min(gaps) if even else np.where(nodes > 0, *gaps)) < UNSEEN]
     kernel = compressor.response(channel.on_skeleton, nodes, int(even)) / factor
     target = channel.functionals @ trace.rows[:, 0] / factor
-    lengths = np.maximum(np.sqrt(np.einsum("ij,ij->j", kernel, kernel)), 1e-300)
+    lengths = column_lengths(kernel)
     kernel /= lengths
     signal = float(target @ target)
     coarse = (np.arange(len(nodes)) - np.argmin(abs(nodes))) % COARSER == 0
@@ -88,8 +95,9 @@ def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> P
     enough = 1.5 * len(target) + signal / PRECISION**2
     while np.count_nonzero(weights) > 1:
         inner = abs(nodes[weights > 0]).max() / 1.6
-        # Only poles that are barely significant can be noise.
-        if abs(nodes).min() >= inner or weights[abs(nodes) >= inner].sum() > 100 * np.sqrt(chi2 + 1):
+        # Only poles that are barely significant can be noise, or those that the points do not resolve.
+        significant = weights[abs(nodes) >= inner].sum() > 100 * np.sqrt(chi2 + 1)
+        if abs(nodes).min() >= inner or (significant and 1.6 * inner < measurement.data._reach()):
             break
         narrower, worse = fit(abs(nodes) < inner)
         if worse > chi2 + 9:
