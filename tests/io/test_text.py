@@ -171,7 +171,7 @@ def test_rarer_spellings(text, rows):
         (b"1 2 3\n3 __import__('os') 4\n", "is not a number"),
         (b"\x7fELF\x02\x01\x01" + bytes(range(1, 200)), "binary"),
         (b"%PDF-1.4", "PDF"),
-        (gzip.compress(b"1 2 3\n" * 500)[:-12], "gzip file is truncated"),
+        (gzip.compress(b"1 2 3\n" * 500, mtime=0)[:-12], "gzip file is truncated"),
     ],
 )
 def test_bad_text_names_file_place_and_cause(tmp_path, content, message):
