@@ -89,7 +89,7 @@ def test_errors_shrink_with_the_noise_and_with_a_coarser_resolution():
 def test_a_default_model_that_fits_does_not_shrink_the_errors():
     data = SCALAR.data(noise=1e-3)
     plain = mx.maxent(data)
-    assert mx.maxent(data, default_model=plain).weight(0.5, 1.5).error > 0.3 * plain.weight(0.5, 1.5).error
+    assert mx.maxent(data, default_model=plain).weight(0.5, 1.5).error > 0.7 * plain.weight(0.5, 1.5).error
 
 
 def test_a_pickled_result_is_equal_frozen_and_has_the_same_errors(spectrum):

@@ -16,8 +16,8 @@ from maxentaux.solver.problem import Problem
 from maxentaux.solver.selection import mean_weights
 
 # A default model that happens to fit the data gives a large α, but is no better known for that. For the errors,
-# α × norm is at most this, near the top of what the solver's own priors reach.
-STIFFEST = 1e4
+# α × norm is at most the top of what the solver's own priors reach, or their typical value for a user's model.
+STIFFEST, STIFFEST_IF_GIVEN = 1e4, 250.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Part:
         target = self.leading.dual.target
         return float(np.sqrt(self.leading.chi2 / (target @ target))) if self.smooth_error > 3 else 0.0
 
-    def deviations(self, rng: np.random.Generator, count: int, noise: Array | None = None) -> Array:
+    def deviations(self, rng: np.random.Generator, count: int, noise: Array | None, given_model: bool) -> Array:
         """Draws from the posterior less its mean, shape (count, P, nodes).
 
         A draw z from the prior, of covariance C/α, is corrected by the fit to its own noisy data. What remains has
@@ -79,7 +79,7 @@ class Part:
             if len(chosen):
                 curvature = step.point().evaluation.curvature()
                 prior = curvature.times(rng.standard_normal((len(chosen), *draws.shape[1:])), root=True)
-                alpha = min(step.alpha, STIFFEST / step.dual.norm)
+                alpha = min(step.alpha, (STIFFEST_IF_GIVEN if given_model else STIFFEST) / step.dual.norm)
                 system = precise_system(step.dual, curvature, alpha)
                 draws[chosen] = _unconstrained(step.dual, prior / np.sqrt(alpha), curvature, system, errors[:, chosen])
                 draws[chosen] += step.weights - self.weights

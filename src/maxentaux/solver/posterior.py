@@ -21,8 +21,10 @@ class Posterior:
     def __init__(self, solution: Solution, omega: Array) -> None:
         self._solution, self._omega = solution, omega
         self._rng = np.random.default_rng(0)
+        given_model = not isinstance(solution.settings.default_model, str)
         self._weights = [
-            part.deviations(self._rng, DRAWS, noise) for part, noise in zip(solution.parts, self._noise(), strict=True)
+            part.deviations(self._rng, DRAWS, noise, given_model)
+            for part, noise in zip(solution.parts, self._noise(), strict=True)
         ]
 
     def error(self, functionals: Array) -> Array:

@@ -117,7 +117,9 @@ class Evidence:
     def allows(self, frame: Frame, narrower: Frame) -> bool:
         """Whether what `narrower` leaves out of `frame` is noise."""
         chi2 = freedom = 0.0
-        spaces = ((frame.even, narrower.even), (frame.odd, narrower.odd))
+        spaces = [(frame.even, narrower.even), (frame.odd, narrower.odd)]
+        if frame.mirrored and not self.has_mirror:
+            spaces = [(np.hstack([frame.even, frame.odd]), np.hstack([narrower.even, narrower.odd]))]
         for modes, variances, (wide, narrow) in zip(self.modes, self.variances, spaces, strict=False):
             dropped = wide @ wide.T - narrow @ narrow.T
             share = np.diagonal(dropped)
