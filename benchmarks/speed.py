@@ -115,7 +115,7 @@ def against_peers(cases):
     small = [data for data in cases if data.size == 2]
     time_two_by_two(small[0])  # imports
     rows = [time_two_by_two(data) for data in small]
-    print("| problem | maxentaux | peer | times faster | range over the cases |\n|---|---|---|---|---|")
+    print("\n| problem | maxentaux | peer | times faster | range over the cases |\n|---|---|---|---|---|")
     for name in rows[0]:
         print_row(name, "ana_cont", [row[name] for row in rows])
     large = [data for data in cases if data.size == 4]
@@ -124,8 +124,13 @@ def against_peers(cases):
     )
 
 
+def process_peak():
+    """In MB, on Linux. It never falls, so the tables that show it come first and grow."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+
+
 def many_points():
-    print("\n| points | time | peak memory |\n|---|---|---|")
+    print("\n| points | time | allocated by the solver | peak memory of the process |\n|---|---|---|---|")
     for count in (1000, 10_000, 100_000):
         frequencies = (2 * np.arange(count) + 1) * np.pi / 50
         values = models.band_green(1j * frequencies - 0.3, 2.0)
@@ -133,7 +138,8 @@ def many_points():
         elapsed = seconds(mx.maxent, data, repeat=3)
         tracemalloc.start()
         seconds(mx.maxent, data)
-        print(f"| {count:,} | {elapsed:.3f} s | {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB |")
+        allocated = tracemalloc.get_traced_memory()[1] / 1e6
+        print(f"| {count:,} | {elapsed:.3f} s | {allocated:.0f} MB | {process_peak():.0f} MB |")
         tracemalloc.stop()
 
 
@@ -141,7 +147,7 @@ def ten_by_ten():
     print("\n| 10×10 complex, noise | time | peak memory of the process |\n|---|---|---|")
     for seed, noise in enumerate((1e-3, 1e-4, 1e-5)):
         elapsed = seconds(mx.maxent, make_data(models.peaks(np.random.default_rng(seed), 10, True), 30, 200, noise))
-        print(f"| {noise:g} | {elapsed:.1f} s | {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB |")
+        print(f"| {noise:g} | {elapsed:.1f} s | {process_peak():.0f} MB |")
 
 
 def main():
@@ -149,10 +155,10 @@ def main():
     parser.add_argument("--cases", type=Path)
     folder = parser.parse_args().cases
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        against_peers(list(cases_in(folder) if folder else built_in_cases()))
         if not folder:
-            ten_by_ten()
             many_points()
+            ten_by_ten()
+        against_peers(list(cases_in(folder) if folder else built_in_cases()))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from maxentaux.solver.grid import SHARP
 from maxentaux.solver.pilot import Pilot
 from maxentaux.solver.symmetry import Frame
 
-TRUNCATION = 0.3  # a mode is kept if the data show it, or a typical spectrum could move it by this many errors
+TRUNCATION = 1.0  # a mode is kept if the data show it, or a typical spectrum could move it by this many errors
 SPIKE = 2
 KNOWN = 1e-7  # the relative error that stands for a known moment
 

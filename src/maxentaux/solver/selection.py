@@ -71,7 +71,7 @@ def search(problem: Problem, dual: Dual, candidate: Candidate, rival: Step | Non
             lowest = min(lowest, _cost(step))
             if _cost(step) > lowest + 1 and (rival is not None or step.chi2 < _noise_bound(dual.modes)):
                 break
-        if rival is not None and step.alpha < rival.alpha / 30:
+        if rival is not None and step.alpha < rival.alpha / (20 if step.settled else 0.7):
             break
     return Search(steps, problem, candidate.handicap)
 
