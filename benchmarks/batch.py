@@ -7,6 +7,7 @@ Prints a Markdown table, and exits with 1 if a target is missed. Needs psutil, a
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -65,7 +66,9 @@ def time_command(folder: Path, beta: float) -> tuple[float, float]:
             time.sleep(0.1)
     if process.returncode:
         sys.exit("The command failed.")
-    return time.perf_counter() - start, peak / 1e6
+    elapsed = time.perf_counter() - start
+    shutil.rmtree(folder / "out")
+    return elapsed, peak / 1e6
 
 
 def main() -> int:
@@ -79,8 +82,10 @@ def main() -> int:
         small, large = Path(scratch, "small"), Path(scratch, "large")
         write_stacks(small, count)
         write_stacks(large, 10 * count)
-        loop, many = time_library(small, beta)
-        (short, little), (long, much) = time_command(small, beta), time_command(large, beta)
+        # The speed of a shared machine drifts by more than the margins, so what is compared takes turns.
+        loop, many = np.mean([time_library(small, beta) for _ in range(3)], axis=0)
+        before, (long, much), after = (time_command(folder, beta) for folder in (small, large, small))
+        short, little = np.mean([before, after], axis=0)
     rows = [
         (
             f"`maxent_many` against a plain loop, {count:,} 2×2 spectra on two cores",
