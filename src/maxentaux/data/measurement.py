@@ -106,6 +106,11 @@ class Measurement:
         return np.asarray(error[0] if np.array_equal(error[0], error[-1]) else error[0] + 1j * error[1])
 
 
+def constant_rows(data: Data, constant: Array) -> Array:
+    """What a constant of shape (d, d) adds to the rows."""
+    return np.outer(data._constant_kernel(), to_components(constant[None]).real)
+
+
 def measure(data: Data, notes: list[str]) -> Measurement:
     """The components of `data`. Without stated errors the variances are placeholders."""
     rows = data._to_rows(to_components(data.values))

@@ -86,6 +86,10 @@ class Data(EqualByValue, ABC):
     def _from_rows(self, rows: Array) -> Array:
         return rows
 
+    def _constant_values(self, constant: ArrayLike) -> Array:
+        """What Σ∞, or a static term of this weight, adds to the values."""
+        return np.asarray(np.multiply.outer(self._from_rows(self._constant_kernel()), constant))
+
     def _with_values(self, values: Array, **changes: Any) -> Self:
         """Other values on the same points; noise and notes are dropped unless given."""
         kept = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -23,7 +23,7 @@ class Opinions:
 def second_opinions(spectrum: Spectrum) -> Opinions:
     data, found = spectrum.data, Opinions({}, [])
     if data.statistics == "boson" and np.any(spectrum.constant):
-        static = np.multiply.outer(data._from_rows(data._constant_kernel()), spectrum.constant)
+        static = data._constant_values(spectrum.constant)
         data = data._with_values(data.values - static, error=data.error, covariance=data.covariance)
     try:
         found.spectra["rational"] = rational(data)

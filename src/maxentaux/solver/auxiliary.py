@@ -69,7 +69,7 @@ def _calibrated_data(task: Task) -> Data:
     measurement, constant = task.measurement, task.settings.constant
     data, values = measurement.data, measurement.data.values
     if isinstance(constant, np.ndarray):
-        values = values - np.multiply.outer(data._from_rows(data._constant_kernel()), constant)
+        values = values - data._constant_values(constant)
     if measurement.correlations is None or data.covariance is None:
         return data._with_values(values, error=measurement.element_errors())
     measured = np.isfinite(measurement.variance)

@@ -166,8 +166,10 @@ def _compete(first: Search, dual: Dual, priors: Priors, smooth_error: bool) -> l
         return [first]
     plain = [priors.shannon] if smooth_error else [priors.burg] if priors.adapt else [priors.burg, priors.shannon]
     searches = [first, *(search(first.problem, dual, candidate(), first.best) for candidate in plain)]
+    if not priors.adapt:
+        return searches
     # One softness for each frequency gains nothing for many orbitals, and is the slowest to solve for.
-    for adapted in (priors.blurred, priors.adapted)[: priors.adapt * (2 if first.problem.block.size <= 4 else 1)]:
+    for adapted in [priors.blurred, priors.adapted] if first.problem.block.size <= 4 else [priors.blurred]:
         members = average(searches)
         searches.append(search(first.problem, dual, adapted(mean_weights(members)), members[0][0]))
     return searches

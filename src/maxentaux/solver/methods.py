@@ -9,8 +9,7 @@ from threadpoolctl import ThreadpoolController
 
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array, dagger
-from maxentaux.data.components import to_components
-from maxentaux.data.measurement import Measurement, measure
+from maxentaux.data.measurement import Measurement, constant_rows, measure
 from maxentaux.errors import InputError
 from maxentaux.solver.auxiliary import solve_auxiliary
 from maxentaux.solver.block_solver import ABSORBED, ABSORBED_IF_WHITE, Task
@@ -35,8 +34,7 @@ def solve(data: Data, settings: Settings) -> Solution:
         notes.append(_NO_CONSTANT[data.statistics])
     measurement = measure(data, notes)
     if isinstance(settings.constant, np.ndarray):
-        known = np.outer(data._constant_kernel(), to_components(settings.constant[None]).real)
-        measurement = replace(measurement, rows=measurement.rows - known)
+        measurement = replace(measurement, rows=measurement.rows - constant_rows(data, settings.constant))
     with one_thread():
         compressor = Compressor(measurement, fits_constant)
         measurement, scale = calibrate(measurement, compressor, notes)
@@ -49,10 +47,8 @@ def solve(data: Data, settings: Settings) -> Solution:
 def _solve_with(
     measurement: Measurement, compressor: Compressor, settings: Settings, notes: list[str], margin: float | None
 ) -> Solution:
-    method, remarks = (
-        solve_matrix if settings.method == "matrix" or measurement.size == 1 else solve_auxiliary,
-        [*notes],
-    )
+    method = solve_matrix if settings.method == "matrix" or measurement.size == 1 else solve_auxiliary
+    remarks = [*notes]
     parts = method(Task(measurement, compressor, settings, remarks, margin))
     if not parts:
         raise InputError("The data are zero within their noise, so there is no spectrum to find. Check the errors.")

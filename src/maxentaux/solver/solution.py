@@ -7,7 +7,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.data.components import to_components, to_matrices
-from maxentaux.data.measurement import Measurement
+from maxentaux.data.measurement import Measurement, constant_rows
 from maxentaux.solver.assembly import Assembly
 from maxentaux.solver.compression import Compressor
 from maxentaux.solver.part import Part
@@ -78,7 +78,7 @@ class Solution:
     @cached_property
     def fit(self) -> Fit:
         data, residuals = self.measurement.data, self.residuals.normalised(self.rows)
-        rows = self.rows + np.outer(data._constant_kernel(), to_components(self.constant[None]).real)
+        rows = self.rows + constant_rows(data, self.constant)
         values = to_matrices(data._from_rows(rows)).reshape(data.values.shape)
         heaviest = max(self.parts, key=lambda part: part.pilot.norm * part.problem.block.size)
         return Fit(
