@@ -34,8 +34,6 @@ UNSEEN = 1.5  # stated errors are lowered to this many times the scatter, as som
 WORTH_TRYING = -0.5  # standard deviations of the correlation between neighbours, for a smooth part
 FAR_BELOW_STATED = 0.6  # a white level below this share of the stated errors is a reason to try too
 SMOOTH_MUST_GAIN = 2  # in −2 ln L; little, as real noise nearly always has a smooth part
-RESCUES_STATED = 6  # what it is worth that the smooth part explains errors that would else be wrong
-USUAL_WHITE = 0.1  # of the stated errors: the white level of strongly correlated solvers in the benchmark
 LARGEST_SMOOTH = 0.1  # of the data where they are largest: a larger smooth part could stand in for the signal
 
 SCALE_SPREAD = 2  # of ln σ between series, in the prior
@@ -105,24 +103,14 @@ def _from_scatter(pooled: PooledData) -> _Model | None:
     model = _fitted(pooled, white, start, scales / scales.max())
     level = np.exp(model.trial.log_level)
     is_overstated = stated and level < FAR_BELOW_STATED
-    correlation = model.trial.neighbour_correlation()
-    if is_overstated or correlation > WORTH_TRYING:
+    if is_overstated or model.trial.neighbour_correlation() > WORTH_TRYING:
         smooth = _with_smooth_part(pooled, model)
-        allowance = _worth_of_rescue(level) if is_overstated else 0
-        hides_signal = pooled.smooth_over_signal(smooth.trial) > LARGEST_SMOOTH
-        if hides_signal and not is_overstated and correlation < REJECTS_INDEPENDENCE:
-            return model  # so costly a smooth part must be evident
-        is_better = smooth.cost + SMOOTH_MUST_GAIN < model.cost + allowance
+        is_better = smooth.cost + SMOOTH_MUST_GAIN < model.cost
         if is_better and pooled.smooth_over_data(smooth.trial) < LARGEST_SMOOTH:
             return smooth
     if stated and level < 1:
         return replace(model, scales=model.scales * min(UNSEEN, 1 / level))
     return model
-
-
-def _worth_of_rescue(level: float) -> float:
-    """In −2 ln L. A white level below the usual one is rarer in proportion, so the errors are more likely wrong."""
-    return max(RESCUES_STATED + 2 * float(np.log(min(level / USUAL_WHITE, 1))), 0)
 
 
 def _accepts_stated(pooled: PooledData, white: Family, costs: Array) -> bool:
