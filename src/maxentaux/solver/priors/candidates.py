@@ -118,7 +118,8 @@ class Candidates:
         floor = FITTED_FLOOR * np.outer(self._block.identity, self._normalised(self._power_law) / measure)
         positive = self._block.algebra.apply(components, lambda eigenvalues: np.maximum(eigenvalues, 0))
         level, tilt = self._level_and_tilt(positive + floor, FITTED_EIGENVALUE_FLOOR)
-        return Candidate(prior=Prior(weights=level * measure, q=SHANNON, offset=tilt), spread=NO_SPREAD, handicap=0)
+        prior = Prior(weights=level * measure, q=SHANNON, offset=tilt, is_fitted=True)
+        return Candidate(prior=prior, spread=NO_SPREAD, handicap=0)
 
     def blur(self, width: float) -> Spread:
         """A Gaussian with this standard deviation."""

@@ -39,10 +39,7 @@ DAMPED_HANDICAP = 6.5
 # Burg's entropy makes Lorentzians simple, so its share among the priors speaks for damped poles.
 BONUS_FROM_BURG = 4.0
 HOPELESS = 3.5  # a cost that leaves a share of 3%
-
-# For the errors, calibrated on the benchmarks.
-DOUBT_OF_MODEL = 1.5
-MOST_TRUST = 0.99
+DOUBT_OF_MODEL = 1.5  # a further cost for the errors alone, calibrated on the benchmarks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -105,8 +102,7 @@ def mixed(shares: Shares, others: Mixture) -> Mixture:
 
 def for_errors(models: list[FittedModel], others: Mixture) -> Mixture:
     """A model's own errors are small, and right only if it is. The other priors show how wrong it could be."""
-    trusted = [(model, MOST_TRUST * share) for model, share in shares(models, DOUBT_OF_MODEL) if model is not None]
-    return mixed([(None, 1 - sum(share for _, share in trusted)), *trusted], others)
+    return mixed(shares(models, DOUBT_OF_MODEL), others)
 
 
 def corrected(fit: SmoothFit, candidates: Candidates, dual: Dual, alpha: float = FIRST_ALPHA) -> AlphaSearch:

@@ -23,20 +23,23 @@ class Calibration:
     """Factors on the three parts of a draw.
 
     Attributes:
+        fitted_prior: In place of `prior`, for a default model that was fitted to the data.
         largest_alpha: Times the norm.
         as_self_energy: Whether the draws follow `self_energy_prior`.
     """
 
     noise: float = 1.0
     prior: float = 1.0
+    fitted_prior: float = 1.0
     distance: float = 1.0
     largest_alpha: float = LARGEST_ALPHA
     as_self_energy: bool = False
 
 
 # The noise is itself estimated, most of all its smooth part.
-OF_SCALAR = Calibration(noise=1.35, prior=1.25, distance=1.15)
-OF_MATRIX = Calibration(noise=1.35, prior=0.65, distance=1.3)
+OF_SCALAR = Calibration(noise=1.35, prior=1.25, fitted_prior=1.25, distance=1.15)
+# Lines that all elements share are seldom found by chance, so the spectrum strays little from them.
+OF_MATRIX = Calibration(noise=1.35, prior=0.5, fitted_prior=0.1, distance=1.5)
 
 
 def calibration_of(solved: SolvedBlock, settings: Settings) -> Calibration:

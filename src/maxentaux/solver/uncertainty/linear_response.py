@@ -55,7 +55,8 @@ def posterior_deviations(
         alpha = min(optimum.alpha, calibration.largest_alpha / dual.norm)
         curvature = optimum.point().evaluation.curvature()
         white = rng.standard_normal((len(own), *solved.weights.shape))
-        from_prior = calibration.prior * curvature.times(white, root=True) / np.sqrt(alpha)
+        factor = calibration.fitted_prior if optimum.prior.is_fitted else calibration.prior
+        from_prior = factor * curvature.times(white, root=True) / np.sqrt(alpha)
         distance = calibration.distance * (optimum.weights - solved.weights)
         if calibration.as_self_energy:
             changes = dual.spread(from_prior) + distance
