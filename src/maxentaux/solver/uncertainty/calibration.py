@@ -1,7 +1,8 @@
 """How far a block's errors depart from the plain Gaussian approximation of its posterior.
 
-A draw has three parts: the noise, the spread of one prior, and the distance of that prior's result from the average.
-Their factors are set on `benchmarks/monte_carlo.py` and `accuracy.py`, so that over nine misses in ten stay within 2σ.
+A draw has four parts: the noise, what the fit leaves of the data, the spread of one prior, and the distance of that
+prior's result from the average. Their factors are set on `benchmarks/monte_carlo.py` and `accuracy.py`, so that over
+nine misses in ten stay within 2σ.
 """
 
 from dataclasses import dataclass, replace
@@ -20,7 +21,7 @@ LARGEST_ALPHA_IF_SIGNED = 100.0  # as its norm is only a guess; this trades the 
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
-    """Factors on the three parts of a draw.
+    """Factors on the parts of a draw.
 
     Attributes:
         fitted_prior: In place of `prior`, for a default model that was fitted to the data.
@@ -29,6 +30,7 @@ class Calibration:
     """
 
     noise: float = 1.0
+    residual: float = 0.0
     prior: float = 1.0
     fitted_prior: float = 1.0
     distance: float = 1.0
@@ -37,9 +39,9 @@ class Calibration:
 
 
 # The noise is itself estimated, most of all its smooth part.
-OF_SCALAR = Calibration(noise=1.35, prior=1.25, fitted_prior=1.25, distance=1.15)
+OF_SCALAR = Calibration(noise=1.15, residual=1.5, prior=1.25, fitted_prior=1.25, distance=1.15)
 # Lines that all elements share are seldom found by chance, so the spectrum strays little from them.
-OF_MATRIX = Calibration(noise=1.35, prior=0.5, fitted_prior=0.1, distance=1.5)
+OF_MATRIX = Calibration(noise=1.15, residual=1.5, prior=0.5, fitted_prior=0.1, distance=1.5)
 
 
 def calibration_of(solved: SolvedBlock, settings: Settings) -> Calibration:

@@ -12,6 +12,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY
+from maxentaux.solver.newton.alpha_path import Optimum
 from maxentaux.solver.newton.curvature import Curvature
 from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.newton.hessian import ShiftedHessian, hessian_of, precise_system
@@ -58,13 +59,23 @@ def posterior_deviations(
         factor = calibration.fitted_prior if optimum.prior.is_fitted else calibration.prior
         from_prior = factor * curvature.times(white, root=True) / np.sqrt(alpha)
         distance = calibration.distance * (optimum.weights - solved.weights)
+        of_data = errors[:, own] + calibration.residual * _residual_as_signal(optimum, rng, len(own))
         if calibration.as_self_energy:
             changes = dual.spread(from_prior) + distance
-            draws[own] = _smooth_and_left_by_data(changes, errors[:, own], solved, dual, curvature, alpha, rng)
+            draws[own] = _smooth_and_left_by_data(changes, of_data, solved, dual, curvature, alpha, rng)
         else:
             system = precise_system(dual, curvature, alpha)
-            draws[own] = _left_by_data(from_prior, errors[:, own], dual, curvature, system) + distance
+            draws[own] = _left_by_data(from_prior, of_data, dual, curvature, system) + distance
     return draws
+
+
+def _residual_as_signal(optimum: Optimum, rng: np.random.Generator, count: int) -> Array:
+    """Random multiples of the residual b − Vᵀx = αλ, as columns.
+
+    The entropy holds a result back from the data. Where every prior is wrong in the same way, as at a hard band edge,
+    neither their spread nor the noise shows that bias, but the residual does.
+    """
+    return np.outer(optimum.alpha * optimum.multipliers, rng.standard_normal(count))
 
 
 def _smooth_and_left_by_data(
