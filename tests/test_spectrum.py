@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
+from maxentaux.solver.uncertainty import calibration
 from tests.known import COMPLEX, SCALAR, SINGLET, Gaussians
 
 
@@ -65,15 +67,23 @@ def test_errors_cover_the_exact_weights_without_being_idle(method):
 
 @pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # the recipe cannot use so precise an F
 @pytest.mark.parametrize("method", ["matrix", "auxiliary"])
-def test_the_error_of_a_measured_number_is_its_noise(method):
-    """The subtracted spectra share the noise of the diagonal, so that it cancels however large it is."""
+def test_the_error_of_a_measured_number_is_its_noise_and_its_bias(method, monkeypatch):
+    """The subtracted spectra share the noise of the diagonal, so that it cancels. Their biases do not."""
     error = np.array([[2e-4, 2e-5], [2e-5, 2e-4]])
     clean, runs = SINGLET.data(noise=0), []
     for seed in range(12):
         values = clean.values + error * (SINGLET.data(noise=1.0, seed=seed).values - clean.values)
         runs.append(mx.maxent(mx.MatsubaraData(values, 20, error=error), method, symmetry="none", fast=True))
-    stated = runs[0].estimate(lambda s: s.retarded(2j)[0, 1].real).error
-    assert 0.5 < stated / np.std([run.retarded(2j)[0, 1].real for run in runs]) < 4.5
+    z = 1j * clean.frequencies[6]
+
+    def measured(spectrum):
+        return spectrum.retarded(z)[0, 1].real
+
+    misses = np.array([measured(run) for run in runs]) - clean.values[6, 0, 1].real
+    assert 0.5 < runs[0].estimate(measured).error / np.sqrt(np.mean(misses**2)) < 2.5
+    for name in ("OF_SCALAR", "OF_MATRIX"):
+        monkeypatch.setattr(calibration, name, replace(getattr(calibration, name), residual=0.0))
+    assert 0.5 < runs[1].estimate(measured).error / np.std(misses) < 4.5
 
 
 def test_an_estimate_of_a_linear_function_is_its_weight(spectrum):

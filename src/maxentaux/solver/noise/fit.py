@@ -103,8 +103,12 @@ def _from_scatter(pooled: PooledData) -> _Model | None:
     model = _fitted(pooled, white, start, scales / scales.max())
     level = np.exp(model.trial.log_level)
     is_overstated = stated and level < FAR_BELOW_STATED
-    if is_overstated or model.trial.neighbour_correlation() > WORTH_TRYING:
+    correlation = model.trial.neighbour_correlation()
+    if is_overstated or correlation > WORTH_TRYING:
         smooth = _with_smooth_part(pooled, model)
+        hides_signal = pooled.smooth_over_signal(smooth.trial) > LARGEST_SMOOTH
+        if hides_signal and not is_overstated and correlation < REJECTS_INDEPENDENCE:
+            return model  # so costly a smooth part must be evident, or a noisy Σ would be taken for a constant
         is_better = smooth.cost + SMOOTH_MUST_GAIN < model.cost
         if is_better and pooled.smooth_over_data(smooth.trial) < LARGEST_SMOOTH:
             return smooth

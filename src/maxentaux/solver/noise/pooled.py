@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.linear_algebra import strongest_span
+from maxentaux.solver.linear_algebra import TINY, strongest_span
 from maxentaux.solver.noise.covariance import Family, Power
 from maxentaux.solver.noise.likelihood import Series, Trial
 from maxentaux.solver.noise.measurement import Measurement
@@ -107,6 +107,14 @@ class PooledData:
         guesses = self._guess_of_series[:, self.pools.members[self.pools.edges[pool]]]
         smooth = np.linalg.norm(trial.deviations[1:, pool]) * guesses.min()
         return float(smooth / self._size[pool])
+
+    def smooth_over_signal(self, trial: Trial) -> float:
+        """The same at a typical pool, and for a self-energy over its imaginary part, which has no constant."""
+        size = self._size
+        if self._is_self_energy:
+            size = self.pools.mean(abs(self.survey.mean_diagonal().imag)) + TINY
+        guesses = self._guess_of_series[:, self.pools.members[self.pools.edges[:-1]]].min(0)
+        return float(np.median(np.linalg.norm(trial.deviations[1:], axis=0) * guesses / size))
 
     def as_stated(self) -> Measurement:
         """Only without the points that are not counted."""

@@ -41,7 +41,7 @@ class Calibration:
 # The noise is itself estimated, most of all its smooth part.
 OF_SCALAR = Calibration(noise=1.15, residual=1.5, prior=1.25, fitted_prior=1.25, distance=1.15)
 # Lines that all elements share are seldom found by chance, so the spectrum strays little from them.
-OF_MATRIX = Calibration(noise=1.15, residual=1.5, prior=0.5, fitted_prior=0.1, distance=1.5)
+OF_MATRIX = Calibration(noise=1.15, residual=1.5, prior=0.55, fitted_prior=0.1, distance=1.5)
 
 
 def calibration_of(solved: SolvedBlock, settings: Settings) -> Calibration:

@@ -26,6 +26,7 @@ HARMONICS = np.array([1, 2, 3, 4])  # a broad change has up to four half waves a
 NARROWEST_IN_CENTRE = 3
 NARROWEST_IN_THERMAL = 2
 LOW_IN_REACH = 3  # the low frequencies of a self-energy end at a third of the highest that the data resolve
+SEED_OF_MULTIPLES = 1  # any but that of the other draws
 
 
 def posterior_deviations(
@@ -59,7 +60,7 @@ def posterior_deviations(
         factor = calibration.fitted_prior if optimum.prior.is_fitted else calibration.prior
         from_prior = factor * curvature.times(white, root=True) / np.sqrt(alpha)
         distance = calibration.distance * (optimum.weights - solved.weights)
-        of_data = errors[:, own] + calibration.residual * _residual_as_signal(optimum, rng, len(own))
+        of_data = errors[:, own] + calibration.residual * _residual_as_signal(optimum, count)[:, own]
         if calibration.as_self_energy:
             changes = dual.spread(from_prior) + distance
             draws[own] = _smooth_and_left_by_data(changes, of_data, solved, dual, curvature, alpha, rng)
@@ -69,13 +70,15 @@ def posterior_deviations(
     return draws
 
 
-def _residual_as_signal(optimum: Optimum, rng: np.random.Generator, count: int) -> Array:
+def _residual_as_signal(optimum: Optimum, count: int) -> Array:
     """Random multiples of the residual b − Vᵀx = αλ, as columns.
 
     The entropy holds a result back from the data. Where every prior is wrong in the same way, as at a hard band edge,
-    neither their spread nor the noise shows that bias, but the residual does.
+    neither their spread nor the noise shows that bias, but the residual does. All blocks get the same multiples, so that
+    what auxiliary functions share cancels in their difference.
     """
-    return np.outer(optimum.alpha * optimum.multipliers, rng.standard_normal(count))
+    multiples = np.random.default_rng(SEED_OF_MULTIPLES).standard_normal(count)
+    return np.outer(optimum.alpha * optimum.multipliers, multiples)
 
 
 def _smooth_and_left_by_data(
