@@ -39,8 +39,9 @@ class Histogram(OnFixedPoints):
     def points(self):
         return (np.arange(COUNT) + 0.5) * BETA / COUNT
 
-    def _kernel(self, omega, points=...):
-        return over_cells(lambda tau: kernels.time(tau[points], BETA, omega, bosonic=False))
+    def _kernel(self, omega, points=None):
+        cells = ... if points is None else np.searchsorted(self.points, points)
+        return over_cells(lambda tau: kernels.time(tau[cells], BETA, omega, bosonic=False))
 
     def _constant_kernel(self):
         return np.zeros(COUNT)
@@ -69,8 +70,8 @@ class AboveTheAxis(OnFixedPoints):
     def points(self):
         return np.linspace(-8, 8, COUNT)
 
-    def _kernel(self, omega, points=...):
-        return self._to_rows(1 / (self.points[points, None] + 1j * HEIGHT - omega))
+    def _kernel(self, omega, points=None):
+        return self._to_rows(1 / ((self.points if points is None else points)[:, None] + 1j * HEIGHT - omega))
 
     def _constant_kernel(self):
         return self._to_rows(np.ones(COUNT))

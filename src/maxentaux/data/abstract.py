@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data import validation
-from maxentaux.data.arrays import Array, EqualByValue, Index, as_matrices, finite_array, read_only
+from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array, read_only
 from maxentaux.data.folding import Folding
 from maxentaux.data.halves import Halves
 from maxentaux.data.structure import UNKNOWN, Structure
@@ -114,8 +114,8 @@ class Data(EqualByValue, ABC):
         return f"<{type(self).__name__}: {ensemble}, shape {self.values.shape}, {noise}>"
 
     @abstractmethod
-    def _kernel(self, omega: Array, points: Index = ...) -> Array:
-        """Shape (rows, len(omega)), for all points or those of some indices."""
+    def _kernel(self, omega: Array, points: Array | None = None) -> Array:
+        """Shape (rows, len(omega)), at these `points` in place of its own."""
 
     @abstractmethod
     def _constant_kernel(self) -> Array:
@@ -171,6 +171,10 @@ class Data(EqualByValue, ABC):
 
     def _smooth_coordinate(self) -> Array | None:
         """One for each point, in which any signal is locally a polynomial; None if there is none."""
+        return None
+
+    def _distance_from_end(self) -> Array | None:
+        """Of each point from the nearest end of the axis, with a sign. None unless the kernel is analytic between."""
         return None
 
     def _vanishing_rows(self) -> Array:

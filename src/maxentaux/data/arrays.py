@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
-from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from maxentaux.errors import InputError
 
 Array = NDArray[Any]
-Index = Array | EllipsisType
 
 
 def finite_array(value: ArrayLike, name: str, *, real: bool = False) -> Array:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data import kernels, validation, zero_temperature
 from maxentaux.data.abstract import Axis, Data, Statistics
-from maxentaux.data.arrays import Array, Index
+from maxentaux.data.arrays import Array
 from maxentaux.data.folding import Folding
 from maxentaux.data.halves import Halves, are_one_function
 from maxentaux.data.structure import UNKNOWN, Structure
@@ -128,8 +128,8 @@ class MatsubaraData(Data):
     def points(self) -> Array:
         return self.frequencies
 
-    def _kernel(self, omega: Array, points: Index = ...) -> Array:
-        return kernels.matsubara(self.frequencies[points], omega, self.statistics == "boson")
+    def _kernel(self, omega: Array, points: Array | None = None) -> Array:
+        return kernels.matsubara(self.frequencies if points is None else points, omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:
         if self._constant_is_static:
@@ -155,6 +155,9 @@ class MatsubaraData(Data):
         # G is analytic in the upper half plane, which is a strip in ln ω.
         offset = self._thermal / 2 if self.frequencies[0] == 0 else 0.0
         return np.log(self.frequencies + offset)
+
+    def _distance_from_end(self) -> Array:
+        return self.frequencies
 
     def _vanishing_rows(self) -> Array:
         return np.append(np.zeros(len(self.values), dtype=bool), self.frequencies == 0)
@@ -226,10 +229,11 @@ class TimeData(Data):
     def points(self) -> Array:
         return self.tau
 
-    def _kernel(self, omega: Array, points: Index = ...) -> Array:
+    def _kernel(self, omega: Array, points: Array | None = None) -> Array:
+        tau = self.tau if points is None else points
         if self._is_cold:
-            return zero_temperature.time_kernel(self.tau[points], omega, self.statistics == "boson")
-        return kernels.time(self.tau[points], self.beta, omega, self.statistics == "boson")
+            return zero_temperature.time_kernel(tau, omega, self.statistics == "boson")
+        return kernels.time(tau, self.beta, omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:
         if self.statistics == "boson":
@@ -259,6 +263,9 @@ class TimeData(Data):
 
     def _smooth_coordinate(self) -> Array:
         return self.tau
+
+    def _distance_from_end(self) -> Array:
+        return np.where(self.tau <= self.beta / 2, self.tau, self.tau - self.beta)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -300,8 +307,8 @@ class LegendreData(Data):
     def points(self) -> Array:
         return np.arange(len(self.values), dtype=float)
 
-    def _kernel(self, omega: Array, points: Index = ...) -> Array:
-        return kernels.legendre(self.points[points], self.beta, omega, self.statistics == "boson")
+    def _kernel(self, omega: Array, points: Array | None = None) -> Array:
+        return kernels.legendre(self.points if points is None else points, self.beta, omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:
         rows = np.zeros(len(self.values))

@@ -27,6 +27,13 @@ def triangular_factor(columns: Array) -> Array:
     return np.triu(factors[:count])
 
 
+def orthogonal_factors(columns: Array) -> tuple[Array, Array]:
+    """Q and R of the factorisation `columns` = QR, with less overhead than NumPy's."""
+    factors, reflectors, _, _ = lapack.dgeqrf(columns)
+    count = len(reflectors)
+    return lapack.dorgqr(factors[:, :count], reflectors)[0], np.triu(factors[:count])
+
+
 def ridged_least_squares(matrix: Array, targets: Array, ridge: float) -> Array:
     """The X that minimises |matrix @ X − targets|² + ridge² |X|²."""
     rows, count = matrix.shape

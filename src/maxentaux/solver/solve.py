@@ -9,7 +9,6 @@ from maxentaux.data.builders.off_diagonal import off_diagonal_matrix
 from maxentaux.errors import InputError
 from maxentaux.progress import announce
 from maxentaux.solver.asymptote import without_asymptote
-from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.diagnosis import NoSpectrumError, diagnosed
 from maxentaux.solver.matrix_settings import with_matrices
 from maxentaux.solver.memory_need import require_memory_for_data
@@ -61,9 +60,10 @@ def solve(data: Data, settings: Settings) -> Solution:
         measurement = replace(measurement, rows=measurement.rows - constant_rows(data, settings.constant))
     with one_thread(), diagnosed(data, settings):
         is_self_energy = data.statistics == "fermion" and settings.constant is not None
-        measurement, noise = fit_noise(measurement, fits_constant=fits_constant, is_self_energy=is_self_energy)
+        measurement, compressor, noise = fit_noise(
+            measurement, fits_constant=fits_constant, is_self_energy=is_self_energy
+        )
         announce("blocks and symmetries")
-        compressor = Compressor(measurement, fits_constant)
         task = Task(
             measurement=measurement,
             compressor=compressor,

@@ -25,7 +25,7 @@ class ChannelGroup:
     @property
     def rank(self) -> int:
         """The number of smooth modes of each member."""
-        return len(self.channel.functionals)
+        return self.channel.rank
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class Block:
 
     def compressed_rows(self, group: ChannelGroup) -> Array:
         """The data of a group in its smooth modes and in units of their noise, shape (r, members)."""
-        return np.asarray(group.channel.functionals @ self.rows[:, group.members] / group.factors)
+        return np.asarray(group.channel.compress(self.rows[:, group.members]) / group.factors)
 
     def components_of(self, matrices: Array) -> Array:
         """tr B_p M, of shape (P, ...), for Hermitian matrices M on the last two axes."""
@@ -79,11 +79,12 @@ class Block:
         numbers = 0
         for noise, members, factors in self.measurement.groups():
             channel, factor = self.compressor.channel(noise)
-            white = channel.noise.whiten(self.measurement.rows[:, members]) / (factor * factors)
-            outside = white - channel.span @ (channel.span.T @ white)
+            white = channel.frame.noise.whiten(self.measurement.rows[:, members]) / (factor * factors)
+            span = channel.frame.to_white_rows(channel.span)
+            outside = white - span @ (span.T @ white)
             measured = np.transpose([noise.measured(informative[:, member]) for member in members])
             chi2 += (outside[measured] ** 2).sum()
-            freedom += ((1 - (channel.span**2).sum(1)) @ measured).sum()
+            freedom += ((1 - (span**2).sum(1)) @ measured).sum()
             numbers += measured.sum()
         count = numbers - sum(group.rank * len(group.members) for group in self.groups)
         return Scatter(chi2=float(chi2 / max(freedom, 1) * count), freedom=float(count))
@@ -101,7 +102,7 @@ class Block:
         for parity in set(self.parity.tolist()):
             own = coefficients[:, self.parity == parity]
             channel, _ = self.compressor.channel(mean.noise(0), parity)
-            modes = (channel.functionals[:DECORRELATED_MODES] @ measurement.bins @ own).reshape(-1, own.shape[1])
+            modes = (channel.functionals(DECORRELATED_MODES) @ measurement.bins @ own).reshape(-1, own.shape[1])
             rotated[:, self.parity == parity] = own @ np.linalg.eigh(modes.T @ modes)[1]
         return rotated
 

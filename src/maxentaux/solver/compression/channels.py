@@ -7,27 +7,20 @@ factorisation of a few dozen of its columns replaces its full SVD.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array
+from maxentaux.solver.compression.frame import Frame
 from maxentaux.solver.compression.kernel_basis import KernelBasis
 from maxentaux.solver.compression.memory import remembered
 from maxentaux.solver.compression.parity_sector import ParitySector
-from maxentaux.solver.linear_algebra import (
-    column_lengths,
-    reorthonormalised,
-    strongest_span,
-    tie_breaker,
-    triangular_factor,
-)
+from maxentaux.solver.linear_algebra import column_lengths, strongest_span, tie_breaker
 from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.noise.whitening import Noise
 
 BELOW_NOISE = 0.01  # a direction is kept if a signal as large as the data could move it by this many errors
 # The ratio of signal to noise that a kernel is made for: a few digits at least, and at most what rounding allows.
 SIGNAL_RANGE = (1e3, 1e13)
-ROWS_IN_CACHE = 1500  # a factorisation of more rows at once waits for memory
 
 # Two noises share a channel if they differ by no more than this. Whitening magnifies a change of the correlations.
 SAME_DEVIATION = 1e-6
@@ -40,17 +33,28 @@ class Channel:
 
     Attributes:
         parity: 1 or −1 for the even or the odd part of a spectrum, and 0 for all of it.
-        span: Orthonormal columns in whitened rows: the constant if one is fitted, then the kernel's, strongest first.
-        functionals: QᵀW, of shape (r, m). They turn rows into the compressed numbers, and are blind to a fitted
-            constant.
-        on_skeleton: The same for rows of the kernel, given on the skeleton of its basis.
+        span: Orthonormal columns in the frame: the constant if one is fitted, and then the `modes`.
+        modes: Q, the strongest first.
+        on_skeleton: QᵀW for the kernel, as it is given on the skeleton of its basis.
     """
 
     parity: int
-    noise: Noise
+    frame: Frame
     span: Array
-    functionals: Array
+    modes: Array
     on_skeleton: Array
+
+    @property
+    def rank(self) -> int:
+        return int(self.modes.shape[1])
+
+    def compress(self, rows: Array) -> Array:
+        """QᵀW @ rows, for rows (m, k). It is blind to a fitted constant."""
+        return np.asarray(self.modes.T @ self.frame.of_rows(rows))
+
+    def functionals(self, count: int | None = None) -> Array:
+        """The first rows of QᵀW, written out."""
+        return self.frame.functionals(self.modes[:, :count])
 
 
 class Compressor:
@@ -93,35 +97,22 @@ class Compressor:
 
     def _build(self, noise: Noise, parity: int) -> Channel:
         sample = self.basis.sample
-        constant = self.data._constant_kernel()[:, None]
-        sector = None
-        if parity and self._mirror is not None:
-            sector = ParitySector.of(self._mirror, parity)
-            sample = sector.take(_one_side(sample, parity))
-            constant = sector.take(constant)
-            noise = sector.noise(noise)
-        elif parity and not self.data._is_one_sided:
+        if parity and not self.data._is_one_sided:
             sample = _one_side(sample + parity * sample[:, ::-1], parity)
+        sector = ParitySector.of(self._mirror, parity) if parity and self._mirror is not None else None
+        frame = Frame(self.basis.interpolation, noise, sector)
 
-        columns = noise.whiten(sample)
+        columns = frame.of_nodes(sample)
         columns /= column_lengths(columns) * tie_breaker(sample.shape[1])
-        constant = noise.whiten(constant)
-        has_constant = self.fits_constant and constant.any()
+        constant = frame.of_rows(self.data._constant_kernel()[:, None]) if self.fits_constant else np.zeros(0)
+        has_constant = constant.any()
         if has_constant:
             # Twice the length of the others, so that the pivoting takes it first.
             columns = np.hstack([2 * constant / np.linalg.norm(constant), columns])
-        span = _orthonormal_span(columns, self.basis.tolerance)
-
-        functionals = noise.whiten_transposed(span[:, 1:] if has_constant else span)
-        if sector is not None:
-            functionals = sector.take_transposed(functionals, len(self.basis.sample))
-        return Channel(
-            parity=parity,
-            noise=noise,
-            span=span,
-            functionals=functionals.T,
-            on_skeleton=functionals.T @ self.basis.expansion,
-        )
+        span = strongest_span(columns, self.basis.tolerance)
+        modes = span[:, 1:] if has_constant else span
+        on_skeleton = modes.T @ frame.of_nodes(self.basis.expansion)
+        return Channel(parity=parity, frame=frame, span=span, modes=modes, on_skeleton=on_skeleton)
 
 
 def _kernel_tolerance(measurement: Measurement) -> float:
@@ -139,23 +130,6 @@ def _one_side(sample: Array, parity: int) -> Array:
     """The columns at ω ≥ 0. An odd function vanishes at ω = 0, so there that column is left out."""
     centre = sample.shape[1] // 2
     return sample[:, centre:] if parity > 0 else sample[:, centre + 1 :]
-
-
-def _orthonormal_span(columns: Array, tolerance: float) -> Array:
-    """`strongest_span`, in a way that suits the number of rows."""
-    if len(columns) <= 2 * ROWS_IN_CACHE:
-        return strongest_span(columns, tolerance)
-
-    # Chunk by chunk the factorisation stays in the cache, and its triangular factors have the same pivots.
-    starts = range(0, len(columns), ROWS_IN_CACHE)
-    reduced = np.vstack([triangular_factor(columns[i : i + ROWS_IN_CACHE]) for i in starts])
-    factors, pivots, _, _, _ = lapack.dgeqp3(reduced)
-    rank = max(np.count_nonzero(abs(np.diagonal(factors)) > tolerance), 1)
-
-    # Q = columns R⁻¹ is only roughly orthonormal.
-    chosen = columns.take(pivots[:rank] - 1, axis=1)  # LAPACK counts from 1
-    rough = blas.dtrsm(1.0, factors[:rank, :rank], chosen.T, trans_a=1, overwrite_b=1)
-    return reorthonormalised(rough.T)
 
 
 def _proportion(noise: Noise, known: Noise) -> float | None:

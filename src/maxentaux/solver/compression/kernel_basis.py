@@ -1,7 +1,8 @@
 """The kernel of one set of points at a cost that does not grow with their number.
 
 The kernel is analytic in a strip around the real axis of t = asinh(ω/πT), so a few dozen of its columns, evenly
-spaced in t, span all the others. As many rows, picked by LU pivoting, then determine every other row: the skeleton.
+spaced in t, span all the others. Its rows on the nodes of the `panels` determine all rows. Of those, as many as there
+are columns, picked by LU pivoting, determine the rest: the skeleton.
 """
 
 from collections.abc import Callable
@@ -12,12 +13,13 @@ from scipy.linalg import blas, lapack
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array
 from maxentaux.solver import piecewise
-from maxentaux.solver.compression.memory import Key, remembered
+from maxentaux.solver.compression.memory import Key, key_of_points, remembered
+from maxentaux.solver.compression.panels import panels_of
 from maxentaux.solver.linear_algebra import TINY, column_lengths, tie_breaker
 
 BEYOND_REACH = 30  # weight is looked for up to this many times the highest energy that the points resolve
 LEAST_REACH = 10  # times πT, for data with very few points
-MANY_POINTS = 5000  # above it a basis is too large to remember, and its rank decides the cost
+MANY_POINTS = 5000  # above it the rank of a basis decides the cost
 FARTHEST = 2e5  # times πT, for data with many points, unless they reach further: it keeps their rank low
 # Columns a step Δt apart span the others to about exp(1 − CONVERGENCE/Δt), as for any function analytic in a strip.
 CONVERGENCE = 7.5
@@ -25,11 +27,13 @@ LONGEST_CELL = 0.2  # in t, for a quadrature of two or three points
 
 
 class KernelBasis:
-    """K(·, ω) = `expansion` @ `skeleton(ω)` to the relative `tolerance`, for |ω| up to `limit`.
+    """K(·, ω) = P E `skeleton(ω)` to the relative `tolerance`, for |ω| up to `limit`.
 
     Attributes:
         thermal: πT.
-        sample: The spanning columns, symmetric about ω = 0 unless the kernel is one-sided.
+        interpolation: P, from the nodes of the panels to all rows.
+        sample: The spanning columns on those nodes, symmetric about ω = 0 unless the kernel is one-sided.
+        expansion: E, from the skeleton to those nodes.
         key: What the basis depends on, or None if it is too large to remember.
     """
 
@@ -45,17 +49,19 @@ class KernelBasis:
         step = CONVERGENCE / (1 - np.log(tolerance))
         if data._is_one_sided:  # interpolation is worst where its nodes end, and there the spectrum need not
             step /= 2
-        self.sample = data._kernel(self.nodes(step))
+        positions, self.interpolation = panels_of(data)
+        self.sample = data._kernel(self.nodes(step), positions)
         rows, self.expansion = _interpolating_rows(self.sample)
         # A point may have several rows. `_rows` picks the skeleton from all rows of the skeleton's points.
-        self._points, position = np.unique(rows % count, return_inverse=True)
-        self._rows = position + len(self._points) * (rows // count)
+        part, node = np.divmod(rows, len(positions))
+        used, place = np.unique(node, return_inverse=True)
+        self._points = positions[used]
+        self._rows = place + len(used) * part
 
     @classmethod
     def of(cls, data: Data, tolerance: float) -> "KernelBasis":
-        key = None
-        if len(data.values) <= MANY_POINTS:
-            key = (type(data), data.statistics, data.beta, data.points.tobytes(), tolerance)
+        of_points = key_of_points(data)
+        key = None if of_points is None else (of_points, tolerance)
         return remembered(key, lambda: cls(data, tolerance, key))
 
     def nodes(self, step: float) -> Array:
@@ -68,6 +74,14 @@ class KernelBasis:
     def skeleton(self, omega: Array) -> Array:
         return np.asarray(self._data._kernel(omega, self._points)[self._rows])
 
+    def expanded(self, on_skeleton: Array) -> Array:
+        """All rows of some columns, from those of the skeleton."""
+        return self.interpolation @ (self.expansion @ on_skeleton)
+
+    def on_skeleton(self, functionals: Array) -> Array:
+        """The functionals (r, skeleton) that act on the kernel as these (r, rows) do."""
+        return np.asarray((self.interpolation.transposed @ functionals.T).T @ self.expansion)
+
     def integrals(self, grid: Array, function: Callable[[Array], Array], order: int) -> Array:
         """`piecewise.integral` of a function that varies as fast as the kernel does."""
         finer = piecewise.subdivided(grid, self.thermal, LONGEST_CELL)
@@ -75,8 +89,7 @@ class KernelBasis:
 
     def transform(self, grid: Array, values: Array, order: int) -> Array:
         """The rows of the spectra (N, K) on a grid."""
-        rows: Array = self.expansion @ (self.integrals(grid, self.skeleton, order) @ values)
-        return rows
+        return self.expanded(self.integrals(grid, self.skeleton, order) @ values)
 
 
 def _interpolating_rows(sample: Array) -> tuple[Array, Array]:

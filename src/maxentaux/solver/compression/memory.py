@@ -5,13 +5,23 @@ from collections.abc import Callable
 from threading import Lock
 from typing import Any, TypeVar
 
+from maxentaux.data import Data
+
 T = TypeVar("T")
 Key = tuple[Any, ...]
 
 MOST_ENTRIES = 24  # trades memory against the variety of points and noise that a batch may have
+MOST_POINTS = 5000  # what belongs to more is too large to keep
 
 _entries: OrderedDict[Key, Any] = OrderedDict()
 _lock = Lock()
+
+
+def key_of_points(data: Data) -> Key | None:
+    """All that the kernel depends on."""
+    if len(data.values) > MOST_POINTS:
+        return None
+    return (type(data), data.statistics, data.beta, data.points.tobytes())
 
 
 def remembered(key: Key | None, make: Callable[[], T]) -> T:

@@ -27,6 +27,10 @@ class ParitySector:
         kept = (index < partner) | ((index == partner) & (sign == parity))
         return cls(first=index[kept], second=partner[kept], sign=parity * sign[kept, None])
 
+    @property
+    def has_pairs(self) -> bool:
+        return not np.array_equal(self.first, self.second)
+
     def take(self, rows: Array) -> Array:
         taken: Array = (rows[self.first] + self.sign * rows[self.second]) / 2
         return taken
@@ -47,7 +51,7 @@ class ParitySector:
             return Noise(deviation=if_independent)
         if noise.pools is not None:
             return self._pooled_noise(noise, if_independent)
-        if np.array_equal(self.first, self.second):
+        if not self.has_pairs:
             return Noise(deviation=first, correlation=noise.correlation[np.ix_(self.first, self.first)])
         covariance = noise.correlation * np.outer(noise.deviation, noise.deviation)
         covariance = self.take(self.take(covariance).T)

@@ -104,7 +104,7 @@ class Problem:
         result = np.zeros((components, rank, rows.shape[-1]))
         for group, kept in zip(self.block.groups, self._kept, strict=True):
             # The rows of the rotation beyond the group's rank belong to moments, which have no noise.
-            functionals = kept.rotation[: group.rank].T @ group.channel.functionals
+            functionals = kept.rotation[: group.rank].T @ group.channel.functionals()
             by_member = rows[:, group.members].swapaxes(0, 1)
             result[group.members, : len(functionals)] = functionals @ by_member
         return result.reshape(components * rank, -1)

@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.noise.covariance import Family
 from maxentaux.solver.noise.likelihood import LOG_SCALES, Series, Trial, most_likely
 from maxentaux.solver.noise.measurement import ROUNDING, Measurement
 from maxentaux.solver.noise.pooled import PooledData
-from maxentaux.solver.noise.positivity import unseen_error
+from maxentaux.solver.noise.positivity import unseen_variance
 from maxentaux.solver.noise.screening import Screening, screen
 from maxentaux.solver.noise.series import Survey
 from maxentaux.solver.records import NoiseFound
@@ -57,14 +58,16 @@ class _Model:
     cost: float = 0.0
 
 
-def fit_noise(measurement: Measurement, *, fits_constant: bool, is_self_energy: bool) -> tuple[Measurement, NoiseFound]:
-    """The measurement with the noise that it has, and an account of that."""
+def fit_noise(
+    measurement: Measurement, *, fits_constant: bool, is_self_energy: bool
+) -> tuple[Measurement, Compressor, NoiseFound]:
+    """The measurement with the noise that it has, its compressor, and an account of that noise."""
     survey = Survey(measurement, fits_constant)
     is_self_energy = is_self_energy and not measurement.data._is_hermitian
     screening = Screening(counted=np.arange(survey.count))
     if measurement.has_stated_correlations:
         scaled = _with_covariance_scaled(survey)
-        return scaled, _account(measurement, scaled, survey, screening, None)
+        return scaled, Compressor(scaled, fits_constant), _account(measurement, scaled, survey, screening, None)
     if measurement.bins is None:
         screening = screen(survey, is_self_energy)
 
@@ -72,16 +75,16 @@ def fit_noise(measurement: Measurement, *, fits_constant: bool, is_self_energy: 
     model = _from_scatter(pooled) if measurement.bins is None else _from_bins(pooled, measurement.bins)
     fitted = pooled.as_stated() if model is None else pooled.with_noise(model.trial, model.scales)
     account = _account(measurement, fitted, survey, screening, model)
+    compressor = Compressor(fitted, fits_constant)
     if measurement.bins is not None:
-        return fitted, account
+        return fitted, compressor, account
 
-    expected = pooled.expected(like=fitted)
     is_exact_sigma = is_self_energy and account.source == "rounding"
-    unseen = unseen_error(fitted, expected, fits_constant=fits_constant, is_exact_sigma=is_exact_sigma)
-    if not unseen:
-        return fitted, account
-    raised = fitted.with_white_noise(unseen**2 * expected.variance)
-    return raised, replace(account, misfit=_typical_ratio(raised, fitted))
+    unseen = unseen_variance(fitted, compressor, pooled, is_exact_sigma=is_exact_sigma)
+    if unseen is None:
+        return fitted, compressor, account
+    raised = fitted.with_white_noise(unseen)
+    return raised, Compressor(raised, fits_constant), replace(account, misfit=_typical_ratio(raised, fitted))
 
 
 def _from_scatter(pooled: PooledData) -> _Model | None:
@@ -201,7 +204,8 @@ def _from_bins(pooled: PooledData, bins: Array) -> _Model:
 def _with_covariance_scaled(survey: Survey) -> Measurement:
     measurement = survey.measurement
     informative = measurement.informative()
-    of_series = survey.kernel * survey.weight_spread(np.arange(survey.count))
+    points = np.arange(survey.count)
+    of_series = survey.kernel(points) * survey.weight_spread(points)
     poles = np.zeros((len(measurement.rows), of_series.shape[-1]))
     poles[survey.index] = of_series
     costs = np.zeros(len(LOG_SCALES))

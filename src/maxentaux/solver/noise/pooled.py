@@ -72,7 +72,9 @@ class PooledData:
         guesses = self._guess_of_series
         modes = self._strongest_modes()
         first, which = _first_of_each(survey.part, guesses)
-        poles = [self.pools.mean(survey.kernel[survey.part[k]], 1 / guesses[k]) @ modes[survey.part[k]] for k in first]
+        poles = [
+            survey.pooled_kernel(survey.part[k], self.pools, 1 / guesses[k]) @ modes[survey.part[k]] for k in first
+        ]
         values = self.pools.mean((survey.values / guesses).T).T
         return Series(values=values, poles=_with_first_free(np.array(poles), self._lacks_first[first]), which=which)
 
@@ -207,7 +209,10 @@ class PooledData:
     def _strongest_modes(self) -> Array:
         """For each part, fewer combinations of the poles with the same AAᵀ on the pools: shape (parts, poles, r)."""
         spread = self.survey.weight_spread(self._screening.counted)
-        relative = [self.pools.mean(part) * spread / self._size[:, None] for part in self.survey.kernel]
+        relative = [
+            self.survey.pooled_kernel(part, self.pools) * spread / self._size[:, None]
+            for part in range(len(self.survey.index))
+        ]
         spans = [strongest_span(part.T, LEAST_SIGNAL) for part in relative]
         modes = np.zeros((len(spans), len(spread), max(span.shape[1] for span in spans)))
         for own, span in zip(modes, spans, strict=True):

@@ -46,7 +46,7 @@ class Pools:
     def sizes(self) -> Array:
         return np.diff(self.edges)
 
-    @property
+    @cached_property
     def labels(self) -> Array:
         """The pool of each member."""
         return np.asarray(np.repeat(np.arange(len(self)), self.sizes))

@@ -7,8 +7,10 @@ white noise, with the profile that is expected of the data.
 
 import numpy as np
 
+from maxentaux.data.arrays import Array
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.noise.measurement import Measurement
+from maxentaux.solver.noise.pooled import PooledData
 from maxentaux.solver.poles.closest import CompressedTrace
 
 # For each mode. A smaller misfit is met by raising all the noise alike, once the grid is known.
@@ -24,9 +26,11 @@ NO_NOISE_ABOVE = 0.02  # of the data: so large a misfit is a fault, and must sta
 LINEAR_TERM = 1e-4
 
 
-def unseen_error(fitted: Measurement, expected: Measurement, *, fits_constant: bool, is_exact_sigma: bool) -> float:
-    """The factor on the errors of `expected` that is to be added to the noise of `fitted`; mostly 0."""
-    trace = CompressedTrace(fitted, Compressor(fitted, fits_constant))
+def unseen_variance(
+    fitted: Measurement, compressor: Compressor, pooled: PooledData, *, is_exact_sigma: bool
+) -> Array | None:
+    """What is to be added to the variance of `fitted`; mostly None."""
+    trace = CompressedTrace(fitted, compressor)
     large = LARGE_CHI2 * len(trace.target)
     limit = fitted.data._reach() if is_exact_sigma else np.inf
     closest = trace.closest(large, limit)
@@ -34,8 +38,9 @@ def unseen_error(fitted: Measurement, expected: Measurement, *, fits_constant: b
         limit = np.inf
         closest = trace.closest(large)
     if closest.chi2 <= large or closest.share_missed < SEARCH_REACHES:
-        return 0.0
-    plain = CompressedTrace(expected, Compressor(expected, fits_constant)).closest(0.0, limit)
-    if plain.share_missed > NO_NOISE_ABOVE:
-        return 0.0
-    return float(ABSORBED * np.sqrt(plain.chi2 / MARGINAL))
+        return None
+    expected = pooled.expected(like=fitted)
+    plain = CompressedTrace(expected, Compressor(expected, compressor.fits_constant)).closest(0.0, limit)
+    if not 0 < plain.share_missed <= NO_NOISE_ABOVE:
+        return None
+    return ABSORBED**2 * plain.chi2 / MARGINAL * expected.variance

@@ -113,7 +113,7 @@ def _least_visible(survey: Survey, position: Array) -> Array:
     weights = survey.largest_weights(np.arange(count))
     at_ends = []
     for end in (slice(NEAR_END), slice(-NEAR_END, None)):
-        columns = np.hstack(list(survey.kernel[:, end] * weights))
+        columns = np.hstack(list(survey.kernel(np.arange(count)[end]) * weights))
         at_ends.append(abs(_differences(position[end], columns)).max(1))
     first, last = at_ends
     of_signal = np.full(count - ORDER, max(first[-1], last[0]))

@@ -5,19 +5,23 @@ everywhere, with random signs and each nearly as large as the data, is larger in
 true one. What exceeds it can only be noise.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver.compression.panels import BlockDiagonal, panels_of
 from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.noise.measurement import Measurement
+from maxentaux.solver.noise.pools import Pools
 
 POLE_STEP = 0.22  # in asinh(ω/πT): poles this far apart span all others to eleven digits
 POLE_SHARE = 0.27  # of the data's size: about a dozen neighbouring poles act as one
 HEAVIEST = 3  # times the least norm that the data need
 BEYOND_REACH = 30  # poles are placed up to this many times the highest energy that the points resolve
 LEAST_REACH = 10  # times πT, for data with very few points
+SAMPLE_RATIO = 1.4  # of the distances from the end at which that norm is looked at
 LEAST_ENVELOPE = 1e-12  # of the largest value
 COPY_DIGITS = 10  # series whose sums agree to these digits are copies
 
@@ -62,11 +66,12 @@ class Survey:
 
     def largest_weights(self, counted: Array) -> Array:
         """Those that make each pole of the `kernel` as large as the data are on the `counted` points."""
-        squares = self._squared_kernel if len(counted) == self.count else self._squared_kernel[counted]
-        size = self.size[counted]
+        points = counted[_towards_ends(len(counted))]
+        squares = (self.kernel(points) ** 2).sum(0)
+        size = self.size[points]
         # The least norm that the data need. Without this bound, far poles could be of any weight.
         norm = (size / np.sqrt(squares.max(1) + TINY)).max()
-        return np.asarray(np.minimum(size.max() / np.sqrt(squares.max(0) + TINY), HEAVIEST * norm))
+        return np.asarray(np.minimum(self.size[counted].max() / np.sqrt(squares.max(0) + TINY), HEAVIEST * norm))
 
     def weight_spread(self, counted: Array) -> Array:
         """The standard deviation of each pole's weight in the signal."""
@@ -86,22 +91,46 @@ class Survey:
         rows = self.measurement.rows[:, : self.measurement.size].mean(1)
         return self.data._from_rows(rows)
 
-    @cached_property
-    def _squared_kernel(self) -> Array:
-        return np.asarray(np.einsum("anj,anj->nj", self.kernel, self.kernel))
+    def kernel(self, points: Array) -> Array:
+        """Of poles with unit weight, and then of a fitted constant: shape (parts, points, poles)."""
+        data = self.data
+        rows = self.index[:, points]
+        part, point = np.divmod(rows, len(data.values))
+        used, place = np.unique(point, return_inverse=True)
+        of_poles = data._kernel(self._poles, data.points[used])[place.reshape(rows.shape) + len(used) * part]
+        return np.concatenate([of_poles, self._constant[rows]], axis=2)
+
+    def pooled_kernel(self, part: int, pools: Pools, factors: Array | float = 1.0) -> Array:
+        """`pools.mean` of the `kernel` on all points, each times its factor."""
+        interpolation, on_nodes = self._interpolated
+        on_rows = np.zeros(len(interpolation))
+        on_rows[self.index[part]] = factors
+        of_rows = replace(pools, members=self.index[part][pools.members])
+        of_poles = interpolation.pooled(of_rows, on_rows) @ on_nodes
+        return np.hstack([of_poles, of_rows.mean(self._constant * on_rows[:, None])])
 
     @cached_property
-    def kernel(self) -> Array:
-        """Of poles with unit weight: shape (parts, n, poles)."""
-        data = self.data
-        thermal = data._thermal
-        limit = BEYOND_REACH * max(data._reach(), LEAST_REACH * thermal)
+    def _interpolated(self) -> tuple[BlockDiagonal, Array]:
+        positions, interpolation = panels_of(self.data)
+        return interpolation, self.data._kernel(self._poles, positions)
+
+    @cached_property
+    def _constant(self) -> Array:
+        """One column, or none."""
+        return self.data._constant_kernel()[:, None][:, : int(self._fits_constant)]
+
+    @cached_property
+    def _poles(self) -> Array:
+        thermal = self.data._thermal
+        limit = BEYOND_REACH * max(self.data._reach(), LEAST_REACH * thermal)
         half = int(np.ceil(np.arcsinh(limit / thermal) / POLE_STEP))
-        kernel = data._kernel(thermal * np.sinh(POLE_STEP * np.arange(-half, half + 1)))
-        if self._fits_constant:
-            kernel = np.column_stack([kernel, data._constant_kernel()])
-        is_in_order = np.array_equal(self.index.ravel(), np.arange(len(kernel)))
-        return np.asarray(kernel.reshape(*self.index.shape, -1) if is_in_order else kernel[self.index])
+        return np.asarray(thermal * np.sinh(POLE_STEP * np.arange(-half, half + 1)))
+
+
+def _towards_ends(count: int) -> Array:
+    """Indices that are dense near both ends, and so follow the size of any kernel."""
+    from_end = np.append(0, SAMPLE_RATIO ** np.arange(np.log(count) / np.log(SAMPLE_RATIO))).astype(int)
+    return np.union1d(from_end, count - 1 - from_end)
 
 
 def inverse_green(omega: Array, sigma: Array) -> Array:

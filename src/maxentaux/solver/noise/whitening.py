@@ -32,12 +32,12 @@ class Noise:
         scaled: Array = (
             rows / self.deviation[:, None] if self.pools is None else self.pools.mean(rows, 1 / self.deviation)
         )
-        return scaled if self.correlation is None else self._decorrelated(scaled)
+        return scaled if self.correlation is None else self.decorrelated(scaled)
 
     def whiten_transposed(self, rows: Array) -> Array:
         """Wᵀ @ rows."""
         if self.correlation is not None:
-            rows = self._decorrelated(rows, transposed=True)
+            rows = self.decorrelated(rows, transposed=True)
         if self.pools is not None:
             rows = self.pools.mean_transposed(rows, len(self.deviation))
         return np.asarray(rows / self.deviation[:, None])
@@ -47,7 +47,8 @@ class Noise:
         is_measured = np.isfinite(self.deviation) if rows is None else np.isfinite(self.deviation) & rows
         return is_measured if self.pools is None else self.pools.mean(is_measured) > 0
 
-    def _decorrelated(self, rows: Array, *, transposed: bool = False) -> Array:
+    def decorrelated(self, rows: Array, *, transposed: bool = False) -> Array:
+        """The last step of `whiten`, for rows that are already scaled and pooled."""
         if self.pools is not None:
             return np.asarray((self._root_of_model.T if transposed else self._root_of_model) @ rows)
         result = np.zeros_like(rows)

@@ -48,7 +48,7 @@ class CompressedTrace:
         is_diagonal = np.arange(size**2) < size
         mean_diagonal = measurement.mix(is_diagonal[:, None] / size)
         self._channel, self._noise = compressor.channel(mean_diagonal.noise(0), self._parity)
-        self.target: Array = self._channel.functionals @ mean_diagonal.rows[:, 0] / self._noise
+        self.target: Array = self._channel.compress(mean_diagonal.rows)[:, 0] / self._noise
 
     def response(self, omega: Array) -> Array:
         """To a pole of unit weight at each frequency."""

@@ -17,7 +17,7 @@ def check_cancellation(solution: Solution) -> Check:
     """The value is ‖K|A|‖/‖KA‖: how much larger the data would be if A kept its sign."""
     moduli = piecewise.node_weights(solution.omega) * abs(solution.matrices[:, 0, 1])
     basis = solution.compressor.basis
-    without_cancellation = np.linalg.norm(basis.expansion @ (basis.skeleton(solution.omega) @ moduli))
+    without_cancellation = np.linalg.norm(basis.expanded(basis.skeleton(solution.omega) @ moduli[:, None]))
     # The components are √2 times the real and the imaginary part of A, and follow the two of the diagonal.
     ratio = float(without_cancellation / np.linalg.norm(solution.rows[:, 2:] / np.sqrt(2)))
     message = f"The data would be {ratio:.3g} times as large if the spectrum kept its sign."

@@ -52,7 +52,7 @@ class Evidence:
         self._by_parity: list[_Modes] = []
         for parity in (1, -1) if self.has_mirror else (0,):
             channel, factor = compressor.channel(mean_noise, parity)
-            self._by_parity.append(_modes(channel.functionals[:TESTED_MODES] / factor, measurement))
+            self._by_parity.append(_modes(channel.functionals(TESTED_MODES) / factor, measurement))
 
     def allows(self, wide: AllowedComponents, narrow: AllowedComponents) -> bool:
         """Whether what `narrow` leaves out of `wide` is noise."""

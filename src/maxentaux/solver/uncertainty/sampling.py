@@ -110,7 +110,7 @@ def _constant_draws(solution: Solution, posterior: Posterior, rng: np.random.Gen
     """The constant takes up its own noise, and whatever a change of the spectrum leaves unexplained."""
     basis = solution.compressor.basis
     functionals, deviation = solution.residuals.constant_functionals
-    responses = functionals @ basis.expansion @ basis.integrals(solution.omega, basis.skeleton, order=2)
+    responses = basis.on_skeleton(functionals) @ basis.integrals(solution.omega, basis.skeleton, order=2)
     # Each component has a functional of its own.
     batches = posterior.batches(solution.omega, responses)
     of_spectrum = np.concatenate([np.einsum("kpp->kp", batch) for batch in batches])
