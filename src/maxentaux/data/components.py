@@ -44,7 +44,8 @@ def to_matrices(components: Array) -> Array:
     """Σ g_p B_p for components on the last axis."""
     size = math.isqrt(components.shape[-1])
     if size <= PRODUCT_UP_TO:
-        return np.tensordot(components, hermitian_basis(size), 1)
+        flat = components.reshape(-1, size**2) @ hermitian_basis(size).reshape(size**2, -1)
+        return np.asarray(flat.reshape(*components.shape[:-1], size, size))
     basis = hermitian_basis(size)
     # Each element has its real part from one B_p and its imaginary part from another.
     real, imaginary = abs(basis.real).argmax(0), abs(basis.imag).argmax(0)

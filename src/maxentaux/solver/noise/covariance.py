@@ -14,9 +14,9 @@ the prior on the parameters carries on what the visible noise does.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver.linear_algebra import block_diagonal
 from maxentaux.solver.noise.pools import Pools
 
 RUNG = 3.0  # between lengths ℓ: their spectra e^(−kℓ) then add up smoothly to any power law
@@ -81,7 +81,7 @@ class Family:
         levels = np.eye(len(self.shapes))
         ladders = np.split(levels[1:], [rungs])
         growths = np.vstack([_growths(levels[:1], ladder, unseen_spread) for ladder in ladders])
-        self.prior = block_diag(np.diag(1 / spreads), growths)
+        self.prior = block_diagonal(np.diag(1 / spreads), growths)
         heights = np.concatenate([[0], *(1 + np.arange(len(ladder)) for ladder in ladders)])
         self.centre = np.concatenate([[power.mean], np.zeros(steps + 1), GROWTH * heights])
 
@@ -94,11 +94,16 @@ class Family:
         levels = log_variances * np.ones(len(self.shapes))
         return np.asarray(np.append(parameters[: self.white], levels))
 
+    def log_profiles(self, parameters: Array) -> tuple[Array, Array]:
+        """ln D and ln DT."""
+        of_white = self.profile @ parameters[: self.white - 1]
+        return of_white, of_white + parameters[self.white - 1] * self.trend
+
     def log_deviations(self, parameters: Array) -> Array:
         """Of the white part and of each rung, at each pool: shape (1 + rungs, pools)."""
-        log_profile = self.profile @ parameters[: self.white - 1]
-        logarithms = log_profile + parameters[self.white :, None] / 2
-        logarithms[1:] += parameters[self.white - 1] * self.trend
+        of_white, of_smooth = self.log_profiles(parameters)
+        logarithms = of_smooth + parameters[self.white :, None] / 2
+        logarithms[0] = of_white + parameters[self.white] / 2
         return np.asarray(logarithms)
 
 

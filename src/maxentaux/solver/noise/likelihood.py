@@ -81,8 +81,12 @@ class Trial:
         self.parameters = parameters
         self.deviations = np.exp(family.log_deviations(parameters))
         self.total = np.sqrt((self.deviations**2).sum(0))
-        self._terms = self.deviations[:, :, None] * family.shapes * self.deviations[:, None, :]
-        self.covariance = self._terms.sum(0)
+        # The rungs share one profile, and differ only by their levels v_j.
+        self._levels = np.exp(parameters[family.white + 1 :])
+        self._smooth_profile = np.exp(family.log_profiles(parameters)[1])
+        self._white = self.deviations[0] ** 2 * family.shapes[0].diagonal()
+        self._smooth = _between(self._smooth_profile, np.tensordot(self._levels, family.shapes[1:], 1))
+        self.covariance = self._smooth + np.diag(self._white)
         self.whitening = inverse_cholesky(self.covariance)
 
         white = series.whitened(self.whitening)
@@ -132,13 +136,14 @@ class Trial:
     def gradient(self) -> Array:
         """∂cost/∂θ = tr[(P − PyyᵀP) ∂C/∂θ], summed over the series, and that of the prior."""
         family = self.family
-        absorbed = np.hstack(list(self._span)).T @ self.whitening
-        explained = np.vstack([absorbed, self._pulls])
-        sensitivity = len(self._pulls) * self.whitening.T @ self.whitening - explained.T @ explained
-        by_term = np.einsum("kl,jkl->jk", sensitivity, self._terms)
-        of_profile = 2 * by_term.sum(0) @ family.profile
-        of_tilt = 2 * by_term[1:].sum(0) @ family.trend
-        gradient = np.concatenate([of_profile, [of_tilt], by_term.sum(1)])
+        explained = np.vstack([*self._span.swapaxes(1, 2), self._residuals]) @ self.whitening
+        sensitivity = len(self._pulls) * (self.whitening.T @ self.whitening) - explained.T @ explained
+        of_white = sensitivity.diagonal() * self._white
+        of_smooth = np.einsum("kl,kl->k", sensitivity, self._smooth)
+        of_profile = 2 * (of_white + of_smooth) @ family.profile
+        of_tilt = 2 * of_smooth @ family.trend
+        of_rungs = self._levels * np.tensordot(family.shapes[1:], _between(self._smooth_profile, sensitivity))
+        gradient = np.concatenate([of_profile, [of_tilt, of_white.sum()], of_rungs])
         gradient += 2 * self._departures @ family.prior
         gradient[family.white] -= 1
         return np.asarray(gradient + self._stated_stiffness * self._excess_gradient @ self._excess)
@@ -147,13 +152,16 @@ class Trial:
         """The average information (∂C/∂θ Py)ᵀ P (∂C/∂θ′ Py), which needs no traces."""
         family = self.family
         pulls = self._pulls
-        by_term = pulls @ self._terms
+        of_white = self._white * pulls
+        of_rungs = (
+            self._levels[:, None, None] * self._smooth_profile * (self._smooth_profile * pulls @ family.shapes[1:])
+        )
+        of_smooth = of_rungs.sum(0)
         profile = family.profile.T[:, None]
-        of_profile = profile * by_term.sum(0) + (profile * pulls) @ self.covariance
-        smooth = self.covariance - self._terms[0]
-        of_tilt = family.trend * by_term[1:].sum(0) + (family.trend * pulls) @ smooth
-        changes = np.concatenate([of_profile, [of_tilt], by_term])
-        white = (changes @ self.whitening.T).swapaxes(0, 1)
+        of_profile = profile * (of_white + of_smooth) + _times(profile * pulls, self.covariance)
+        of_tilt = family.trend * of_smooth + (family.trend * pulls) @ self._smooth
+        changes = np.concatenate([of_profile, [of_tilt, of_white], of_rungs])
+        white = _times(changes, self.whitening.T).swapaxes(0, 1)
         absorbed = white @ self._span
         of_data = (white @ white.swapaxes(1, 2) - absorbed @ absorbed.swapaxes(1, 2)).sum(0)
         of_stated = self._stated_stiffness * self._excess_gradient @ self._excess_gradient.T
@@ -173,6 +181,16 @@ class Trial:
         shares = (self.deviations / self.total) ** 2
         of_tilt = 2 * shares[1:].sum(0) * self.family.trend
         return np.asarray(np.vstack([2 * self.family.profile.T, of_tilt, shares]) / STATED_SPREAD)
+
+
+def _between(profile: Array, matrix: Array) -> Array:
+    """D M D, for the diagonal D."""
+    return np.asarray(profile[:, None] * matrix * profile)
+
+
+def _times(stack: Array, matrix: Array) -> Array:
+    """`stack @ matrix` as one product, which is faster than one for each item."""
+    return np.asarray((stack.reshape(-1, len(matrix)) @ matrix).reshape(stack.shape))
 
 
 def _factorised(poles: Array) -> tuple[Array, float]:

@@ -4,10 +4,9 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.linear_algebra import TINY, strongest_span
+from maxentaux.solver.linear_algebra import TINY, block_diagonal, strongest_span
 from maxentaux.solver.noise.covariance import Family, Power
 from maxentaux.solver.noise.likelihood import Series, Trial
 from maxentaux.solver.noise.measurement import Measurement
@@ -140,13 +139,13 @@ class PooledData:
 
         # Each point of the tail is a pool of its own, and independent of the others.
         of_head = trial.covariance / np.outer(trial.total, trial.total)
-        of_part = block_diag(of_head, np.eye(len(self._tail)))
+        of_part = block_diagonal(of_head, np.eye(len(self._tail)))
         labels = np.append(self.pools.labels, len(self.pools) + np.arange(len(self._tail)))
         parts = len(survey.index)
         correlated = replace(
             measurement,
             pools=Pools.labelled(survey.index[:, self._screening.counted].ravel(), np.tile(labels, parts)),
-            correlations=block_diag(*[of_part] * parts)[None],
+            correlations=block_diagonal(*[of_part] * parts)[None],
             shares=np.ones((1, survey.measurement.size**2)),
         )
         return correlated.with_white_noise(LEAST_WHITE**2 * correlated.variance)

@@ -5,7 +5,9 @@ signal cancels. Where a fitted tail takes over, or a Legendre filter's reach end
 collapses. The points beyond look perfect, yet only repeat the errors of those before, with a bias.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -67,17 +69,18 @@ def screen(survey: Survey, is_self_energy: bool) -> Screening:
     if position is None or survey.count < FEWEST_POINTS or not survey.complete.any():
         return everything
     values = survey.values[survey.complete].T
-    visible = _least_visible(survey, position)
+    visible = cache(partial(_least_visible, survey, position))  # most data show nothing suspect, and never need it
 
-    outliers = _outliers(position, values, visible)
+    scatter = _scatter(position, values)
+    outliers = _outliers(position, values, scatter, visible)
     counted = np.delete(everything.counted, outliers)
     found = Screening(counted=counted, outliers=tuple(sorted(outliers)))
     if survey.two_ends or len(counted) < FEWEST_POINTS:
         return found
 
-    scatter = _scatter(position[counted], values[counted])
-    window_starts = np.minimum(counted[: len(scatter)], len(visible) - 1)
-    at_seam = _with_seam(found, scatter, scatter > visible[window_starts])
+    if outliers:
+        scatter = _scatter(position[counted], values[counted])
+    at_seam = _with_seam(found, scatter, visible)
     drowned = _first_drowned(scatter, survey.data.points[counted]) if is_self_energy else None
     if drowned is not None and (at_seam.seam is None or counted[drowned] < at_seam.seam):
         return replace(found, counted=counted[:drowned], drowned=int(counted[drowned]))
@@ -126,10 +129,11 @@ def _least_visible(survey: Survey, position: Array) -> Array:
     return np.asarray(np.maximum(POLES_TOGETHER * of_signal, least[:-ORDER]))
 
 
-def _outliers(position: Array, values: Array, visible: Array) -> list[int]:
+def _outliers(position: Array, values: Array, scatter: Array, visible: Callable[[], Array]) -> list[int]:
     """The single points that explain a spike of the scatter, the worst first."""
-    scatter = _scatter(position, values)
-    suspects = np.flatnonzero(scatter > np.maximum(OUTLIER * _usual(scatter), visible))
+    suspects = np.flatnonzero(scatter > OUTLIER * _usual(scatter))
+    if len(suspects):
+        suspects = suspects[scatter[suspects] > visible()[suspects]]
     outliers: list[int] = []
     examined = np.zeros(len(scatter), dtype=bool)
     for window in suspects[np.argsort(-scatter[suspects])]:
@@ -148,14 +152,16 @@ def _outliers(position: Array, values: Array, visible: Array) -> list[int]:
     return outliers
 
 
-def _with_seam(found: Screening, scatter: Array, is_visible: Array) -> Screening:
+def _with_seam(found: Screening, scatter: Array, visible: Callable[[], Array]) -> Screening:
     """The scatter has collapsed if, from an octave on, it stays far below what it was."""
     windows = np.arange(len(scatter))
     largest_from = np.maximum.accumulate(scatter[::-1])[::-1]
     last_few = len(scatter) - ORDER // 2
     octave_on = np.minimum(2 * windows + ORDER + 2, last_few)
     has_room = windows < last_few - ORDER
-    collapses = is_visible & has_room & (scatter > COLLAPSE * largest_from[octave_on] + TINY)
+    collapses = has_room & (scatter > COLLAPSE * largest_from[octave_on] + TINY)
+    if collapses.any():
+        collapses &= scatter > visible().take(found.counted[windows], mode="clip")
     if not collapses.any():
         return found
     peak = int(np.argmax(collapses * scatter * (windows + ORDER) ** STEEPEST_NOISE))

@@ -107,7 +107,9 @@ class Survey:
         on_rows[self.index[part]] = factors
         of_rows = replace(pools, members=self.index[part][pools.members])
         of_poles = interpolation.pooled(of_rows, on_rows) @ on_nodes
-        return np.hstack([of_poles, of_rows.mean(self._constant * on_rows[:, None])])
+        if not self._fits_constant:
+            return np.asarray(of_poles)
+        return np.column_stack([of_poles, of_rows.mean(self._constant[:, 0] * on_rows)])
 
     @cached_property
     def _interpolated(self) -> tuple[BlockDiagonal, Array]:

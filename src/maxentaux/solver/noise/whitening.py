@@ -73,5 +73,12 @@ class Noise:
 
 def inverse_cholesky(covariance: Array) -> Array:
     """L⁻¹, where L Lᵀ = `covariance`."""
-    root = np.linalg.cholesky(covariance + JITTER * np.diag(covariance.diagonal()))
-    return np.asarray(lapack.dtrtri(root, lower=1)[0])
+    variances = (1 + JITTER) * covariance.diagonal()
+    if np.count_nonzero(covariance) == len(covariance):
+        return np.diag(variances**-0.5)
+    raised = covariance.copy()
+    np.fill_diagonal(raised, variances)
+    root, failed = lapack.dpotrf(raised.T, lower=1, overwrite_a=1)
+    if failed:
+        raise np.linalg.LinAlgError("The covariance is not positive definite.")
+    return np.asarray(lapack.dtrtri(root, lower=1, overwrite_c=1)[0])
