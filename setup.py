@@ -10,7 +10,8 @@ loops = Extension(
     "maxentaux.solver.compiled._loops",
     sources=sorted(path.as_posix() for path in SOURCES.glob("*.c")),
     depends=sorted(path.as_posix() for path in SOURCES.glob("*.h")),
-    extra_compile_args=["-O3", "-fno-math-errno", "-fvisibility=hidden"],
+    # Python's own -fwrapv would keep the compiler from simplifying the indices of loops.
+    extra_compile_args=["-O3", "-fno-math-errno", "-fno-wrapv", "-fvisibility=hidden"],
     libraries=["m"],
     py_limited_api=True,
     optional=True,

@@ -3,7 +3,6 @@
 typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
 #define FOUR_AT(pointer) (*(const Four *)(pointer))
 #define SUM_OF(four) (((four)[0] + (four)[2]) + ((four)[1] + (four)[3]))
-#define INLINED static inline __attribute__((always_inline))
 
 INLINED double inner(const double *a, const double *b, int length) {
     Four even = {0}, odd = {0};

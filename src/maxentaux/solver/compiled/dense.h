@@ -13,6 +13,7 @@
 #else
 #define VECTORISED
 #endif
+#define INLINED static inline __attribute__((always_inline))
 
 /* Numbers that are handed out in turn from one allocation. Without `memory` they are only counted. */
 typedef struct {

@@ -1,9 +1,11 @@
-/* From Python's arguments to the C functions. Arrays are contiguous doubles, and their sizes are checked here. */
+/* From Python's arguments to the C functions. Arrays are contiguous, and their sizes are checked here. */
 #define Py_LIMITED_API 0x030B0000
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+#include "curvature.h"
 #include "newton.h"
+#include "nonnegative.h"
 #include "separable.h"
 
 #define COUNT(buffer) ((Py_ssize_t)((buffer).len / sizeof(double)))
@@ -130,11 +132,42 @@ static PyObject *call_refine(PyObject *self, PyObject *arguments) {
     return done ? PyFloat_FromDouble(objective) : failure(agree);
 }
 
+/* fit_nonnegative(matrix, target, steps, x) -> chi2 */
+static PyObject *call_fit_nonnegative(PyObject *self, PyObject *arguments) {
+    enum { MATRIX, DATA, X, ARRAYS };
+    Py_buffer arrays[ARRAYS];
+    int steps;
+    if (!PyArg_ParseTuple(arguments, "y*y*iw*", &arrays[MATRIX], &arrays[DATA], &steps, &arrays[X])) return NULL;
+    Py_ssize_t rows = COUNT(arrays[DATA]), columns = COUNT(arrays[X]);
+    bool agree = COUNT(arrays[MATRIX]) == rows * columns;
+    double chi2;
+    bool done = agree && fit_nonnegative(arrays[MATRIX].buf, arrays[DATA].buf, rows, columns, steps, arrays[X].buf, &chi2);
+    release(arrays, ARRAYS);
+    return done ? PyFloat_FromDouble(chi2) : failure(agree);
+}
+
+/* apply_curvature(vectors, differences, size, matrices), all in single precision */
+static PyObject *call_apply_curvature(PyObject *self, PyObject *arguments) {
+    enum { VECTORS, DIFFERENCES, MATRICES, ARRAYS };
+    Py_buffer arrays[ARRAYS];
+    int size;
+    if (!PyArg_ParseTuple(arguments, "y*y*iw*", &arrays[VECTORS], &arrays[DIFFERENCES], &size, &arrays[MATRICES]))
+        return NULL;
+    Py_ssize_t nodes = size > 0 ? arrays[DIFFERENCES].len / (sizeof(float) * size * size) : 0;
+    Py_ssize_t bytes = 2 * sizeof(float) * size * size * nodes;
+    bool agree = nodes > 0 && arrays[VECTORS].len == bytes && arrays[MATRICES].len == bytes;
+    bool done = agree && apply_curvature(arrays[VECTORS].buf, arrays[DIFFERENCES].buf, size, nodes, arrays[MATRICES].buf);
+    release(arrays, ARRAYS);
+    return done ? Py_NewRef(Py_None) : failure(agree);
+}
+
 static PyMethodDef functions[] = {
     {"point_size", call_point_size, METH_O, NULL},
     {"complete_point", call_complete_point, METH_VARARGS, NULL},
     {"minimise", call_minimise, METH_VARARGS, NULL},
     {"refine", call_refine, METH_VARARGS, NULL},
+    {"fit_nonnegative", call_fit_nonnegative, METH_VARARGS, NULL},
+    {"apply_curvature", call_apply_curvature, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

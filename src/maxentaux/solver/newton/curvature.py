@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
+from maxentaux.solver import compiled
 
 NUMBERS_IN_CACHE = 40_000  # the nodes are taken in groups whose rotated bases have about as many
 MANY_FIELDS = 32  # from here on, writing C out is faster than rotating each field
@@ -105,7 +106,10 @@ class EigenCurvature:
         count, components, nodes = fields.shape
         if count >= MANY_FIELDS:
             written_out = replace(self, differences=np.sqrt(self.differences)) if root else self
-            return np.asarray((written_out._by_node @ np.ascontiguousarray(fields.T)).T)
+            is_ready_for_blas = fields.strides[0] == fields.itemsize
+            return np.asarray((written_out._by_node @ (fields.T if is_ready_for_blas else fields.T.copy())).T)
+        if compiled.loops is not None and self.vectors.dtype == np.complex64 and not root:
+            return np.array([self._times_in_c(field) for field in fields])
         by_node = np.ascontiguousarray(fields.swapaxes(1, 2)).reshape(-1, components)
         flat = (by_node @ self._real_basis).view(self.basis.dtype)
         rotated = self._adjoints @ flat.reshape(count, *self.vectors.shape) @ self.vectors
@@ -122,6 +126,18 @@ class EigenCurvature:
             vectors=self.vectors.astype(number),
             differences=differences.astype(precision),
         )
+
+    def _times_in_c(self, field: Array) -> Array:
+        matrices = self._real_basis.T @ field.astype(np.float32, copy=False)
+        compiled.loops.apply_curvature(*self._for_c, matrices)
+        return np.asarray(self._real_basis @ matrices)
+
+    @cached_property
+    def _for_c(self) -> tuple[Array, Array, int]:
+        """With the nodes on the last axis."""
+        nodes, size, _ = self.vectors.shape
+        vectors = np.ascontiguousarray(self.vectors).view(np.float32).reshape(nodes, -1)
+        return np.ascontiguousarray(vectors.T), np.ascontiguousarray(self.differences.reshape(nodes, -1).T), size
 
     @cached_property
     def _by_node(self) -> Array:

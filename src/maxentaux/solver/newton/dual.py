@@ -97,10 +97,9 @@ class Dual:
         return (self.kernel @ weights[:, :, None]).ravel()
 
     def field_of_many(self, multipliers: Array) -> Array:
-        """`field` for K columns at once: from (P·r, K) to (K, P, N)."""
+        """`field` for K columns at once: from (P·r, K) to (K, P, N). The K numbers lie side by side in memory."""
         components, rank, _ = self.kernel.shape
-        by_component = multipliers.reshape(components, rank, -1).swapaxes(1, 2)
-        return (by_component @ self.kernel).swapaxes(0, 1)
+        return (self.kernel.swapaxes(1, 2) @ multipliers.reshape(components, rank, -1)).transpose(2, 0, 1)
 
     def forward_of_many(self, weights: Array) -> Array:
         """`forward` for K sets of weights at once: from (K, P, N) to (P·r, K)."""

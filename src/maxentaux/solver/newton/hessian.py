@@ -3,6 +3,8 @@
 A dense factorisation grows as d⁶ with the matrix size d, so large problems use conjugate gradients.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -50,7 +52,7 @@ def hessian_of(dual: Dual, curvature: Curvature, earlier: Hessian | None = None)
 def precise_system(dual: Dual, curvature: Curvature, alpha: float) -> ShiftedHessian:
     """For many solutions in which the strong modes must cancel to many digits."""
     if len(dual.target) <= FACTORISED_UP_TO:
-        return DenseHessian(dual, curvature).shifted(alpha)
+        return Cholesky(partial(upper_blocks, dual.kernel, curvature.matrices()), alpha)
     return LargeHessian(dual, curvature, is_precise=True).shifted(alpha)
 
 
@@ -69,16 +71,16 @@ class DenseHessian:
         return float(self._upper.trace())
 
     def shifted(self, alpha: float) -> "Cholesky":
-        return Cholesky(self._upper, alpha)
+        return Cholesky(self._upper.copy, alpha)
 
 
 class Cholesky:
-    """H + α = LLᵀ, from the upper triangle of H."""
+    """H + α = LLᵀ, from the upper triangle of H. `hessian` gives that as a new array, which is overwritten."""
 
-    def __init__(self, hessian: Array, alpha: float) -> None:
+    def __init__(self, hessian: Callable[[], Array], alpha: float) -> None:
         self.alpha = alpha
         for jitter in JITTERS:
-            shifted = hessian.copy()
+            shifted = hessian()
             diagonal = shifted.ravel()[:: len(shifted) + 1]  # a view
             if jitter:
                 diagonal += alpha + jitter * diagonal

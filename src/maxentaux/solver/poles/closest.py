@@ -9,9 +9,9 @@ are then laid around those that it uses.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver import compiled
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.linear_algebra import column_lengths
 from maxentaux.solver.noise.measurement import Measurement
@@ -88,8 +88,16 @@ class CompressedTrace:
 
 def non_negative_fit(kernel: Array, target: Array) -> tuple[Array, float]:
     """The coefficients and their χ²; zeros if the iteration does not end."""
+    steps = ITERATIONS_PER_NODE * kernel.shape[1]
+    coefficients = np.zeros(kernel.shape[1])
+    if compiled.loops is not None:
+        chi2 = compiled.loops.fit_nonnegative(compiled.doubles(kernel), compiled.doubles(target), steps, coefficients)
+        return (np.zeros_like(coefficients), float(target @ target)) if np.isnan(chi2) else (coefficients, chi2)
+
+    from scipy.optimize import nnls
+
     try:
-        coefficients, residual = nnls(kernel, target, maxiter=ITERATIONS_PER_NODE * kernel.shape[1])
+        coefficients, residual = nnls(kernel, target, maxiter=steps)
     except RuntimeError:
-        return np.zeros(kernel.shape[1]), float(target @ target)
+        return coefficients, float(target @ target)
     return coefficients, float(residual**2)

@@ -56,7 +56,7 @@ def posterior_deviations(
         dual = optimum.dual
         alpha = min(optimum.alpha, calibration.largest_alpha / dual.norm)
         curvature = optimum.point().evaluation.curvature()
-        white = rng.standard_normal((len(own), *solved.weights.shape))
+        white = rng.standard_normal((*solved.weights.T.shape, len(own))).T  # in the order that C is applied in
         factor = calibration.fitted_prior if optimum.prior.is_fitted else calibration.prior
         from_prior = factor * curvature.times(white, root=True) / np.sqrt(alpha)
         distance = calibration.distance * (optimum.weights - solved.weights)
