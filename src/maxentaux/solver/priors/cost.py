@@ -32,11 +32,6 @@ NOISE_DEVIATIONS = 4
 PAST_MINIMUM = 1  # the rise of the cost above its lowest value
 HOPELESS_IF_SETTLED = 20  # a rival's α over this prior's, at which −2.2 ln α has cost it about 7
 HOPELESS_IF_FAR = 0.7  # the same while χ² is still far from the fit
-HOPELESS_IF_FORESEEN = 2  # the same for the α at which χ² is expected to come near the fit
-# For that χ² goes on as a power of α: a little steeper than so far, and at most 2, since χ² = α²|λ|² and |λ| grows.
-STEEPENING = 1.2
-SLOWEST_FALL = 0.4
-STEEPEST_FALL = 2
 
 
 def terms(optimum: Optimum) -> Terms:
@@ -49,6 +44,11 @@ def terms(optimum: Optimum) -> Terms:
 
 def cost_along_path(optimum: Optimum) -> float:
     return sum(price * term for price, term in zip(PRICES_ALONG_PATH, terms(optimum), strict=True))
+
+
+def near_fit(dual: Dual) -> float:
+    """The χ² below which optima are settled."""
+    return NEAR_PER_MODE * dual.modes + NEAR_OFFSET
 
 
 def is_noise(optimum: Optimum) -> bool:
@@ -70,29 +70,21 @@ def path_until(
     largest_alpha: float,
     loose: Precision = LOOSE,
     tight: Precision = TIGHT,
+    is_in_vain: Callable[[list[Optimum]], bool] = lambda _: False,
 ) -> list[Optimum]:
     """Follow α down until the path is complete, or α is hopeless beside that of `rival`."""
-    near_fit = NEAR_PER_MODE * dual.modes + NEAR_OFFSET
     path: list[Optimum] = []
-    for optimum in descend(dual, prior, settle_below=near_fit, largest_alpha=largest_alpha, loose=loose, tight=tight):
+    near = near_fit(dual)
+    for optimum in descend(dual, prior, settle_below=near, largest_alpha=largest_alpha, loose=loose, tight=tight):
         path.append(optimum)
         # The first prior goes on until it fits, since it decides whether anything does.
         may_stop = optimum.settled and (rival is not None or is_noise(optimum))
-        if _is_hopeless(path, rival, near_fit) or (may_stop and is_complete(path)):
+        if _is_hopeless(optimum, rival) or is_in_vain(path) or (may_stop and is_complete(path)):
             break
     return path
 
 
-def _is_hopeless(path: list[Optimum], rival: Optimum | None, near_fit: float) -> bool:
-    """Whether its α is too far below that of another prior's best, or will be before χ² comes near the fit."""
-    last = path[-1]
-    if rival is None:
-        return False
-    if last.settled:
-        return last.alpha < rival.alpha / HOPELESS_IF_SETTLED
-    power = STEEPEST_FALL
-    if len(path) > 1 and last.alpha < path[-2].alpha:
-        so_far = math.log(path[-2].chi2 / last.chi2) / math.log(path[-2].alpha / last.alpha)
-        power = min(max(STEEPENING * so_far, SLOWEST_FALL), STEEPEST_FALL)
-    alpha_at_fit = last.alpha * (near_fit / last.chi2) ** (1 / power)
-    return last.alpha < rival.alpha / HOPELESS_IF_FAR or alpha_at_fit < rival.alpha / HOPELESS_IF_FORESEEN
+def _is_hopeless(optimum: Optimum, rival: Optimum | None) -> bool:
+    """Whether its α is too far below that of another prior's best."""
+    factor = HOPELESS_IF_SETTLED if optimum.settled else HOPELESS_IF_FAR
+    return rival is not None and optimum.alpha < rival.alpha / factor

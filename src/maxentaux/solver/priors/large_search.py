@@ -21,6 +21,7 @@ from maxentaux.solver.priors.cost import (
     cost_along_path,
     is_noise,
     is_past_minimum,
+    near_fit,
     path_until,
     terms,
 )
@@ -35,6 +36,11 @@ SLOWER_DECAY = 1.15  # the ratio of successive falls of χ² grows along a path,
 SLOWEST_DECAY = 0.7  # of that ratio: above it χ² shows no limit yet
 STRIDES_AHEAD = 8  # the falls have died out by then
 SAME_STRIDE = 1e-6  # in ln α
+
+# Far from the fit. A small block does not use these, since its χ² falls in steps.
+STEEPENING = 1.2  # the power of α that χ² goes as may still grow by this factor,
+LEAST_POWER = 0.4  # or to this
+TOO_LATE = 2  # a rival's α over that at which this prior is expected to come near the fit
 
 # Differences of the cost.
 NO_SHARE = 3.5  # along a path: the share of such an optimum is negligible
@@ -55,7 +61,10 @@ def search(dual: Dual, prior: Prior, rival: Optimum | None, largest_alpha: float
     near = Precision(distance=NEAR_DISTANCE * components, gradient=np.inf, steps=TIGHT.steps)
     too_costly = np.inf if rival is None else float(np.dot(terms(rival), PRICES_BETWEEN_PRIORS)) + HOPELESS
     is_complete = partial(_is_complete, too_costly=too_costly)
-    path = path_until(is_complete, dual, prior, rival=rival, largest_alpha=largest_alpha, loose=far, tight=near)
+    is_in_vain = partial(_fits_too_late, rival=rival)
+    path = path_until(
+        is_complete, dual, prior, rival=rival, largest_alpha=largest_alpha, loose=far, tight=near, is_in_vain=is_in_vain
+    )
     return _with_best_tightened(path, too_costly)
 
 
@@ -75,6 +84,16 @@ def carried_over(best: Optimum, dual: Dual, prior: Prior, multipliers: Array) ->
     optimum = Optimum.of(result)
     is_same = abs(optimum.chi2 - best.chi2) < SAME_CHI2 * len(dual.kernel)
     return optimum if is_same and is_noise(optimum) else None
+
+
+def _fits_too_late(path: list[Optimum], rival: Optimum | None) -> bool:
+    """Whether χ², going on as a power of α, comes near the fit only at an α well below that of `rival`."""
+    if rival is None or len(path) < 2 or path[-1].settled:
+        return False
+    before, last = path[-2:]
+    so_far = np.log(before.chi2 / last.chi2) / np.log(before.alpha / last.alpha)
+    power = max(STEEPENING * so_far, LEAST_POWER)
+    return bool(last.alpha * (near_fit(last.dual) / last.chi2) ** (1 / power) < rival.alpha / TOO_LATE)
 
 
 def _is_complete(path: list[Optimum], too_costly: float) -> bool:
