@@ -13,7 +13,9 @@ from maxentaux.data.arrays import Array, dagger
 from maxentaux.solver.poles.separable import RIDGE, AnyShapes, SeparableFit
 from maxentaux.solver.poles.shapes import RealPoles
 
-MOST_STEPS = 12
+MOST_STEPS = 24
+SHORT_STEP = 0.03  # of a pole's room: after one the conditions so far are nearly met
+PATIENCE = 5  # long steps, after which they may never be
 LEAST_GAIN = 0.1  # in χ², and relative to it if that is more
 HIDDEN_WIDTH = 0.1  # of a pole's room: a wider one would not be sharp
 
@@ -36,13 +38,18 @@ def semidefinite(fit: SeparableFit[RealPoles]) -> PositivePoles:
     weights = fit.weights
     nullities = np.zeros(weights.shape[1], dtype=int)
     trials = [_clipped(fit, weights)]
+    waited = PATIENCE
     for _ in range(MOST_STEPS):
         values, vectors = np.linalg.eigh(np.tensordot(weights.T, basis, 1))
-        nullities = np.maximum(nullities, (values < 0).sum(1))
+        # A condition stays for good, so none is added for what may be the overshoot of a long step.
+        if waited >= PATIENCE:
+            nullities = np.maximum(nullities, (values < 0).sum(1))
+            waited = 0
         if not nullities.any():
             break
         spaces = [_allowed(basis, own[:, :nullity]) for own, nullity in zip(vectors, nullities, strict=True)]
         step, weights = _linear_solution(fit, weights, spaces, moving=True)
+        waited += PATIENCE if abs(step).max() < SHORT_STEP else 1
         step /= max(1, abs(step).max())
         fit = SeparableFit(fit.setting, fit.shapes.moved(step))
         _, at_rest = _linear_solution(fit, weights, spaces, moving=False)
