@@ -13,7 +13,7 @@ from maxentaux.data.arrays import Array, dagger
 from maxentaux.solver.poles.separable import RIDGE, AnyShapes, SeparableFit
 from maxentaux.solver.poles.shapes import RealPoles
 
-MOST_STEPS = 24
+MOST_STEPS = 12
 SHORT_STEP = 0.03  # of a pole's room: after one the conditions so far are nearly met
 PATIENCE = 5  # long steps, after which they may never be
 LEAST_GAIN = 0.1  # in χ², and relative to it if that is more
@@ -34,35 +34,45 @@ class PositivePoles:
 
 
 def semidefinite(fit: SeparableFit[RealPoles]) -> PositivePoles:
+    best = _constrained(fit, patience=1)
+    if not _is_near(best, best.fit):
+        # A condition stays for good, so one that the overshoot of a long step brought in can spoil the fit.
+        best = min(best, _constrained(fit, PATIENCE), key=lambda trial: trial.chi2)
+    is_kept = best.weights.any(0)
+    if is_kept.all():
+        return best
+    shapes = RealPoles(positions=best.positions[is_kept], room=best.fit.shapes.room[is_kept])
+    return replace(best, fit=SeparableFit(fit.setting, shapes), weights=best.weights[:, is_kept])
+
+
+def _is_near(positive: PositivePoles, free: SeparableFit[RealPoles]) -> bool:
+    return positive.chi2 < free.chi2 + LEAST_GAIN * free.chi2 + free.parameters
+
+
+def _constrained(fit: SeparableFit[RealPoles], patience: int) -> PositivePoles:
+    """New conditions are added after a short step, or after `patience` long ones."""
     basis = fit.setting.transfer.block.basis
     weights = fit.weights
     nullities = np.zeros(weights.shape[1], dtype=int)
     trials = [_clipped(fit, weights)]
-    waited = PATIENCE
-    for _ in range(MOST_STEPS):
+    waited = patience
+    for _ in range(MOST_STEPS + patience - 1):
         values, vectors = np.linalg.eigh(np.tensordot(weights.T, basis, 1))
-        # A condition stays for good, so none is added for what may be the overshoot of a long step.
-        if waited >= PATIENCE:
+        if waited >= patience:
             nullities = np.maximum(nullities, (values < 0).sum(1))
             waited = 0
         if not nullities.any():
             break
         spaces = [_allowed(basis, own[:, :nullity]) for own, nullity in zip(vectors, nullities, strict=True)]
         step, weights = _linear_solution(fit, weights, spaces, moving=True)
-        waited += PATIENCE if abs(step).max() < SHORT_STEP else 1
+        waited += patience if abs(step).max() < SHORT_STEP else 1
         step /= max(1, abs(step).max())
         fit = SeparableFit(fit.setting, fit.shapes.moved(step))
         _, at_rest = _linear_solution(fit, weights, spaces, moving=False)
         trials += [_clipped(fit, weights), _clipped(fit, at_rest)]
-        lowest = min(trial.chi2 for trial in trials)
-        if lowest < fit.chi2 + LEAST_GAIN * fit.chi2 + fit.parameters:
+        if any(_is_near(trial, fit) for trial in trials):
             break
-    best = min(trials, key=lambda trial: trial.chi2)
-    is_kept = best.weights.any(0)
-    if is_kept.all():
-        return best
-    shapes = RealPoles(positions=best.positions[is_kept], room=best.fit.shapes.room[is_kept])
-    return replace(best, fit=SeparableFit(fit.setting, shapes), weights=best.weights[:, is_kept])
+    return min(trials, key=lambda trial: trial.chi2)
 
 
 def widening(fit: SeparableFit[RealPoles], weights: Array) -> Array:
