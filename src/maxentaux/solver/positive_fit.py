@@ -13,7 +13,7 @@ import numpy as np
 
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.solver.poles.closest import non_negative_fit
+from maxentaux.solver.non_negative import non_negative_fit
 
 NODE_STEP = 0.1  # in asinh(ω/πT)
 BEYOND_REACH = 10  # poles further out than so many times the reach of the points would pass for a constant

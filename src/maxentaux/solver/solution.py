@@ -19,7 +19,7 @@ from maxentaux.solver.structure.assembly import Assembly
 from maxentaux.solver.structure.symmetry import named_symmetries
 
 SCANNED_DECADES = np.linspace(5, -2, 29)  # of α over the chosen one: from near the default model to a fit of the noise
-FEW_DECADES = np.linspace(4, -1, 6)  # for a large block, where the small α would cost more than the continuation
+FEW_DECADES = np.array([4, 3, 2, 1, 0, -0.5])  # for a large block, where a smaller α costs more than all the others
 LAGS = 40  # of the residuals' autocorrelation, enough for a chart of it
 
 

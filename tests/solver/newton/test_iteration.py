@@ -36,8 +36,10 @@ def test_weights_and_curvature_are_the_derivatives(size, q, spread):
     assert np.vdot(here.weights, direction) == pytest.approx((ahead.value - behind.value) / 2e-5, rel=1e-5)
     expected, curvature = (ahead.weights - behind.weights) / 2e-5, here.curvature()
     np.testing.assert_allclose(np.einsum("pqi,qi->pi", curvature.matrices(), direction), expected, atol=1e-6)
-    twice = curvature.times(curvature.times(direction[None], root=True), root=True)
-    np.testing.assert_allclose(twice[0], expected, atol=1e-6)
+    np.testing.assert_allclose(curvature.times(direction[None])[0], expected, atol=1e-6)
+    draws = curvature.draws(rng, 20_000)
+    covariance = np.einsum("kpi,kqi->pqi", draws, draws) / len(draws)
+    np.testing.assert_allclose(covariance, curvature.matrices(), atol=0.05 * curvature.matrices().max())
 
 
 @pytest.mark.parametrize("size", [1, 2, 3])

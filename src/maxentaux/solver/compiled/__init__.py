@@ -7,7 +7,7 @@ hold the two to the same results:
     newton.c        newton/iteration.py, with the entropy and the algebra of scalars and 2×2 matrices
     separable.c     poles/separable.py
     shapes.c        poles/shapes.py
-    curvature.c     `EigenCurvature.times` in newton/curvature.py, whose matrices are too small for BLAS
+    curvature.c     newton/curvature.py in single precision, for large complex blocks
     nonnegative.c   SciPy's `nnls`, which takes longer to import than a scalar takes to continue
 
 Thresholds are passed in from Python, so that each stands once.

@@ -146,19 +146,31 @@ static PyObject *call_fit_nonnegative(PyObject *self, PyObject *arguments) {
     return done ? PyFloat_FromDouble(chi2) : failure(agree);
 }
 
-/* apply_curvature(vectors, differences, size, matrices), all in single precision */
-static PyObject *call_apply_curvature(PyObject *self, PyObject *arguments) {
-    enum { VECTORS, DIFFERENCES, MATRICES, ARRAYS };
+typedef bool OnCurvature(const float *vectors, const float *differences, int size, int nodes, float *result);
+
+/* (vectors, differences, size, result), all in single precision. */
+static PyObject *call_on_curvature(OnCurvature function, bool is_square, PyObject *arguments) {
+    enum { VECTORS, DIFFERENCES, RESULT, ARRAYS };
     Py_buffer arrays[ARRAYS];
     int size;
-    if (!PyArg_ParseTuple(arguments, "y*y*iw*", &arrays[VECTORS], &arrays[DIFFERENCES], &size, &arrays[MATRICES]))
+    if (!PyArg_ParseTuple(arguments, "y*y*iw*", &arrays[VECTORS], &arrays[DIFFERENCES], &size, &arrays[RESULT]))
         return NULL;
-    Py_ssize_t nodes = size > 0 ? arrays[DIFFERENCES].len / (sizeof(float) * size * size) : 0;
-    Py_ssize_t bytes = 2 * sizeof(float) * size * size * nodes;
-    bool agree = nodes > 0 && arrays[VECTORS].len == bytes && arrays[MATRICES].len == bytes;
-    bool done = agree && apply_curvature(arrays[VECTORS].buf, arrays[DIFFERENCES].buf, size, nodes, arrays[MATRICES].buf);
+    Py_ssize_t elements = (Py_ssize_t)size * size;
+    Py_ssize_t nodes = size > 0 ? arrays[DIFFERENCES].len / (sizeof(float) * elements) : 0;
+    Py_ssize_t bytes = sizeof(float) * elements * nodes;
+    Py_ssize_t width = is_square ? elements : 2;
+    bool agree = nodes > 0 && arrays[VECTORS].len == 2 * bytes && arrays[RESULT].len == width * bytes;
+    bool done = agree && function(arrays[VECTORS].buf, arrays[DIFFERENCES].buf, size, nodes, arrays[RESULT].buf);
     release(arrays, ARRAYS);
     return done ? Py_NewRef(Py_None) : failure(agree);
+}
+
+static PyObject *call_apply_curvature(PyObject *self, PyObject *arguments) {
+    return call_on_curvature(apply_curvature, false, arguments);
+}
+
+static PyObject *call_write_out_curvature(PyObject *self, PyObject *arguments) {
+    return call_on_curvature(write_out_curvature, true, arguments);
 }
 
 static PyMethodDef functions[] = {
@@ -168,6 +180,7 @@ static PyMethodDef functions[] = {
     {"refine", call_refine, METH_VARARGS, NULL},
     {"fit_nonnegative", call_fit_nonnegative, METH_VARARGS, NULL},
     {"apply_curvature", call_apply_curvature, METH_VARARGS, NULL},
+    {"write_out_curvature", call_write_out_curvature, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -1,12 +1,14 @@
 """C = ∂x/∂h at every node: how the weights answer a change of the field."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
+from maxentaux.data.components import hermitian_basis
 from maxentaux.solver import compiled
 
 NUMBERS_IN_CACHE = 40_000  # the nodes are taken in groups whose rotated bases have about as many
@@ -23,8 +25,11 @@ class Curvature(Protocol):
     def diagonal(self) -> Array:
         """Shape (P, N), well enough for a preconditioner."""
 
-    def times(self, fields: Array, root: bool = False) -> Array:
-        """C, or its square root, applied to fields (K, P, N)."""
+    def times(self, fields: Array) -> Array:
+        """C applied to fields (K, P, N)."""
+
+    def draws(self, rng: np.random.Generator, count: int) -> Array:
+        """Gaussian ones with the covariance C, of shape (count, P, N)."""
 
     def in_units(self, units: Array, precision: type[np.floating]) -> "Curvature":
         """C over one number for each node, in this precision."""
@@ -44,13 +49,14 @@ class ExplicitCurvature:
     def diagonal(self) -> Array:
         return np.diagonal(self._matrices).T
 
-    def times(self, fields: Array, root: bool = False) -> Array:
-        matrices = self._matrices.transpose(2, 0, 1)
-        if root:
-            values, vectors = np.linalg.eigh(matrices)
-            roots = np.sqrt(np.maximum(values, 0))
-            matrices = (vectors * roots[:, None, :]) @ vectors.swapaxes(1, 2)
-        return (matrices @ fields.T).T
+    def times(self, fields: Array) -> Array:
+        return (self._matrices.transpose(2, 0, 1) @ fields.T).T
+
+    def draws(self, rng: np.random.Generator, count: int) -> Array:
+        values, vectors = np.linalg.eigh(self._matrices.transpose(2, 0, 1))
+        # The symmetric root, which does not depend on the signs of the eigenvectors.
+        roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None, :]) @ vectors.swapaxes(1, 2)
+        return np.asarray((roots @ rng.standard_normal((*values.shape, count))).T)
 
     def in_units(self, units: Array, precision: type[np.floating]) -> "ExplicitCurvature":
         return ExplicitCurvature((self._matrices / units).astype(precision))
@@ -76,25 +82,21 @@ class EigenCurvature:
     differences: Array
 
     def matrices(self) -> Array:
-        """C_pq = Σ_ab Δ_ab R_p,ab R_q,ab with R_p = Re U†B_pU + Im U†B_pU.
-
-        The real part is symmetric and the imaginary one antisymmetric, so their products cancel in the sum.
-        """
         nodes, size, _ = self.vectors.shape
-        components = len(self.basis)
-        side_by_side = self.basis.reshape(components, size, size).swapaxes(0, 1).reshape(size, -1)
-        roots = np.sqrt(self.differences)
-        matrices = np.empty((nodes, components, components), dtype=roots.dtype)
-        at_once = max(NUMBERS_IN_CACHE // self.basis.size, 1)
-        for start in range(0, nodes, at_once):
-            own = slice(start, start + at_once)
-            half_rotated = self._adjoints[own].reshape(-1, size) @ side_by_side
-            rotated = half_rotated.reshape(-1, size * components, size) @ self.vectors[own]
-            real = rotated.real + rotated.imag if np.iscomplexobj(rotated) else rotated
-            by_component = real.reshape(-1, size, components, size).swapaxes(1, 2)
-            scaled = np.multiply(by_component, roots[own, None], order="C").reshape(-1, components, size**2)
-            np.matmul(scaled, scaled.swapaxes(1, 2), out=matrices[own])
-        return matrices.transpose(1, 2, 0)
+        if self._runs_in_c and np.array_equal(
+            self.basis, hermitian_basis(size).reshape(size**2, -1).astype(np.complex64)
+        ):
+            matrices = np.empty((size**2, size**2, nodes), dtype=np.float32)
+            compiled.loops.write_out_curvature(*self._for_c, matrices)
+            return matrices
+        return self._by_node.transpose(1, 2, 0)
+
+    def draws(self, rng: np.random.Generator, count: int) -> Array:
+        nodes, size, _ = self.vectors.shape
+        draws = np.empty((nodes, len(self.basis), count))
+        for own, factors in self._factors():
+            np.matmul(factors, rng.standard_normal((len(factors), size**2, count)), out=draws[own])
+        return draws.T
 
     def diagonal(self) -> Array:
         """Without the terms that depend on the phases of U."""
@@ -102,18 +104,17 @@ class EigenCurvature:
         elements = shares @ self.differences @ shares.swapaxes(1, 2)
         return np.asarray(abs(self.basis) ** 2 @ elements.reshape(len(elements), -1).T)
 
-    def times(self, fields: Array, root: bool = False) -> Array:
+    def times(self, fields: Array) -> Array:
         count, components, nodes = fields.shape
         if count >= MANY_FIELDS:
-            written_out = replace(self, differences=np.sqrt(self.differences)) if root else self
             is_ready_for_blas = fields.strides[0] == fields.itemsize
-            return np.asarray((written_out._by_node @ (fields.T if is_ready_for_blas else fields.T.copy())).T)
-        if compiled.loops is not None and self.vectors.dtype == np.complex64 and not root:
+            return np.asarray((self._by_node @ (fields.T if is_ready_for_blas else fields.T.copy())).T)
+        if self._runs_in_c:
             return np.array([self._times_in_c(field) for field in fields])
         by_node = np.ascontiguousarray(fields.swapaxes(1, 2)).reshape(-1, components)
         flat = (by_node @ self._real_basis).view(self.basis.dtype)
         rotated = self._adjoints @ flat.reshape(count, *self.vectors.shape) @ self.vectors
-        rotated *= np.sqrt(self.differences) if root else self.differences
+        rotated *= self.differences
         flat = (self.vectors @ rotated @ self._adjoints).reshape(count * nodes, -1)
         by_node = flat.view(self.differences.dtype) @ self._real_basis.T
         return np.asarray(by_node.reshape(count, nodes, components).swapaxes(1, 2))
@@ -139,9 +140,36 @@ class EigenCurvature:
         vectors = np.ascontiguousarray(self.vectors).view(np.float32).reshape(nodes, -1)
         return np.ascontiguousarray(vectors.T), np.ascontiguousarray(self.differences.reshape(nodes, -1).T), size
 
+    @property
+    def _runs_in_c(self) -> bool:
+        return compiled.loops is not None and self.vectors.dtype == np.complex64
+
     @cached_property
     def _by_node(self) -> Array:
-        return self.matrices().transpose(2, 0, 1)
+        """C, with the shape (N, P, P)."""
+        components = len(self.basis)
+        matrices = np.empty((len(self.vectors), components, components), dtype=self.differences.dtype)
+        for own, factors in self._factors():
+            np.matmul(factors, factors.swapaxes(1, 2), out=matrices[own])
+        return matrices
+
+    def _factors(self) -> Iterator[tuple[slice, Array]]:
+        """For a few nodes at a time, the F with C = FFᵀ: F_p,ab = √Δ_ab (Re U†B_pU + Im U†B_pU)_ab.
+
+        The real part is symmetric and the imaginary one antisymmetric, so their products cancel in the sum.
+        """
+        nodes, size, _ = self.vectors.shape
+        components = len(self.basis)
+        side_by_side = self.basis.reshape(components, size, size).swapaxes(0, 1).reshape(size, -1)
+        roots = np.sqrt(self.differences)
+        at_once = max(NUMBERS_IN_CACHE // self.basis.size, 1)
+        for start in range(0, nodes, at_once):
+            own = slice(start, start + at_once)
+            half_rotated = self._adjoints[own].reshape(-1, size) @ side_by_side
+            rotated = half_rotated.reshape(-1, size * components, size) @ self.vectors[own]
+            real = rotated.real + rotated.imag if np.iscomplexobj(rotated) else rotated
+            by_component = real.reshape(-1, size, components, size).swapaxes(1, 2)
+            yield own, np.multiply(by_component, roots[own, None], order="C").reshape(-1, components, size**2)
 
     @cached_property
     def _adjoints(self) -> Array:

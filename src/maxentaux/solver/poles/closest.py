@@ -11,16 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver import compiled
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.linear_algebra import column_lengths
 from maxentaux.solver.noise.measurement import Measurement
+from maxentaux.solver.non_negative import non_negative_fit
 
 FIRST_STEP = 0.2  # in asinh(ω/πT)
 REFINEMENT = 4  # a pole between nodes is missed by the square of their distance, so a round gains 16
 MOST_ROUNDS = 9  # from that step down to rounding
 WORTHWHILE_GAIN = 1.2  # the factor on χ² that justifies another round
-ITERATIONS_PER_NODE = 50  # of the least squares, which are slow to end on so ill-conditioned a kernel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,20 +83,3 @@ class CompressedTrace:
             chi2_of_zero=float(self.target @ self.target),
             modes=len(self.target),
         )
-
-
-def non_negative_fit(kernel: Array, target: Array) -> tuple[Array, float]:
-    """The coefficients and their χ²; zeros if the iteration does not end."""
-    steps = ITERATIONS_PER_NODE * kernel.shape[1]
-    coefficients = np.zeros(kernel.shape[1])
-    if compiled.loops is not None:
-        chi2 = compiled.loops.fit_nonnegative(compiled.doubles(kernel), compiled.doubles(target), steps, coefficients)
-        return (np.zeros_like(coefficients), float(target @ target)) if np.isnan(chi2) else (coefficients, chi2)
-
-    from scipy.optimize import nnls
-
-    try:
-        coefficients, residual = nnls(kernel, target, maxiter=steps)
-    except RuntimeError:
-        return coefficients, float(target @ target)
-    return coefficients, float(residual**2)

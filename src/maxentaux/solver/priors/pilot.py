@@ -14,7 +14,8 @@ from maxentaux.data.arrays import Array
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.linear_algebra import column_lengths
 from maxentaux.solver.noise.measurement import Measurement
-from maxentaux.solver.poles.closest import CompressedTrace, non_negative_fit
+from maxentaux.solver.non_negative import non_negative_fit
+from maxentaux.solver.poles.closest import CompressedTrace
 from maxentaux.solver.poles.listed import SharpFeature
 
 NODE_STEP = 0.12  # in asinh(ω/πT); it trades the precision of the fit against its time

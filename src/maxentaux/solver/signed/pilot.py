@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.poles.closest import non_negative_fit
+from maxentaux.solver.non_negative import non_negative_fit
 from maxentaux.solver.priors.pilot import Pilot, visible_nodes
 from maxentaux.solver.signed.block import SignedBlock
 

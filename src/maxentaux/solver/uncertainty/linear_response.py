@@ -48,18 +48,20 @@ def posterior_deviations(
 
     # Each plausible optimum gets its share of the draws.
     ends = np.round(count * np.cumsum([share for _, share in solved.plausible])).astype(int)
-    indices = np.split(rng.permutation(count), ends[:-1])
+    origins = np.searchsorted(ends[:-1], rng.permutation(count), side="right")
+    distances = calibration.distance * np.array([optimum.weights - solved.weights for optimum, _ in solved.plausible])
+    # For a large block each factorisation takes seconds, so the leading optimum answers for all.
+    answering = np.zeros_like(origins) if solved.is_large else origins
     draws = np.empty((count, *solved.weights.shape))
-    for (optimum, _), own in zip(solved.plausible, indices, strict=True):
-        if not len(own):
-            continue
+    for index in np.unique(answering):
+        optimum, _ = solved.plausible[index]
+        own = np.flatnonzero(answering == index)
         dual = optimum.dual
         alpha = min(optimum.alpha, calibration.largest_alpha / dual.norm)
         curvature = optimum.point().evaluation.curvature()
-        white = rng.standard_normal((*solved.weights.T.shape, len(own))).T  # in the order that C is applied in
         factor = calibration.fitted_prior if optimum.prior.is_fitted else calibration.prior
-        from_prior = factor * curvature.times(white, root=True) / np.sqrt(alpha)
-        distance = calibration.distance * (optimum.weights - solved.weights)
+        from_prior = factor / np.sqrt(alpha) * curvature.draws(rng, len(own))
+        distance = distances[origins[own]]
         of_data = errors[:, own] + calibration.residual * _residual_as_signal(optimum, count)[:, own]
         if calibration.as_self_energy:
             changes = dual.spread(from_prior) + distance
@@ -74,8 +76,8 @@ def _residual_as_signal(optimum: Optimum, count: int) -> Array:
     """Random multiples of the residual b − Vᵀx = αλ, as columns.
 
     The entropy holds a result back from the data. Where every prior is wrong in the same way, as at a hard band edge,
-    neither their spread nor the noise shows that bias, but the residual does. All blocks get the same multiples, so that
-    what auxiliary functions share cancels in their difference.
+    neither their spread nor the noise shows that bias, but the residual does. All blocks get the same multiples,
+    so that what auxiliary functions share cancels in their difference.
     """
     multiples = np.random.default_rng(SEED_OF_MULTIPLES).standard_normal(count)
     return np.outer(optimum.alpha * optimum.multipliers, multiples)

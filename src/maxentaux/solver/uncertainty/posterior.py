@@ -20,7 +20,8 @@ from maxentaux.data.arrays import Array, EqualByValue
 from maxentaux.data.components import to_matrices
 from maxentaux.solver import piecewise
 
-NUMBERS_AT_ONCE = 2**22  # 32 MB
+NUMBERS_AT_ONCE = 2**18  # 2 MB, which stay in the cache
+IDENTITY_WITHIN = 1e-14  # rounding
 AT_THE_END = 1e-9  # of a grid's reach: a frequency this far beyond an end is that end, rounded
 
 
@@ -103,9 +104,9 @@ class BlockDraws(EqualByValue):
     def components(self, draws: slice, omega: Array, functionals: Array | None) -> Array:
         """Of some draws on `omega`, (k, N, d²), or `functionals` (F, N) of those."""
         nodes_first = np.moveaxis(self.heights.of(draws), -1, 0)
-        total = self._placed(nodes_first, omega, functionals) @ self.images
+        total = _times(self._placed(nodes_first, omega, functionals), self.images)
         if self.mirror_images is not None:
-            total += self._placed(nodes_first, -omega, functionals) @ self.mirror_images
+            total = total + _times(self._placed(nodes_first, -omega, functionals), self.mirror_images)
         return np.asarray(total.swapaxes(0, 1))
 
     def _placed(self, nodes_first: Array, omega: Array, functionals: Array | None) -> Array:
@@ -119,6 +120,13 @@ class BlockDraws(EqualByValue):
         if np.array_equal(self.grid, omega):
             return nodes_first
         return piecewise.interpolate(self.grid, nodes_first, omega)
+
+
+def _times(components: Array, images: Array) -> Array:
+    """`components @ images` as one product, or none for a block that is the whole matrix."""
+    if images.shape[0] == images.shape[1] and abs(images - np.eye(len(images))).max() < IDENTITY_WITHIN:
+        return components
+    return np.tensordot(components, images, 1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

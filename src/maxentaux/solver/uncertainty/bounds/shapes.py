@@ -10,11 +10,10 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import nnls
 
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY
-from maxentaux.solver.poles.closest import ITERATIONS_PER_NODE
+from maxentaux.solver.non_negative import converged_fit
 from maxentaux.solver.uncertainty.bounds.modes import Modes
 from maxentaux.solver.uncertainty.bounds.nodes import Nodes
 from maxentaux.solver.uncertainty.bounds.threshold import chi2_threshold
@@ -119,8 +118,5 @@ class ShapeTest:
     def _chi2(self, columns: Array) -> float:
         """Of the closest positive mixture; zero, which excludes nothing, if it is not found."""
         columns = columns / np.maximum(np.linalg.norm(columns, axis=0), TINY)
-        try:
-            _, residual = nnls(columns, self._modes.target, maxiter=ITERATIONS_PER_NODE * columns.shape[1])
-        except RuntimeError:
-            return 0.0
-        return float(residual**2)
+        found = converged_fit(columns, self._modes.target)
+        return 0.0 if found is None else found[1]
