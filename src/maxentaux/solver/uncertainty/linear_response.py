@@ -6,6 +6,8 @@ The data undo the part of δx that they can see. With random δx and ε this is 
 smooth δx it measures the dependence on the default model.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +29,10 @@ NARROWEST_IN_CENTRE = 3
 NARROWEST_IN_THERMAL = 2
 LOW_IN_REACH = 3  # the low frequencies of a self-energy end at a third of the highest that the data resolve
 SEED_OF_MULTIPLES = 1  # any but that of the other draws
+NUMBERS_AT_ONCE = 2_000_000  # of the draws; larger arrays take longer to allocate than to fill
+
+# The deviations, from draws of the hidden weights, their optima's distances from the average, and errors of the data.
+Response = Callable[[Array, Array, Array], Array]
 
 
 def posterior_deviations(
@@ -56,19 +62,17 @@ def posterior_deviations(
     for index in np.unique(answering):
         optimum, _ = solved.plausible[index]
         own = np.flatnonzero(answering == index)
-        dual = optimum.dual
-        alpha = min(optimum.alpha, calibration.largest_alpha / dual.norm)
+        alpha = min(optimum.alpha, calibration.largest_alpha / optimum.dual.norm)
         curvature = optimum.point().evaluation.curvature()
         factor = calibration.fitted_prior if optimum.prior.is_fitted else calibration.prior
-        from_prior = factor / np.sqrt(alpha) * curvature.draws(rng, len(own))
-        distance = distances[origins[own]]
-        of_data = errors[:, own] + calibration.residual * _residual_as_signal(optimum, count)[:, own]
+        of_data = errors + calibration.residual * _residual_as_signal(optimum, count)
         if calibration.as_self_energy:
-            changes = dual.spread(from_prior) + distance
-            draws[own] = _smooth_and_left_by_data(changes, of_data, solved, dual, curvature, alpha, rng)
+            deviations = _response_of_self_energy(solved, optimum.dual, curvature, alpha, rng)
         else:
-            system = precise_system(dual, curvature, alpha)
-            draws[own] = _left_by_data(from_prior, of_data, dual, curvature, system) + distance
+            deviations = _plain_response(optimum.dual, curvature, alpha)
+        for some in np.array_split(own, math.ceil(len(own) * solved.weights.size / NUMBERS_AT_ONCE)):
+            from_prior = factor / np.sqrt(alpha) * curvature.draws(rng, len(some))
+            draws[some] = deviations(from_prior, distances[origins[some]], of_data[:, some])
     return draws
 
 
@@ -83,23 +87,27 @@ def _residual_as_signal(optimum: Optimum, count: int) -> Array:
     return np.outer(optimum.alpha * optimum.multipliers, multiples)
 
 
-def _smooth_and_left_by_data(
-    changes: Array,
-    errors: Array,
-    solved: SolvedBlock,
-    dual: Dual,
-    curvature: Curvature,
-    alpha: float,
-    rng: np.random.Generator,
-) -> Array:
-    """For changes of a self-energy's own weights. They get tails, and they and their correction a thermal blur."""
+def _plain_response(dual: Dual, curvature: Curvature, alpha: float) -> Response:
+    system = precise_system(dual, curvature, alpha)
+    return lambda from_prior, distance, errors: _left_by_data(from_prior, errors, dual, curvature, system) + distance
+
+
+def _response_of_self_energy(
+    solved: SolvedBlock, dual: Dual, curvature: Curvature, alpha: float, rng: np.random.Generator
+) -> Response:
+    """The changes of its weights get tails, and they and their correction a thermal blur."""
     blur = thermal_blur(solved)
     kernel = solved.problem.dual.kernel * (_signal(dual) / _signal(solved.problem.dual))
     plain = replace(solved.problem.dual, kernel=kernel)
     blurred = plain.through(blur).through(dual.spread)
-    changes = blur(changes) + tails(solved, rng, len(changes))
-    multipliers = precise_system(blurred, curvature, alpha).solve(plain.forward_of_many(changes) + errors)
-    return np.asarray(changes - blur(dual.spread(curvature.times(blurred.field_of_many(multipliers)))))
+    system = precise_system(blurred, curvature, alpha)
+
+    def deviations(from_prior: Array, distance: Array, errors: Array) -> Array:
+        changes = blur(dual.spread(from_prior) + distance) + tails(solved, rng, len(from_prior))
+        multipliers = system.solve(plain.forward_of_many(changes) + errors)
+        return np.asarray(changes - blur(dual.spread(curvature.times(blurred.field_of_many(multipliers)))))
+
+    return deviations
 
 
 def _signal(dual: Dual) -> float:

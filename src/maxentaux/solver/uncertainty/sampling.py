@@ -19,22 +19,24 @@ from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised, Poste
 from maxentaux.solver.uncertainty.rounding import rounded
 
 DRAWS = 256  # so that an error is itself known to about 4%
+DRAWS_IF_LARGE = 128  # 6%: the draws of a large block take about as long as its continuation
 
 
 def draw_posterior(solution: Solution) -> Posterior:
     rng = np.random.default_rng(0)
+    count = DRAWS_IF_LARGE if any(solved.is_large for solved in solution.blocks) else DRAWS
     with one_thread():
         blocks = []
-        for solved, noise in zip(solution.blocks, _noise_of_blocks(solution, rng), strict=True):
+        for solved, noise in zip(solution.blocks, _noise_of_blocks(solution, rng, count), strict=True):
             if solved.is_discrete:
-                blocks.append(_draws_of_poles(solved, rng))
+                blocks.append(_draws_of_poles(solved, rng, count))
                 continue
-            weights = posterior_deviations(solved, rng, DRAWS, noise=noise, settings=solution.settings)
+            weights = posterior_deviations(solved, rng, count, noise=noise, settings=solution.settings)
             blocks.append(_averaged(_block_draws(solved, weights), solution.assembly._group))
             if solved.curve is not None:
-                blocks.append(_averaged(_draws_of_far_tails(solved), solution.assembly._group))
+                blocks.append(_averaged(_draws_of_far_tails(solved, count), solution.assembly._group))
         shape = solution.measurement.data.values.shape[1:]
-        posterior = Posterior(count=DRAWS, shape=shape, blocks=tuple(blocks))
+        posterior = Posterior(count=count, shape=shape, blocks=tuple(blocks))
         if solution.compressor.fits_constant:
             posterior = replace(posterior, constant=_constant_draws(solution, posterior, rng))
     return posterior if solution.signed_shape is None else _of_off_diagonal(posterior, solution.signed_shape)
@@ -76,19 +78,19 @@ def _block_draws(solved: SolvedBlock, weights: Array) -> BlockDraws:
     return BlockDraws(grid=grid, heights=rounded(heights, responses), images=images, mirror_images=mirror_images)
 
 
-def _draws_of_poles(solved: SolvedBlock, rng: np.random.Generator) -> BlockDraws:
+def _draws_of_poles(solved: SolvedBlock, rng: np.random.Generator, count: int) -> BlockDraws:
     curve = solved.result
     assert curve.changes is not None
-    heights = Factorised(amplitudes=rng.standard_normal((DRAWS, len(curve.changes))), shapes=curve.changes)
+    heights = Factorised(amplitudes=rng.standard_normal((count, len(curve.changes))), shapes=curve.changes)
     return BlockDraws(grid=curve.grid, heights=heights, images=to_components(solved.images).real.copy())
 
 
-def _draws_of_far_tails(solved: SolvedBlock) -> BlockDraws:
+def _draws_of_far_tails(solved: SolvedBlock, count: int) -> BlockDraws:
     """A fitted line goes on beyond the grid of the other draws. That is extrapolation, and as a whole in doubt."""
     curve = solved.result
     ordinary = solved.problem.grid
     is_far = (curve.grid < ordinary[0]) | (curve.grid > ordinary[-1])
-    signs = (-1.0) ** np.arange(DRAWS)
+    signs = (-1.0) ** np.arange(count)
     heights = Factorised(amplitudes=signs[:, None], shapes=(curve.values.T * is_far)[None])
     return BlockDraws(grid=curve.grid, heights=heights, images=to_components(solved.images).real.copy())
 
@@ -119,7 +121,7 @@ def _constant_draws(solution: Solution, posterior: Posterior, rng: np.random.Gen
     return np.asarray(of_noise - of_spectrum)
 
 
-def _noise_of_blocks(solution: Solution, rng: np.random.Generator) -> Iterator[Array | None]:
+def _noise_of_blocks(solution: Solution, rng: np.random.Generator, count: int) -> Iterator[Array | None]:
     """Auxiliary functions are sums of the same noisy elements, so one draw of those serves them all."""
     measurement = solution.measurement
     shared = None
@@ -128,5 +130,5 @@ def _noise_of_blocks(solution: Solution, rng: np.random.Generator) -> Iterator[A
             yield None
             continue
         if shared is None:
-            shared = draw_noise(measurement.data, measurement.element_errors(), rng, DRAWS)
+            shared = draw_noise(measurement.data, measurement.element_errors(), rng, count)
         yield measurement.data._to_rows(project(shared, solved.auxiliary_vector).T)[:, None]
