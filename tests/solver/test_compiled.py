@@ -19,6 +19,7 @@ from maxentaux.solver.newton.compiled_point import CompiledPoint
 from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.newton.entropy import Prior
 from maxentaux.solver.newton.iteration import Point
+from maxentaux.solver.non_negative import converged_fit
 from maxentaux.solver.poles.separable import SeparableFit, Setting
 from maxentaux.solver.poles.shapes import DampedPoles, Lines, RealPoles
 from maxentaux.solver.poles.transfer import Transfer
@@ -99,3 +100,31 @@ def test_arrays_of_the_wrong_size_are_refused(setting):
     shapes = SHAPES[0]
     with pytest.raises(ValueError, match="sizes"):
         compiled.loops.refine(setting.for_c, shapes.for_c, shapes.theta, np.empty(3), 0, False)
+
+
+@needs_c
+@given(rows=st.integers(1, 30), columns=st.integers(1, 60), seed=st.integers(0, 1000), is_smooth=st.booleans())
+def test_the_non_negative_fit_meets_the_conditions_of_an_optimum(rows, columns, seed, is_smooth):
+    rng = np.random.default_rng(seed)
+    kernel = (
+        np.exp(-np.outer(rng.random(rows), 9 * rng.random(columns))) if is_smooth else rng.normal(size=(rows, columns))
+    )
+    target = kernel @ rng.normal(1, 1, columns) + 0.01 * rng.normal(size=rows)
+    coefficients, chi2 = converged_fit(kernel, target)
+    residual = target - kernel @ coefficients
+    assert coefficients.min() >= 0
+    assert chi2 == pytest.approx(residual @ residual, abs=1e-9)
+    assert (residual @ kernel).max() < 1e-7
+    assert abs(residual @ kernel)[coefficients > 0].max(initial=0) < 1e-7
+
+
+@needs_c
+@given(size=st.integers(3, 7), nodes=st.integers(1, 20), seed=st.integers(0, 1000))
+def test_the_curvature_in_single_precision_is_that_in_double(size, nodes, seed):
+    rng = np.random.default_rng(seed)
+    field, direction = rng.normal(size=(2, size**2, nodes))
+    prior = Prior(weights=rng.uniform(0.5, 1, nodes))
+    in_numpy = algebra_of(hermitian_basis(size)).evaluate(field / size, prior).curvature()
+    in_c = in_numpy.in_units(np.ones(nodes), np.float32)
+    np.testing.assert_allclose(in_c.matrices(), in_numpy.matrices(), atol=1e-4)
+    np.testing.assert_allclose(in_c.times(direction[None]), in_numpy.times(direction[None]), atol=1e-4)

@@ -23,8 +23,8 @@ def bands(size, count):
 
 
 def test_too_many_points(small_machine):
-    with pytest.raises(mx.InputError, match=r"50,000 points needs about 0\.5 GB.* 0\.3 GB.*--max-points"):
-        mx.maxent(mx.MatsubaraData(bands(1, 50_000)[:, 0, 0], 10))
+    with pytest.raises(mx.InputError, match=r"300,000 points needs about 0\.5 GB.* 0\.3 GB.*--max-points"):
+        mx.maxent(mx.MatsubaraData(bands(1, 300_000)[:, 0, 0], 10))
 
 
 def test_too_large_a_matrix(small_machine):

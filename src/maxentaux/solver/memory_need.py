@@ -11,7 +11,7 @@ from maxentaux.data import Data
 from maxentaux.errors import InputError
 
 # In bytes.
-PER_ROW = 4500  # the kernel's sample columns, in several copies
+PER_ROW = 700  # the interpolation of the kernel, and its factorisation for each noise
 PER_NUMBER = 60  # the data, their errors and their residuals
 PER_PAIR_OF_ELEMENTS = 330  # the maps between d² components, in the search for blocks and symmetries
 PER_PAIR_OF_COMPONENTS = 2600  # the entropy's curvature and its root, on some 160 nodes

@@ -9,6 +9,8 @@ from maxentaux.solver.compression.panels import BlockDiagonal
 from maxentaux.solver.compression.parity_sector import ParitySector
 from maxentaux.solver.noise.whitening import Noise
 
+NUMBERS_AT_ONCE = 4_000_000  # on all rows
+
 
 class Frame:
     """With independent noise, the columns of Q in WP = QR: a few for each panel. Else the whitened rows themselves.
@@ -41,7 +43,10 @@ class Frame:
     def of_nodes(self, on_nodes: Array) -> Array:
         """`of_rows` for columns that are given on the nodes of the panels."""
         if self._from_nodes is None:
-            return self.of_rows(self._interpolation @ on_nodes)
+            parts = np.array_split(
+                on_nodes, 1 + len(self._interpolation) * on_nodes.shape[1] // NUMBERS_AT_ONCE, axis=1
+            )
+            return np.hstack([self.of_rows(self._interpolation @ part) for part in parts])
         return np.asarray(self._from_nodes @ on_nodes)
 
     def to_white_rows(self, coordinates: Array) -> Array:

@@ -18,6 +18,7 @@ from maxentaux.solver.noise.pools import Pools
 
 NODES = 20  # of a panel: the error falls by 3 + √8 with each, and is then 5·10⁻¹⁶
 FEWEST_POINTS = 2 * NODES  # a panel with fewer saves nothing, and its points are their own nodes
+MOST_POINTS = 4096  # a panel with more would not stay in the cache
 ON_NODE = 1e-30  # of a panel's length: the distance from a node that stands for none
 
 _CHEBYSHEV_NODES = (1 - np.cos(np.pi * (np.arange(NODES) + 0.5) / NODES)) / 2  # on [0, 1]
@@ -118,6 +119,7 @@ def _stretches(data: Data) -> list[tuple[Array, bool]]:
         return [(points, False)]
     octave = np.ceil(np.log2(abs(distance) / abs(distance).max() + TINY))
     is_first = (np.diff(octave) != 0) | (np.diff(np.sign(distance)) != 0)
+    is_first[MOST_POINTS - 1 :: MOST_POINTS] = True
     edges = [0, *(1 + np.flatnonzero(is_first)), len(points)]
     panels = [(start, stop) for start, stop in pairwise(edges) if stop - start >= FEWEST_POINTS]
     cuts = sorted({0, len(points), *(edge for panel in panels for edge in panel)})

@@ -52,7 +52,12 @@ class Evidence:
         self._by_parity: list[_Modes] = []
         for parity in (1, -1) if self.has_mirror else (0,):
             channel, factor = compressor.channel(mean_noise, parity)
-            self._by_parity.append(_modes(channel.functionals(TESTED_MODES) / factor, measurement))
+            values = channel.compress(measurement.rows)[:TESTED_MODES] / factor
+            if other_shapes:
+                variances = _relative_variances(channel.functionals(TESTED_MODES), measurement)
+            else:
+                variances = np.tile(factors**2 / np.mean(factors**2), (len(values), 1))
+            self._by_parity.append(_Modes(values=values, variances=variances + LEAST_VARIANCE))
 
     def allows(self, wide: AllowedComponents, narrow: AllowedComponents) -> bool:
         """Whether what `narrow` leaves out of `wide` is noise."""
@@ -104,14 +109,12 @@ class Evidence:
         return matrix.reshape(self.size, self.size)
 
 
-def _modes(functionals: Array, measurement: Measurement) -> _Modes:
+def _relative_variances(functionals: Array, measurement: Measurement) -> Array:
+    """Of each mode of each component, over the mean of the components."""
     variance = np.where(np.isinf(measurement.variance), 0, measurement.variance)
     squares = functionals**2
     mean_variance = np.maximum(squares @ variance.mean(1, keepdims=True), TINY)
-    return _Modes(
-        values=functionals @ measurement.rows,
-        variances=squares @ variance / mean_variance + LEAST_VARIANCE,
-    )
+    return np.asarray(squares @ variance / mean_variance)
 
 
 def _commutator_form(modes: Array, signs: Array, transposed: bool) -> Array:
