@@ -58,8 +58,9 @@ def test_the_modes_have_unit_noise_and_keep_all_of_a_signal(kind, parity, missin
     data, rng = data_on(kind, 1501), np.random.default_rng(0)
     omega = np.array([-2.3, 0.4, 1.1])
     signals = (data._kernel(omega) + parity * data._kernel(-omega)) / (1 + abs(parity))
-    deviation = np.where(rng.random(len(signals)) < missing, np.inf, 1e-5 * rng.uniform(1, 3, len(signals)))
-    deviation = np.maximum(deviation, deviation[::-1])  # so that a pair of times weighs as its two rows do
+    is_missing = rng.random(len(signals)) < missing
+    deviation = np.where(is_missing, np.inf, 1e-5 * rng.uniform(1, 3, len(signals)))
+    deviation = np.minimum(deviation, deviation[::-1])  # so that a pair of times weighs as its two rows do
     compressor = Compressor(measure(data, []), fits_constant=False)
     channel, _ = compressor.channel(Noise(deviation=deviation), parity)
 

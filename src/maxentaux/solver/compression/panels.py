@@ -86,9 +86,9 @@ def _factorised(block: Array, factors: Array) -> tuple[Array, Array]:
     if factors.all():
         return orthogonal_factors(factors[:, None] * block)
     used = np.flatnonzero(factors)
-    orthonormal = np.zeros((len(block), min(len(used), block.shape[1])))
     if not len(used):
-        return orthonormal, block[:0]
+        return np.zeros((len(block), 1)), np.zeros((1, block.shape[1]))
+    orthonormal = np.zeros((len(block), min(len(used), block.shape[1])))
     orthonormal[used], triangular = orthogonal_factors(factors[used, None] * block[used])
     return orthonormal, triangular
 
