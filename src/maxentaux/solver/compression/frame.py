@@ -9,7 +9,7 @@ from maxentaux.solver.compression.panels import BlockDiagonal
 from maxentaux.solver.compression.parity_sector import ParitySector
 from maxentaux.solver.noise.whitening import Noise
 
-NUMBERS_AT_ONCE = 4_000_000  # on all rows
+NUMBERS_AT_ONCE = 4_000_000  # 32 MB, where columns are written out on all rows
 
 
 class Frame:
@@ -43,9 +43,8 @@ class Frame:
     def of_nodes(self, on_nodes: Array) -> Array:
         """`of_rows` for columns that are given on the nodes of the panels."""
         if self._from_nodes is None:
-            parts = np.array_split(
-                on_nodes, 1 + len(self._interpolation) * on_nodes.shape[1] // NUMBERS_AT_ONCE, axis=1
-            )
+            numbers = len(self._interpolation) * on_nodes.shape[1]
+            parts = np.array_split(on_nodes, 1 + numbers // NUMBERS_AT_ONCE, axis=1)
             return np.hstack([self.of_rows(self._interpolation @ part) for part in parts])
         return np.asarray(self._from_nodes @ on_nodes)
 

@@ -153,9 +153,8 @@ class Trial:
         family = self.family
         pulls = self._pulls
         of_white = self._white * pulls
-        of_rungs = (
-            self._levels[:, None, None] * self._smooth_profile * (self._smooth_profile * pulls @ family.shapes[1:])
-        )
+        through_rungs = (self._smooth_profile * pulls) @ family.shapes[1:]
+        of_rungs = self._levels[:, None, None] * self._smooth_profile * through_rungs
         of_smooth = of_rungs.sum(0)
         profile = family.profile.T[:, None]
         of_profile = profile * (of_white + of_smooth) + _times(profile * pulls, self.covariance)

@@ -74,7 +74,7 @@ class Noise:
 def inverse_cholesky(covariance: Array) -> Array:
     """L⁻¹, where L Lᵀ = `covariance`."""
     variances = (1 + JITTER) * covariance.diagonal()
-    if np.count_nonzero(covariance) == len(covariance):
+    if np.count_nonzero(covariance) == len(covariance):  # diagonal
         return np.diag(variances**-0.5)
     raised = covariance.copy()
     np.fill_diagonal(raised, variances)
