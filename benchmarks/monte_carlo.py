@@ -1,8 +1,8 @@
 """Accuracy on what Monte Carlo solvers write, and the honesty of every printed error.
 
-    python -m benchmarks.monte_carlo [--first 1050] [--count 2100]
+    python -m benchmarks.monte_carlo [--first 3150] [--count 2100]
 
-The solver's constants were chosen on the cases below 1000, so the default range is unseen.
+The solver's constants were chosen on the cases below 3150, so the default range is unseen.
 """
 
 import argparse
@@ -104,7 +104,7 @@ def run(index):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=1050)
+    parser.add_argument("--first", type=int, default=3150)
     parser.add_argument("--count", type=int, default=2100)
     arguments = parser.parse_args()
     indices = range(arguments.first, arguments.first + arguments.count)

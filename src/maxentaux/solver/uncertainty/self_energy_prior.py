@@ -13,7 +13,7 @@ from maxentaux.solver.priors.sharp import windows
 from maxentaux.solver.solved_block import SolvedBlock
 
 # Calibrated on the benchmark of Monte Carlo noise: the first by the errors of Z, and the second by those of the norm.
-THERMAL_WIDTH = 1.0  # times πT, as a standard deviation
+THERMAL_WIDTH = 0.9  # times πT, as a standard deviation
 TAIL_SHARE = 0.05  # of the norm
 TAIL_PIECES = 8
 
