@@ -43,3 +43,13 @@ def test_the_short_scan_passes_through_a_fit_and_its_chi2_falls_with_alpha():
 def test_any_matrix_comes_back_from_its_components(size):
     matrices = complex_noise((4, size, size), size)
     np.testing.assert_allclose(to_matrices(to_components(matrices)), matrices, atol=1e-14)
+
+
+@pytest.mark.parametrize("seed", [0, 11])
+def test_the_errors_of_a_large_block_cover_the_exact_weights(seed):
+    model = full_matrix(seed)
+    spectrum = mx.maxent(model.data(beta=40, count=200, noise=1e-3))
+    windows = [(spectrum.weight(low, low + 2), model.weight(low, low + 2)) for low in (-5, -3, -1, 1, 3)]
+    misses = np.array([abs(found.value - exact) / found.error for found, exact in windows])
+    assert np.mean(misses < 2) > 0.85
+    assert np.median(misses) > 0.2
