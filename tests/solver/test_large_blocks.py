@@ -45,11 +45,13 @@ def test_any_matrix_comes_back_from_its_components(size):
     np.testing.assert_allclose(to_matrices(to_components(matrices)), matrices, atol=1e-14)
 
 
-@pytest.mark.parametrize("seed", [0, 11])
-def test_the_errors_of_a_large_block_cover_the_exact_weights(seed):
-    model = full_matrix(seed)
-    spectrum = mx.maxent(model.data(beta=40, count=200, noise=1e-3))
-    windows = [(spectrum.weight(low, low + 2), model.weight(low, low + 2)) for low in (-5, -3, -1, 1, 3)]
-    misses = np.array([abs(found.value - exact) / found.error for found, exact in windows])
-    assert np.mean(misses < 2) > 0.85
-    assert np.median(misses) > 0.2
+def test_the_errors_of_large_blocks_cover_the_exact_weights():
+    """The misses of one spectrum go together, so several are pooled."""
+    misses = []
+    for model in map(full_matrix, range(6)):
+        spectrum = mx.maxent(model.data(beta=40, count=200, noise=1e-3))
+        for low in (-5, -3, -1, 1, 3):
+            found = spectrum.weight(low, low + 2)
+            misses.append(abs(found.value - model.weight(low, low + 2)) / found.error)
+    assert np.mean(np.less(misses, 2)) > 0.85
+    assert np.median(misses) > 0.3

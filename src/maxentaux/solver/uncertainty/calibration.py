@@ -42,6 +42,8 @@ class Calibration:
 OF_SCALAR = Calibration(noise=1.15, residual=1.5, prior=1.25, fitted_prior=1.25, distance=1.15)
 # Lines that all elements share are seldom found by chance, so the spectrum strays little from them.
 OF_MATRIX = Calibration(noise=1.15, residual=1.5, prior=0.55, fitted_prior=0.1, distance=1.5)
+# With many components one prior mostly wins alone, so that no distance between priors shows.
+OF_LARGE_MATRIX = replace(OF_MATRIX, prior=0.7)
 
 
 def calibration_of(solved: SolvedBlock, settings: Settings) -> Calibration:
@@ -52,5 +54,5 @@ def calibration_of(solved: SolvedBlock, settings: Settings) -> Calibration:
     if solved.of_release_1:  # its errors had no factors, and recomputed ones must stay near them
         return Calibration(largest_alpha=largest_alpha)
     is_self_energy = solved.block.compressor.data.statistics == "fermion" and settings.constant is not None
-    factors = OF_SCALAR if solved.block.size == 1 else OF_MATRIX
+    factors = OF_SCALAR if solved.block.size == 1 else OF_LARGE_MATRIX if solved.is_large else OF_MATRIX
     return replace(factors, largest_alpha=largest_alpha, as_self_energy=is_self_energy)
