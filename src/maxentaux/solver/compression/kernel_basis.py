@@ -52,11 +52,7 @@ class KernelBasis:
         positions, self.interpolation = panels_of(data)
         self.sample = data._kernel(self.nodes(step), positions)
         rows, self.expansion = _interpolating_rows(self.sample)
-        # A point may have several rows. `_rows` picks the skeleton from all rows of the skeleton's points.
-        part, node = np.divmod(rows, len(positions))
-        used, place = np.unique(node, return_inverse=True)
-        self._points = positions[used]
-        self._rows = place + len(used) * part
+        self._points, self._rows = points_of_rows(positions, rows)
 
     @classmethod
     def of(cls, data: Data, tolerance: float) -> "KernelBasis":
@@ -90,6 +86,16 @@ class KernelBasis:
     def transform(self, grid: Array, values: Array, order: int) -> Array:
         """The rows of the spectra (N, K) on a grid."""
         return self.expanded(self.integrals(grid, self.skeleton, order) @ values)
+
+
+def points_of_rows(points: Array, rows: Array) -> tuple[Array, Array]:
+    """Those of the `points` that have these rows, and where the rows are in a kernel on them alone.
+
+    A point may have several rows, such as a real and an imaginary part.
+    """
+    part, point = np.divmod(rows, len(points))
+    used, place = np.unique(point, return_inverse=True)
+    return points[used], place.reshape(rows.shape) + len(used) * part
 
 
 def _interpolating_rows(sample: Array) -> tuple[Array, Array]:

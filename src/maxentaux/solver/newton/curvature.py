@@ -83,9 +83,7 @@ class EigenCurvature:
 
     def matrices(self) -> Array:
         nodes, size, _ = self.vectors.shape
-        if self._runs_in_c and np.array_equal(
-            self.basis, hermitian_basis(size).reshape(size**2, -1).astype(np.complex64)
-        ):
+        if self._runs_in_c and self._has_standard_basis:
             matrices = np.empty((size**2, size**2, nodes), dtype=np.float32)
             compiled.loops.write_out_curvature(*self._for_c, matrices)
             return matrices
@@ -143,6 +141,11 @@ class EigenCurvature:
     @property
     def _runs_in_c(self) -> bool:
         return compiled.loops is not None and self.vectors.dtype == np.complex64
+
+    @property
+    def _has_standard_basis(self) -> bool:
+        size = self.vectors.shape[1]
+        return np.array_equal(self.basis, hermitian_basis(size).reshape(size**2, -1).astype(np.complex64))
 
     @cached_property
     def _by_node(self) -> Array:

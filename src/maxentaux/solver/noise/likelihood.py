@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver.linear_algebra import orthogonal_factors
 from maxentaux.solver.noise.covariance import Family
 from maxentaux.solver.noise.whitening import inverse_cholesky
 
@@ -157,10 +157,10 @@ class Trial:
         of_rungs = self._levels[:, None, None] * self._smooth_profile * through_rungs
         of_smooth = of_rungs.sum(0)
         profile = family.profile.T[:, None]
-        of_profile = profile * (of_white + of_smooth) + _times(profile * pulls, self.covariance)
+        of_profile = profile * (of_white + of_smooth) + np.tensordot(profile * pulls, self.covariance, 1)
         of_tilt = family.trend * of_smooth + (family.trend * pulls) @ self._smooth
         changes = np.concatenate([of_profile, [of_tilt, of_white], of_rungs])
-        white = _times(changes, self.whitening.T).swapaxes(0, 1)
+        white = np.tensordot(changes, self.whitening.T, 1).swapaxes(0, 1)
         absorbed = white @ self._span
         of_data = (white @ white.swapaxes(1, 2) - absorbed @ absorbed.swapaxes(1, 2)).sum(0)
         of_stated = self._stated_stiffness * self._excess_gradient @ self._excess_gradient.T
@@ -187,19 +187,13 @@ def _between(profile: Array, matrix: Array) -> Array:
     return np.asarray(profile[:, None] * matrix * profile)
 
 
-def _times(stack: Array, matrix: Array) -> Array:
-    """`stack @ matrix` as one product, which is faster than one for each item."""
-    return np.asarray((stack.reshape(-1, len(matrix)) @ matrix).reshape(stack.shape))
-
-
 def _factorised(poles: Array) -> tuple[Array, float]:
     """Q and ln det R for [poles; 1] = QR."""
     length, rank = poles.shape
     stacked = np.eye(length + rank, rank, -length, order="F")
     stacked[:length] = poles
-    factors, reflectors, _, _ = lapack.dgeqrf(stacked, overwrite_a=1)
-    log_determinant = float(np.log(abs(factors.diagonal())).sum())
-    return lapack.dorgqr(factors, reflectors, overwrite_a=1)[0], log_determinant
+    orthonormal, triangular = orthogonal_factors(stacked)
+    return orthonormal, float(np.log(abs(triangular.diagonal())).sum())
 
 
 def most_likely(family: Family, series: Series, start: Array) -> Trial:

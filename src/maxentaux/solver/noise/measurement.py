@@ -167,8 +167,6 @@ def constant_rows(data: Data, constant: Array) -> Array:
 def pair_copies(data: Data) -> Array:
     """2 for the components of an element pair (ij, ji) that is one measurement written twice, else 1."""
     size = data.size
-    if size == 1:
-        return np.ones(1)
     twins = alike(as_matrices(data.values).reshape(len(data.values), -1))
     row, column = np.triu_indices(size, 1)
     of_pairs = np.where(twins[row * size + column, column * size + row], 2.0, 1.0)

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver.compression.kernel_basis import points_of_rows
 from maxentaux.solver.compression.panels import BlockDiagonal, panels_of
 from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.noise.measurement import Measurement
@@ -93,11 +94,9 @@ class Survey:
 
     def kernel(self, points: Array) -> Array:
         """Of poles with unit weight, and then of a fitted constant: shape (parts, points, poles)."""
-        data = self.data
         rows = self.index[:, points]
-        part, point = np.divmod(rows, len(data.values))
-        used, place = np.unique(point, return_inverse=True)
-        of_poles = data._kernel(self._poles, data.points[used])[place.reshape(rows.shape) + len(used) * part]
+        positions, places = points_of_rows(self.data.points, rows)
+        of_poles = self.data._kernel(self._poles, positions)[places]
         return np.concatenate([of_poles, self._constant[rows]], axis=2)
 
     def pooled_kernel(self, part: int, pools: Pools, factors: Array | float = 1.0) -> Array:

@@ -7,9 +7,10 @@ linear condition, N†WN = 0, so Gauss-Newton steps in positions and weights kee
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import block_diag, null_space, solve_triangular
+from scipy.linalg import null_space, solve_triangular
 
 from maxentaux.data.arrays import Array, dagger
+from maxentaux.solver.linear_algebra import block_diagonal
 from maxentaux.solver.poles.separable import RIDGE, AnyShapes, SeparableFit
 from maxentaux.solver.poles.shapes import RealPoles
 
@@ -93,7 +94,7 @@ def error_directions(fit: SeparableFit[AnyShapes], weights: Array, unknown: Arra
     parameters = design.shape[1]
     if unknown is not None:
         columns = unknown.reshape(-1, unknown.shape[2])
-        design = block_diag(design, np.eye(columns.shape[1]))
+        design = block_diagonal(design, np.eye(columns.shape[1]))
         design[: len(columns), parameters:] = columns
     triangle = np.linalg.qr(design, mode="r")
     directions = solve_triangular(triangle, np.eye(len(triangle))).T[:, :parameters]
@@ -126,7 +127,7 @@ def _linearised(fit: SeparableFit[AnyShapes], weights: Array, spaces: list[Array
     design = np.concatenate([*by_weights, by_shapes], axis=2).reshape(len(target), -1)
     # A step in θ of one unit costs one standard deviation, so that a pole without weight stays put.
     steps = by_shapes.shape[2]
-    prior = block_diag(np.eye(design.shape[1] - steps) * RIDGE / fit.setting.norm, np.eye(steps))
+    prior = block_diagonal(np.eye(design.shape[1] - steps) * RIDGE / fit.setting.norm, np.eye(steps))
     return np.vstack([design, prior]), np.append(target, np.zeros(len(prior)))
 
 

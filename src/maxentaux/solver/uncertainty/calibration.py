@@ -54,5 +54,6 @@ def calibration_of(solved: SolvedBlock, settings: Settings) -> Calibration:
     if solved.of_release_1:  # its errors had no factors, and recomputed ones must stay near them
         return Calibration(largest_alpha=largest_alpha)
     is_self_energy = solved.block.compressor.data.statistics == "fermion" and settings.constant is not None
-    factors = OF_SCALAR if solved.block.size == 1 else OF_LARGE_MATRIX if solved.is_large else OF_MATRIX
+    of_matrix = OF_LARGE_MATRIX if solved.is_large else OF_MATRIX
+    factors = OF_SCALAR if solved.block.size == 1 else of_matrix
     return replace(factors, largest_alpha=largest_alpha, as_self_energy=is_self_energy)

@@ -40,10 +40,13 @@ class Admissible:
             measurement = replace(measurement, rows=measurement.rows - constant_rows(data, settings.constant))
         fits_constant = isinstance(settings.constant, str) and bool(data._constant_kernel().any())
         is_self_energy = data.statistics == "fermion" and settings.constant is not None
-        measurement, _, noise = fit_noise(measurement, fits_constant=fits_constant, is_self_energy=is_self_energy)
+        measurement, compressor, noise = fit_noise(
+            measurement, fits_constant=fits_constant, is_self_energy=is_self_energy
+        )
         # A static term of either sign would cancel any weight at ω = 0. It is a weight itself, and so positive.
         has_static_term = fits_constant and data._constant_is_static
-        compressor = Compressor(measurement, fits_constant and not has_static_term)
+        if has_static_term:
+            compressor = Compressor(measurement, fits_constant=False)
 
         pilot = fit_pilot(measurement.counted_once(), compressor, even=False)
         energy = np.sqrt(compressor.thermal * data._reach())

@@ -144,7 +144,7 @@ class Modes:
         on_skeleton = channel.on_skeleton / noise
         response = self._allowed_response(on_skeleton, sample, function)
         rotation, signal, _ = np.linalg.svd(response * np.sqrt(shares), full_matrices=False)
-        target = rotation.T @ (channel.functionals() @ measurement.rows[:, function]) / noise
+        target = rotation.T @ channel.compress(measurement.rows[:, [function]])[:, 0] / noise
         # What a stated symmetry forbids has no response. Its data say nothing of the spectrum.
         exists = signal >= ROUNDING * signal[0]
         return _FunctionModes(
