@@ -118,7 +118,7 @@ def matrices(against):
 
 def points(_):
     print_header("frequencies of a scalar", "`maxent`", "memory")
-    for count in (1_000, 10_000, 100_000):
+    for count in (1_000, 10_000, 100_000, 1_000_000):
         own = in_own_process(measure_points, count)
         print_row(f"{count:,}", f"{own['seconds']:.2f} s", own["memory"])
 

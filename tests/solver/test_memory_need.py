@@ -27,6 +27,14 @@ def test_too_many_points(small_machine):
         mx.maxent(mx.MatsubaraData(bands(1, 300_000)[:, 0, 0], 10))
 
 
+def test_the_check_of_parity_and_the_auxiliary_method_need_more_for_each_point(small_machine):
+    g = mx.MatsubaraData(bands(1, 10_000)[:, 0, 0], 10)
+    with pytest.raises(mx.InputError, match=r"10,000 points needs about 0\.4 GB"):
+        mx.maxent(mx.nambu(g, abs(g.values) ** 2 / 10))
+    with pytest.raises(mx.InputError, match=r"10,000 points needs about 0\.8 GB"):
+        mx.maxent(mx.MatsubaraData(bands(2, 10_000), 10), "auxiliary")
+
+
 def test_too_large_a_matrix(small_machine):
     with pytest.raises(mx.InputError, match=r"256×256 matrix needs about .* one at a time"):
         mx.maxent(mx.MatsubaraData(bands(256, 8), 10))

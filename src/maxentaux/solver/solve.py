@@ -41,7 +41,7 @@ _NO_CONSTANT = {
 
 def solve(data: Data, settings: Settings) -> Solution:
     _require_usable(data)
-    require_memory_for_data(data)
+    require_memory_for_data(data, is_auxiliary=settings._is_auxiliary)
     signed_shape = data.values.shape[1:] if settings.signed else None
     notes = zero_temperature.remarks(data._thermal, data._is_one_sided) if data._is_cold else []
     if settings.signed:
