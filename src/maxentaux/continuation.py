@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import ContinuationWarning, InputError
+from maxentaux.estimate import Estimate
 from maxentaux.progress import announce, showing
 from maxentaux.solver.checks import run_checks
 from maxentaux.solver.linear_algebra import positive_part
@@ -60,13 +61,13 @@ def maxent(
     settings: Settings | None = None,
     grid: ArrayLike | None = UNSET,
     default_model: str | ArrayLike | Spectrum | None = UNSET,
-    norm: ArrayLike | None = UNSET,
-    moments: ArrayLike | None = UNSET,
+    norm: ArrayLike | Estimate | None = UNSET,
+    moments: ArrayLike | Estimate | None = UNSET,
     alpha: str | float = UNSET,
     entropy: str | float = UNSET,
     symmetry: str | Collection[str] = UNSET,
     preblur: float | None = UNSET,
-    constant: str | ArrayLike | None = UNSET,
+    constant: str | ArrayLike | Estimate | None = UNSET,
     fast: bool = UNSET,
     signed: bool = UNSET,
     at_infinity: str | ArrayLike | None = UNSET,
@@ -84,7 +85,7 @@ def maxent(
         settings: All choices at once. A keyword that is given overrides its field.
         grid: The real frequencies to solve on.
         default_model: "flat", "gaussian", values on `grid`, or an earlier result.
-        norm: The known ∫A dω.
+        norm: The known ∫A dω. This, `moments` and `constant` take an `Estimate` where they were measured.
         moments: The known ∫ωA dω, ∫ω²A dω, ….
         alpha: The weight of the entropy, or the name of a rule for it.
         entropy: "shannon", "burg", or a number q ≥ 1 between them.
@@ -130,14 +131,14 @@ def maxent(
 @_entry_point
 def self_energy(
     sigma: Data,
-    constant: str | ArrayLike | Settings | None = UNSET,
+    constant: str | ArrayLike | Estimate | Settings | None = UNSET,
     *,
     settings: Settings | None = None,
     method: str = UNSET,
     grid: ArrayLike | None = UNSET,
     default_model: str | ArrayLike | Spectrum | None = UNSET,
-    norm: ArrayLike | None = UNSET,
-    moments: ArrayLike | None = UNSET,
+    norm: ArrayLike | Estimate | None = UNSET,
+    moments: ArrayLike | Estimate | None = UNSET,
     alpha: str | float = UNSET,
     entropy: str | float = UNSET,
     symmetry: str | Collection[str] = UNSET,

@@ -13,6 +13,7 @@ import numpy as np
 
 from maxentaux.data.arrays import equal
 from maxentaux.data.types import Data
+from maxentaux.estimate import Estimate
 from maxentaux.solver.settings import Settings
 
 DATA = "data"
@@ -79,6 +80,8 @@ def _digest(*values: Any) -> str:
         if isinstance(value, np.ndarray):
             digest.update(f"{value.dtype}{value.shape}".encode())
             digest.update(value.tobytes())
+        elif isinstance(value, Estimate):
+            digest.update(_digest(value.value, value.error).encode())
         else:
             digest.update(f"{value!r};".encode())
     return digest.hexdigest()[:_DIGITS]

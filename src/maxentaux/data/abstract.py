@@ -170,7 +170,7 @@ class Data(EqualByValue, ABC):
         return np.arange(self._rows_per_point * len(self.values)).reshape(self._rows_per_point, -1)
 
     def _smooth_coordinate(self) -> Array | None:
-        """One for each point, in which any signal is locally a polynomial; None if there is none."""
+        """One for each point, such that the kernel is analytic up to π/2 from its real axis; None if there is none."""
         return None
 
     def _distance_from_end(self) -> Array | None:

@@ -1,6 +1,8 @@
 """Where a function stands in the program that computed it. An export puts it back there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from maxentaux.data.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +24,7 @@ class Origin:
         subtracted: The constant that the file has taken out: Σ is the values plus this.
         stated_constant: Σ∞, as the file states it.
         double_counting: As the file states it.
+        moments: Σ∞ and the weight of Σ as the solver measured them, of shape (2, d, d). They enter a continuation.
     """
 
     impurity: int = 0
@@ -30,3 +33,4 @@ class Origin:
     subtracted: float = 0.0
     stated_constant: float | None = None
     double_counting: float | None = None
+    moments: Array | None = field(default=None, compare=False)

@@ -37,7 +37,7 @@ def load_archive(
         source: A file, or "FILE:PART" to choose among quantities or iterations. In the part, * stands
             for any text, as in "run.h5:dmft-last/ineq-*/giw".
         self_energy: Take the file's self-energy, and mark the data as one.
-        iterations: Average this many iterations, at least four, and take the errors from their scatter.
+        iterations: Average this many iterations, at least three, and take the errors from their scatter.
         **load_options: Those of `load`, for every function.
 
     Returns:

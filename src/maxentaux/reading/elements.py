@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,10 @@ def keep_element(function: StatedFunction, element: tuple[Any, ...]) -> None:
         function.covariance = function.covariance[element]
     if function.bins is not None:
         function.bins = function.bins[:, :, *element]
+    moments = function.origin.moments
+    if moments is not None:
+        is_diagonal = len(element) == 2 and np.array_equal(*element) and np.ndim(element[0]) == 0
+        function.origin = replace(function.origin, moments=moments[:, *element, None, None] if is_diagonal else None)
 
 
 def _parse_element(element: str | int | Sequence[int], shape: tuple[int, ...]) -> tuple[int, ...]:

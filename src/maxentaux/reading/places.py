@@ -3,6 +3,7 @@
 solid_dmft    DMFT_results/it_7/Sigma_freq_0/up_0
 DCore         dmft_out/Sigma_iw/ite7/sh0/up
 w2dynamics    dmft-007/ineq-001/siw/0/1
+TRIQS         Sigma-7/up, as in its tutorials; with an underscore the number counts impurities
 """
 
 import math
@@ -19,7 +20,7 @@ _IMPURITY_WORDS = "ineq|sh|shell|imp|impurity"
 _ONLY_COUNTS = re.compile(rf"(?:{_ITERATION_WORDS}|{_IMPURITY_WORDS})[-_]?[0-9*]+")
 
 _NUMBERED_ITERATION = re.compile(
-    rf"(?P<stem>.*(?<![a-z])(?:{_ITERATION_WORDS})[-_]?)(?P<number>[0-9]{{1,9}})",
+    rf"(?P<stem>.*(?<![a-z])(?:{_ITERATION_WORDS})[-_]?|(?:Sigma|G|G0|Delta)(?:_[a-z]+)*-)(?P<number>[0-9]{{1,9}})",
     re.IGNORECASE,
 )
 _STEM_OF_LAST_ITERATION = {"last_iter": "it_", "dmft-last": "dmft-", "stat-last": "stat-"}

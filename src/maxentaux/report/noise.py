@@ -30,7 +30,7 @@ def noise_statements(spectrum: Spectrum) -> list[str]:
     noise = spectrum.noise
     if noise is None:
         return []
-    return [*_what_was_kept(noise), *describe(noise, spectrum.fit.error, signed=spectrum.settings.signed)]
+    return [*_what_was_kept(noise), *describe(noise, spectrum.fit.error)]
 
 
 def _what_was_kept(noise: NoiseFound) -> list[str]:

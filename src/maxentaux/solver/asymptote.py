@@ -55,7 +55,7 @@ def without_asymptote(data: Data, settings: Settings, notes: list[str]) -> tuple
     """The problem for χ, and the way back. The `settings` have matrices of the data's size."""
     if data.statistics != "boson":
         raise InputError("at_infinity is for bosons. For Σ∞ give constant, or use self_energy (--self-energy).")
-    if isinstance(settings.at_infinity, str) and isinstance(settings.constant, str):
+    if isinstance(settings.at_infinity, str) and settings._fits_constant:
         raise InputError(
             "at_infinity and constant cannot both be fitted. Give one as a number, or leave out the frequency "
             "zero, which is all that a static term changes."
@@ -119,7 +119,7 @@ def _likelier_sign(data: Data, settings: Settings) -> int:
 
 def _chi2_by_sign(data: Data, *, fits_constant: bool) -> dict[int, float]:
     """Of a rough positive fit to the trace, and to its opposite."""
-    measurement = measure(data._replace(bins=None), [])
-    compressor = Compressor(measurement, fits_constant)
+    measurement = measure(data._replace(bins=None), [], Settings(constant="fit" if fits_constant else None))
+    compressor = Compressor(measurement)
     traces = {sign: CompressedTrace(replace(measurement, rows=sign * measurement.rows), compressor) for sign in (1, -1)}
     return {sign: trace.closest(good_chi2=np.inf).chi2 for sign, trace in traces.items()}

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from maxentaux.estimate import Estimate
 from maxentaux.progress import announce
 from maxentaux.solver.compression.block import Block
-from maxentaux.solver.diagnosis import not_semidefinite
+from maxentaux.solver.diagnosis import no_positive_spectrum
 from maxentaux.solver.newton.alpha_path import Mixture, Optimum, polished, solve_at
 from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.noise.positivity import ABSORBED, MARGINAL
@@ -17,7 +18,6 @@ from maxentaux.solver.priors.grid_search import GridSearch, GridTrial, no_conver
 from maxentaux.solver.priors.pilot import Pilot
 from maxentaux.solver.priors.selection import AlphaSearch, average, compete, search_alpha
 from maxentaux.solver.priors.sharp import beside
-from maxentaux.solver.priors.spikes import without_spikes
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.solved_block import SolvedBlock
 from maxentaux.solver.task import Task
@@ -35,7 +35,6 @@ class BlockSolver:
         self.pilot = pilot
         self.settings = task.settings
         self.notes = task.notes
-        self._noise_is_hidden = task.noise_is_hidden and not task.settings.signed
         self._grids = GridSearch(block, pilot, task.settings)
         self._fits = ParametricFits(block, pilot, task)
 
@@ -57,10 +56,6 @@ class BlockSolver:
             misfit = _share_missed(closest)
             self._refuse_hopeless(misfit, closest)
             dual, inflation, first = self._at_believable_noise(trial, closest)
-        if self._noise_is_hidden and self.settings.alpha == "auto":
-            factor, first = without_spikes(first, dual, trial.candidates.first())
-            dual = dual.with_noise(factor)
-            inflation *= factor
 
         mixture, plausible = self._averages(trial, dual, first)
         announce("lines and damped poles")
@@ -118,7 +113,6 @@ class BlockSolver:
             mixture=[(optimum, 1.0)],
             plausible=[],
             unadapted=optimum,
-            inflation=discrete.inflation,
             curve=as_triangles(discrete.poles, self.pilot.thermal, trial.problem.grid),
             poles=discrete.poles,
             overruled=discrete.overruled,
@@ -139,6 +133,8 @@ class BlockSolver:
         return apply_rule(self.settings.alpha, dual, candidate.prior, self.block.scatter(), self.notes)
 
     def _moments_conflict(self, trial: GridTrial) -> bool:
+        if isinstance(self.settings.constant, Estimate):
+            return True
         if not self._grids.moments:
             return False
         return self._grids.trial(trial.problem.grid, moments={}).is_clearly_closer_than(trial)
@@ -157,7 +153,7 @@ class BlockSolver:
         settings = self.settings
         unrestricted = Settings(method=settings.method, constant=settings.constant, fast=settings.fast)
         if misfit > HOPELESS and _over_noise(closest) > FAR_BEYOND_NOISE and settings == unrestricted:
-            raise not_semidefinite()
+            raise no_positive_spectrum(self.block.size)
 
 
 def _over_noise(closest: Optimum) -> float:

@@ -35,8 +35,11 @@ SHORTEST_GAP = 1.5  # steps of τ: times that leave out just the end point, or l
 MOST_DECAY_IN_GAP = 2.5  # weight that has decayed by e^(−2.5), to a twelfth, is hard to see
 
 
+_NOT_GROWN = "No stated errors had to grow."
+
+
 def run_checks(solution: Solution) -> tuple[Check, ...]:
-    checks = [_chi2, _autocorrelation, _positivity, check_norm]
+    checks = [_chi2, _stated_errors, _autocorrelation, _positivity, check_norm]
     if solution.settings.signed:
         checks.remove(_positivity)
     # A spectrum that is zero has no shape to doubt.
@@ -68,6 +71,23 @@ def _chi2(solution: Solution) -> Check:
         "The settings keep the spectrum from fitting. Check alpha, the grid, the default model and any stated "
         "symmetry, or leave them out.",
     )
+
+
+def _stated_errors(solution: Solution) -> Check:
+    """How far they had to grow: to match the scatter, and then until a positive spectrum fitted."""
+    of_scatter = max(solution.noise.scale, 1) if solution.noise.source != "bins" else 1.0
+    growth = of_scatter * solution.misfit.factor if solution.measurement.stated else 1.0
+    remedy = (
+        "Check that the points and beta belong to the values. Else the data have a systematic error, such as a "
+        "Trotter or a truncation error, or a part that changes sign: leave out the points that it affects."
+    )
+    if of_scatter > solution.misfit.factor:
+        remedy = (
+            "The values scatter more than their errors allow. Check that these are standard deviations and not "
+            "variances, and that the points and beta belong to the values; or leave the errors out."
+        )
+    finding = f"The stated errors must grow {growth:.3g}-fold before a spectrum fits."
+    return _check("stated_errors", growth <= FAR_ABOVE_STATED, growth, finding if growth > 1 else _NOT_GROWN, remedy)
 
 
 def _autocorrelation(solution: Solution) -> Check:
@@ -102,7 +122,7 @@ def _independent_numbers(solution: Solution) -> int:
 def _positivity(solution: Solution) -> Check:
     """What no positive spectrum fits, and a part that is not Hermitian where the data must be."""
     data = solution.measurement.data
-    share = max(solved.misfit for solved in solution.blocks)
+    share = max(solution.misfit.share, *(solved.misfit for solved in solution.blocks))
     if data._is_hermitian:
         matrices = as_matrices(data.values)
         skew = np.linalg.norm(matrices - dagger(matrices)) / 2

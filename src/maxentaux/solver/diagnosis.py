@@ -32,7 +32,14 @@ class NoSpectrumError(InputError):
     """A refusal that one of the usual mistakes may explain."""
 
 
-def not_semidefinite() -> NoSpectrumError:
+def no_positive_spectrum(size: int) -> NoSpectrumError:
+    if size == 1:
+        return NoSpectrumError(
+            "No positive spectrum fits this scalar function. Check that the points and beta belong to the values, and "
+            "leave out any points with a systematic error, such as the earliest times of a lattice correlator. "
+            f"Or its weight changes sign, as that of an anomalous or off-diagonal function does. {WHOLE_MATRIX} "
+            "A self-energy needs self_energy(), or --self-energy."
+        )
     return NoSpectrumError(
         "No positive semidefinite spectrum comes near these data. Check the signs and sizes of the elements: "
         "in a Nambu matrix G₂₂(iω) = −G(−iω), and F is on the same scale as G. nambu(g, f) builds it."

@@ -11,7 +11,7 @@ from maxentaux.data import Data
 from maxentaux.errors import InputError
 
 # In bytes.
-PER_ROW = 700  # the interpolation of the kernel, and its factorisation for each noise
+PER_ROW = 400  # the interpolation of the kernel, and its factorisation for each noise
 PER_ROW_TO_CHECK_PARITY = 20_000  # the check that F is even in frequency takes the whole kernel, in several copies
 PER_NUMBER_IF_AUXILIARY = 10_000  # the draws of noise that the auxiliary functions share
 PER_NUMBER = 60  # the data, their errors and their residuals

@@ -23,7 +23,6 @@ from maxentaux.solver.poles.damped import fit_damped
 from maxentaux.solver.poles.discrete import Curve
 from maxentaux.solver.poles.lines import fit_lines, lines_at_peaks
 from maxentaux.solver.poles.listed import ListedPoles, SharpFeature
-from maxentaux.solver.poles.precise import at_full_precision
 from maxentaux.solver.poles.search import DiscreteSpectrum, PoleSearch, listed_damped
 from maxentaux.solver.poles.separable import Setting
 from maxentaux.solver.poles.shapes import DampedPoles, Lines
@@ -101,7 +100,7 @@ class ParametricFits:
         if not self._applies or (self._block.size > LARGEST_BLOCK and not self.insists):
             return Blend(mixture=others, plausible=doubted)
         fits, goal = self._smooth_fits(trial, others, inflation)
-        judgements = [judged(fit, trial.candidates, dual, others, (fit.chi2 - goal) / self._slack) for fit in fits]
+        judgements = [judged(fit, trial.candidates, dual, others, fit.chi2 - goal) for fit in fits]
         models = [model for model in judgements if model is not None]
         plausible = fitted.for_errors(models, doubted)
 
@@ -127,8 +126,7 @@ class ParametricFits:
     def _smooth_fits(self, trial: GridTrial, others: Mixture, inflation: float) -> tuple[list[SmoothFit], float]:
         """And the χ² of a good fit."""
         leading, _ = others[0]
-        is_refined = self._setting.transfer.block is not self._block
-        goal = self._setting.transfer.modes if is_refined else max(leading.chi2, 1) * inflation**2
+        goal = max(leading.chi2, 1) * inflation**2
         fits: list[SmoothFit | None] = []
         if not self.insists:
             fits.append(fit_lines(self._setting, trial.problem, mean_weights(others), goal))
@@ -181,8 +179,7 @@ class ParametricFits:
 
     @cached_property
     def _setting(self) -> Setting:
-        block = at_full_precision(self._block) if self._task.is_at_floor else self._block
-        return Setting(transfer=Transfer(block), norm=self._pilot.norm)
+        return Setting(transfer=Transfer(self._block), norm=self._pilot.norm)
 
     @property
     def _signal(self) -> float:
@@ -190,11 +187,5 @@ class ParametricFits:
         return float(np.linalg.norm(self._setting.transfer.target))
 
     @cached_property
-    def _slack(self) -> float:
-        """The variance of the measurement over that at full precision."""
-        precise = self._setting.transfer.block.measurement
-        return float(self._block.measurement.variance.min() / precise.variance.min())
-
-    @cached_property
     def _search(self) -> PoleSearch:
-        return PoleSearch(setting=self._setting, slack=self._slack, moments=known_moments(self._task.settings))
+        return PoleSearch(setting=self._setting, moments=known_moments(self._task.settings))

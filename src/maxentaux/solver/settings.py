@@ -8,6 +8,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number
 from maxentaux.errors import InputError
+from maxentaux.estimate import Estimate
 
 METHODS = ("matrix", "poles", "auxiliary", "auxiliary-symmetric")
 ALPHA_RULES = ("auto", "kink", "curvature", "historic", "classic", "bryan")
@@ -19,7 +20,7 @@ FEWEST_NODES = 5  # of a grid: fewer cannot hold a peak and its flanks
 
 @dataclass(frozen=True, eq=False)
 class Settings(EqualByValue):
-    """The keywords of `maxent`, checked. Every field is None, a bool, a number, a string, strings or an array.
+    """The keywords of `maxent`, checked. `norm`, `moments` and `constant` take an `Estimate` where they were measured.
 
     Attributes:
         method: "matrix" continues the whole matrix at once, with poles where the data show them, and "poles"
@@ -54,13 +55,13 @@ class Settings(EqualByValue):
     method: str = "matrix"
     grid: Array | None = None
     default_model: str | Array = "auto"
-    norm: Array | None = None
-    moments: Array | None = None
+    norm: Array | Estimate | None = None
+    moments: Array | Estimate | None = None
     alpha: str | float = "auto"
     entropy: str | float = "auto"
     symmetry: str | tuple[str, ...] = "auto"
     preblur: float | None = None
-    constant: str | Array | None = None
+    constant: str | Array | Estimate | None = None
     fast: bool = False
     signed: bool = False
     at_infinity: str | Array | None = None
@@ -70,8 +71,8 @@ class Settings(EqualByValue):
             "method": checked_choice(self.method, "method", METHODS),
             "grid": None if self.grid is None else _checked_grid(self.grid),
             "default_model": _checked_default_model(self.default_model),
-            "norm": None if self.norm is None else finite_array(self.norm, "norm"),
-            "moments": None if self.moments is None else finite_array(self.moments, "moments"),
+            "norm": None if self.norm is None else _checked_known(self.norm, "norm"),
+            "moments": None if self.moments is None else _checked_known(self.moments, "moments"),
             "alpha": _choice_or_number(self.alpha, "alpha", ALPHA_RULES),
             "entropy": _checked_entropy(self.entropy),
             "symmetry": _checked_symmetry(self.symmetry),
@@ -90,6 +91,11 @@ class Settings(EqualByValue):
     @property
     def _stated_symmetries(self) -> tuple[str, ...]:
         return () if isinstance(self.symmetry, str) else self.symmetry
+
+    @property
+    def _fits_constant(self) -> bool:
+        """Freely, or around a measured value."""
+        return isinstance(self.constant, str | Estimate)
 
     @property
     def _has_automatic_model(self) -> bool:
@@ -136,8 +142,26 @@ def _choice_or_array(value: Any, name: str, choices: tuple[str, ...]) -> str | A
     return checked_choice(value, name, choices) if isinstance(value, str) else finite_array(value, name)
 
 
-def _checked_constant(value: Any, name: str) -> str | Array | None:
-    return None if value is None else _choice_or_array(value, name, ("fit",))
+def _checked_known(known: Any, name: str) -> Array | Estimate:
+    """A list of estimates becomes one, and an estimate without any error a plain value."""
+    if isinstance(known, list | tuple) and any(isinstance(each, Estimate) for each in known):
+        items = [each if isinstance(each, Estimate) else Estimate(each, 0.0) for each in known]
+        known = Estimate([each.value for each in items], [each.error * np.ones(np.shape(each.value)) for each in items])
+    if not isinstance(known, Estimate):
+        return finite_array(known, name)
+    value = finite_array(known.value, name)
+    error = finite_array(known.error, f"The error of {name}", real=True)
+    if error.shape not in ((), value.shape) or np.any(error < 0):
+        raise InputError(f"The error of {name} must not be negative, and be one number or have the shape of the value.")
+    return Estimate(value, np.asarray(error * np.ones(value.shape))) if error.any() else value
+
+
+def _checked_constant(value: Any, name: str) -> str | Array | Estimate | None:
+    if isinstance(value, str):
+        return checked_choice(value, name, ("fit",))
+    if name == "at_infinity" and isinstance(value, Estimate):
+        raise InputError("at_infinity takes no error. Give its value, or 'fit'.")
+    return None if value is None else _checked_known(value, name)
 
 
 def _checked_default_model(model: Any) -> str | Array:

@@ -10,7 +10,8 @@ from maxentaux.data.components import to_components, to_matrices
 from maxentaux.solver.asymptote import Asymptote
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.linear_algebra import positive_part, real_if_possible
-from maxentaux.solver.noise.measurement import Measurement, constant_rows
+from maxentaux.solver.noise.measurement import Measurement
+from maxentaux.solver.noise.positivity import Misfit
 from maxentaux.solver.noise.residuals import Residuals, autocorrelation
 from maxentaux.solver.records import AlphaScan, Fit, NoiseFound
 from maxentaux.solver.settings import Settings
@@ -41,13 +42,9 @@ class Solution:
     notes: tuple[str, ...]
     symmetries: tuple[str, ...]
     noise: NoiseFound
+    misfit: Misfit = Misfit()
     signed_shape: tuple[int, ...] | None = None
     asymptote: Asymptote | None = None
-
-    @property
-    def inflation(self) -> float:
-        """The errors that are reported, over those of `measurement`. An α of the user's refers to the latter."""
-        return max(solved.inflation for solved in self.blocks) if self.settings.alpha == "auto" else 1.0
 
     @property
     def is_auxiliary(self) -> bool:
@@ -64,7 +61,7 @@ class Solution:
     @cached_property
     def residuals(self) -> Residuals:
         is_real = "real" in self.settings._stated_symmetries
-        return Residuals(self.measurement, fits_constant=self.compressor.fits_constant, real=is_real)
+        return Residuals(self.measurement, real=is_real)
 
     @property
     def omega(self) -> Array:
@@ -87,8 +84,7 @@ class Solution:
     @cached_property
     def constant(self) -> Array:
         """Shape (d, d)."""
-        known = self.settings.constant if isinstance(self.settings.constant, np.ndarray) else 0.0
-        return known + to_matrices(self.residuals.constant(self.rows))
+        return to_matrices(self.measurement.subtracted + self.residuals.constant(self.rows))
 
     @property
     def constant_and_value_at_infinity(self) -> tuple[Array, Array | None]:
@@ -100,19 +96,18 @@ class Solution:
     @cached_property
     def fit(self) -> Fit:
         data = self.measurement.data
-        rows = self.rows + constant_rows(data, self.constant)
+        rows = self.rows + np.outer(data._constant_kernel(), to_components(self.constant[None]).real)
         values = to_matrices(data._from_rows(rows)).reshape(data.values.shape)
         if self.asymptote is not None:
             values = self.asymptote.restored(values)
         heaviest = max(self.blocks, key=lambda solved: solved.pilot.norm * solved.block.size)
         optima = [member for solved in self.blocks for member in solved.mixture]
-        alpha_unit = (heaviest.inflation / self.inflation) ** 2 if self.settings.alpha == "auto" else 1.0
         return Fit(
             values=self._as_given(values if np.iscomplexobj(data.values) else values.real),
-            error=self.inflation * self._as_given(self.measurement.element_errors()),
-            chi2=self._chi2(self.rows),
-            noise_scale=self._noise_scale,
-            alpha=float(heaviest.leading.alpha * alpha_unit),
+            error=self._as_given(self.measurement.element_errors()),
+            chi2=self.residuals.chi2(self.rows),
+            noise_scale=self.noise.scale * self.noise.misfit if self.measurement.stated else 1.0,
+            alpha=float(heaviest.leading.alpha * heaviest.inflation**2),
             good_parameters=float(sum(share * optimum.good_parameters for optimum, share in optima)),
             autocorrelation=autocorrelation(self.residuals.whitened(self.rows), LAGS),
         )
@@ -126,7 +121,7 @@ class Solution:
         spectra = self.assembly.components(curves, omega)
         return AlphaScan(
             alpha=self.fit.alpha * 10 ** decades[:count],
-            chi2=np.array([self._chi2(self._transformed(omega, spectrum)) for spectrum in spectra]),
+            chi2=np.array([self.residuals.chi2(self._transformed(omega, spectrum)) for spectrum in spectra]),
             values=self.like_data(to_matrices(spectra)),
             chosen=int(np.argmin(abs(decades))),
         )
@@ -144,16 +139,6 @@ class Solution:
         if self.signed_shape is None:
             return matrices
         return matrices[..., 0, 1].reshape(matrices.shape[:-2] + self.signed_shape)
-
-    @property
-    def _noise_scale(self) -> float:
-        if not self.measurement.stated:
-            return 1.0
-        before_solving = self.noise.scale * self.noise.misfit / max(solved.inflation for solved in self.blocks)
-        return before_solving * self.inflation
-
-    def _chi2(self, rows: Array) -> float:
-        return self.residuals.chi2(rows) / self.inflation**2
 
     def _transformed(self, omega: Array, components: Array) -> Array:
         order = max(solved.problem.quadrature_order for solved in self.blocks)

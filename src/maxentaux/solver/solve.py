@@ -1,22 +1,18 @@
 """From data and settings to a solution, by the method that the settings name."""
 
+from contextlib import suppress
 from dataclasses import replace
-
-import numpy as np
 
 from maxentaux.data import Data, zero_temperature
 from maxentaux.data.builders.off_diagonal import off_diagonal_matrix
-from maxentaux.errors import InputError
+from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.progress import announce
 from maxentaux.solver.asymptote import without_asymptote
 from maxentaux.solver.diagnosis import NoSpectrumError, diagnosed
-from maxentaux.solver.matrix_settings import with_matrices
+from maxentaux.solver.matrix_settings import with_known_of_data, with_matrices
 from maxentaux.solver.memory_need import require_memory_for_data
 from maxentaux.solver.noise.account import describe
-from maxentaux.solver.noise.fit import fit_noise
-from maxentaux.solver.noise.measurement import constant_rows
-from maxentaux.solver.noise.stated import measure
-from maxentaux.solver.records import NoiseFound
+from maxentaux.solver.noise.settle import settle_noise
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.signed.method import signed_settings, solve_signed
 from maxentaux.solver.solution import Solution
@@ -26,8 +22,6 @@ from maxentaux.solver.structure.matrix_method import solve_matrix
 from maxentaux.solver.task import Task
 from maxentaux.solver.threads import one_thread
 
-# Of the variance. Only a filter or a compact basis leaves so little white noise, and can hide the rest.
-MOSTLY_SMOOTH = 0.9
 FEWEST_POINTS = 4  # fewer say little beyond the norm
 # Of the largest value. Its fourth power, which a squared variance reaches, must stay within double precision.
 SMALLEST_SIZE = 1e-60
@@ -40,6 +34,20 @@ _NO_CONSTANT = {
 
 
 def solve(data: Data, settings: Settings) -> Solution:
+    """What the data bring along is used unless they contradict it, as they do if they were changed afterwards."""
+    informed = with_known_of_data(settings, data)
+    if informed is settings:
+        return _solve(data, settings)
+    what = "The norm 1 of a Green function" if informed.constant is None else "The file's measured Σ∞ and weight"
+    with suppress(ConvergenceError):
+        solution = _solve(data, informed)
+        if not any(solved.moments_conflict for solved in solution.blocks):
+            return replace(solution, notes=(f"{what} entered the fit.", *solution.notes))
+    solution = _solve(data, settings)
+    return replace(solution, notes=(f"{what} did not enter the fit, since the data disagree.", *solution.notes))
+
+
+def _solve(data: Data, settings: Settings) -> Solution:
     _require_usable(data)
     require_memory_for_data(data, is_auxiliary=settings._is_auxiliary)
     signed_shape = data.values.shape[1:] if settings.signed else None
@@ -53,43 +61,30 @@ def solve(data: Data, settings: Settings) -> Solution:
     if settings.at_infinity is not None:
         data, settings, asymptote = without_asymptote(data, settings, notes)
         _require_usable(data)
-    fits_constant = _fits_constant(data, settings, notes)
-    announce("noise")
-    measurement = measure(data, notes)
-    if isinstance(settings.constant, np.ndarray):
-        measurement = replace(measurement, rows=measurement.rows - constant_rows(data, settings.constant))
+    if isinstance(settings.constant, str) and not data._constant_kernel().any():
+        notes.append(_NO_CONSTANT[data.statistics])
     with one_thread(), diagnosed(data, settings):
-        is_self_energy = data.statistics == "fermion" and settings.constant is not None
-        measurement, compressor, noise = fit_noise(
-            measurement, fits_constant=fits_constant, is_self_energy=is_self_energy
-        )
+        announce("noise")
+        settled = settle_noise(data, settings, notes)
         announce("blocks and symmetries")
-        task = Task(
-            measurement=measurement,
-            compressor=compressor,
-            settings=settings,
-            notes=[],
-            is_at_floor=measurement.is_at_floor,
-            noise_is_hidden=_is_hidden(noise),
-        )
+        task = Task(measurement=settled.measurement, compressor=settled.compressor, settings=settings, notes=[])
         blocks = _blocks(task)
         if not blocks:
             raise NoSpectrumError(
                 "The data are zero within their noise, so there is no spectrum to find. Check the errors."
             )
-    inflation = max(solved.inflation for solved in blocks)
-    noise = replace(noise, misfit=noise.misfit * inflation)
-    error = inflation * measurement.element_errors()
-    notes += describe(noise, error[:, 0, 1] if settings.signed else error, signed=settings.signed)
+    error = settled.measurement.element_errors()
+    notes += describe(settled.found, error[:, 0, 1] if settings.signed else error)
     notes += task.notes
     return Solution(
-        measurement=measurement,
-        compressor=compressor,
+        measurement=settled.measurement,
+        compressor=settled.compressor,
         settings=settings,
         blocks=blocks,
         notes=tuple(dict.fromkeys(notes)),  # several blocks may have made the same remark
         symmetries=tuple(task.symmetries),
-        noise=noise,
+        noise=settled.found,
+        misfit=settled.misfit,
         signed_shape=signed_shape,
         asymptote=asymptote,
     )
@@ -102,10 +97,6 @@ def _blocks(task: Task) -> list[SolvedBlock]:
     return solve_matrix(task) if as_whole else solve_auxiliary(task)
 
 
-def _is_hidden(noise: NoiseFound) -> bool:
-    return noise.source == "scatter" and (noise.smooth_share > MOSTLY_SMOOTH or noise.seam is not None)
-
-
 def _require_usable(data: Data) -> None:
     if not data.values.any():
         raise InputError("All values are zero. Check that the right column or group was read.")
@@ -114,13 +105,3 @@ def _require_usable(data: Data) -> None:
     largest = abs(data.values).max()
     if not SMALLEST_SIZE < largest < LARGEST_SIZE:
         raise InputError(f"The largest value is {largest:.3g}. Check the file, or rescale the data.")
-
-
-def _fits_constant(data: Data, settings: Settings, notes: list[str]) -> bool:
-    """Whether a fit of the constant was asked for, and the data contain it."""
-    if not isinstance(settings.constant, str):
-        return False
-    if not data._constant_kernel().any():
-        notes.append(_NO_CONSTANT[data.statistics])
-        return False
-    return True

@@ -14,8 +14,6 @@ class Task:
     Attributes:
         notes: Collects what is assumed.
         symmetries: Collects the names of those that the whole function has.
-        is_at_floor: The data may be more precise than the smallest error that `measurement` allows.
-        noise_is_hidden: Most of it lies where the scatter cannot show it, so that its size is a guess.
     """
 
     measurement: Measurement
@@ -23,8 +21,6 @@ class Task:
     settings: Settings
     notes: list[str]
     symmetries: list[str] = field(default_factory=list)
-    is_at_floor: bool = False
-    noise_is_hidden: bool = False
 
     @property
     def accepts_constant(self) -> bool:

@@ -55,7 +55,7 @@ def write_spectrum(group: Node, spectrum: Spectrum, *, with_errors: bool = True,
     _write_data(group.create_group("data"), spectrum.data)
     write_fields(group.create_group("structure"), structure)
     write_origin(group.create_group("structure/origin"), spectrum.structure.origin)
-    write_fields(group.create_group("settings"), fields_of(spectrum.settings))
+    write_fields(group.create_group("settings"), _plain_settings(spectrum.settings))
     write_fields(group.create_group("fit"), fields_of(spectrum.fit))
     write_fields(group.create_group("checks"), _columns_of_checks(spectrum.checks))
     if spectrum.noise is not None:
@@ -126,7 +126,7 @@ def _stored_spectrum(group: Node) -> Spectrum:
         at_infinity=finite_array(top.get("at_infinity", 0.0), "at_infinity")[()],
         screened=top.get("screened", False),
         data=_stored_data(hdf5.required(group, "data"), data | {"structure": structure}),
-        settings=Settings.from_options(settings),
+        settings=_stored_settings(settings),
         fit=fit,
         checks=_checks_of_columns(checks),
         symmetries=symmetries,
@@ -136,6 +136,23 @@ def _stored_spectrum(group: Node) -> Spectrum:
         _stored_scan=None if scan is None else record_of(read_fields(scan), AlphaScan),
         **about_errors,
     )
+
+
+def _plain_settings(settings: Settings) -> dict[str, Any]:
+    """An estimate is stored as NAME and NAME_error."""
+    plain = fields_of(settings)
+    for name, value in fields_of(settings).items():
+        if isinstance(value, Estimate):
+            plain |= {name: value.value, f"{name}_error": value.error}
+    return plain
+
+
+def _stored_settings(plain: dict[str, Any]) -> Settings:
+    options = dict(plain)
+    for name in plain:
+        if f"{name}_error" in plain:
+            options[name] = Estimate(plain[name], options.pop(f"{name}_error"))
+    return Settings.from_options(options)
 
 
 def _stored_poles(group: Node | None) -> Poles | None:

@@ -17,7 +17,7 @@ from maxentaux.data.types import DATA_TYPES, Axis, Data, Statistics
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
 
-FEWEST_BINS = 4  # these give an error to 40%
+FEWEST_BINS = 3  # these give an error to 50%, and the solver adds what neighbouring points show
 FEWEST_MERGED_BINS = 16  # these give it to 18%, and merging further would cost more than it corrects
 SIGNIFICANT = 3  # standard errors, by which a mean sign or an autocorrelation must differ from zero
 HARMLESS_AUTOCORRELATION = 0.05  # of neighbouring bins: it makes the errors too small by about 5%
@@ -68,7 +68,7 @@ def from_bins(
         raise InputError(f"axis is {axis!r}. Give 'time' or 'frequency', or 'legendre' without points.")
     samples = finite_array(bins, "bins")
     if samples.ndim not in (2, 4) or len(samples) < FEWEST_BINS:
-        raise InputError(f"bins has shape {samples.shape}. Give at least four bins along the first axis.")
+        raise InputError(f"bins has shape {samples.shape}. Give at least three bins along the first axis.")
 
     notes: list[str] = []
     if sign is not None:
@@ -124,7 +124,7 @@ def _inflation(samples: Array, notes: list[str]) -> float:
     if observed < max(error, HARMLESS_AUTOCORRELATION):
         return 1.0
     # A short run shows too little of it, by 3ρ/N.
-    correlation = min(observed / (1 - 3 / count), HIGHEST_AUTOCORRELATION)
+    correlation = min(observed / max(1 - 3 / count, 1 / count), HIGHEST_AUTOCORRELATION)
     lags = np.arange(1, count)
     variance = (count + 2 * (count - lags) @ correlation**lags) / count**2
     factor = float(np.sqrt(variance * (count - 1) / (1 - variance)))

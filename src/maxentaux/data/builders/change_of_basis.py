@@ -126,7 +126,7 @@ def _transformed(data: AnyData, rows: Array, note: str) -> AnyData:
         noise |= _uncertainty_of_mean(noise["bins"], []).keywords()
     elif data._uncertainty is not None:
         noise = _carried_uncertainty(data, data._uncertainty, rows, like=values).keywords()
-    origin = replace(data.structure.origin, blocks=())  # they are those of the old basis
+    origin = replace(data.structure.origin, blocks=(), moments=None)  # they are those of the old basis
     structure = replace(data.structure, nambu=data.structure.nambu and _keeps_blocks(rows), origin=origin)
     changed = data._with_values(values, notes=(*data.notes, note), structure=structure, **noise)
     changed._set(_given_points=data._given_points)

@@ -6,6 +6,7 @@ params.obs.json         partition/QUANTITY/ORBITAL/function/{real, imag}, for n 
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -113,6 +114,9 @@ class ComctqmcObservables(Format[TextFile]):
             self_energy=quantity in _SELF_ENERGIES,
             origin=Origin(blocks=(Block(name=orbital, size=1),), functions_in_file=len(orbitals)),
         )
+        if function.self_energy and member(document, f"partition/{part}/moments") is not None:
+            moments = numbers(document, f"partition/{part}/moments")
+            function.origin = replace(function.origin, moments=moments[:2, None, None])
         _add_beta(function, file.path, options)
         return function
 

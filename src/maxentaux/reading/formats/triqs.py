@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from maxentaux.data.arrays import Array, as_matrices, finite_array, positive_number
 from maxentaux.data.origin import Block, Origin
@@ -18,7 +19,7 @@ from maxentaux.reading.errors import NoSuchPartError, spelt
 from maxentaux.reading.limits import check_array_size, check_function_size
 from maxentaux.reading.momenta import named_index
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.places import impurity_in
+from maxentaux.reading.places import impurity_in, iteration_in
 from maxentaux.reading.product_mesh import ProductMesh
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import join_part
@@ -32,6 +33,7 @@ _OLD_TAGS = {"GfImFreq": "ImFreq", "GfImTime": "ImTime", "GfLegendre": "Legendre
 _HALF_BINS = 0  # the kind of time mesh in version 1.0 whose points are the centres of bins
 _LONGEST_LIST = 10_000  # characters of block names that are parsed
 _SELF_ENERGY = "Sigma"  # how its name begins in the solvers and in dft_tools
+_MOMENTS = "Sigma_moments"
 _USELESS_OPTIONS = ("columns", "bin_axis", "points")
 
 
@@ -79,7 +81,7 @@ class TriqsArchive(Format[Hdf5File]):
             function = _block_diagonal({part.rpartition("/")[2]: _read_gf(node)})
         else:
             function = _read_gf(node)
-        function.origin = replace(function.origin, impurity=impurity_in(part))
+        function.origin = replace(function.origin, impurity=impurity_in(part), moments=_moments(node, function))
         function.self_energy = _quantity_name(node).startswith(_SELF_ENERGY)
         return function
 
@@ -113,6 +115,31 @@ def _quantity_name(node: Node) -> str:
     """That of the BlockGf for one of its blocks."""
     named = node.parent if _holds_blocks(node.parent) else node
     return str(named.name).rpartition("/")[2]
+
+
+def _moments(node: Node, function: StatedFunction) -> Array | None:
+    """Σ∞ and the weight of a self-energy, from "Sigma_moments" beside its BlockGf. Earlier iterations have none."""
+    quantity = node if _holds_blocks(node) else node.parent
+    if not (_holds_blocks(quantity) and _quantity_name(node).startswith(_SELF_ENERGY)):
+        return None
+    iteration = iteration_in(_quantity_name(node))
+    others = filter(None, map(iteration_in, quantity.parent))
+    if iteration is not None and any(other.number > iteration.number for other in others):
+        return None
+    blocks = []
+    for block in function.origin.blocks:
+        stored = hdf5.child(quantity.parent, join_part(_MOMENTS, block.name))
+        if (
+            stored is None
+            or not hdf5.holds_numbers(stored)
+            or hdf5.Numbers(stored).shape != (2, block.size, block.size)
+        ):
+            return None
+        constant, weight = hdf5.Numbers(stored)[()]
+        # The solver subtracts the square of each element of Σ∞, where the square of the matrix belongs.
+        blocks.append([constant, weight + constant**2 - constant @ constant])
+    moments = np.array([block_diag(*of_blocks) for of_blocks in zip(*blocks, strict=True)])
+    return moments if np.isfinite(moments).all() else None
 
 
 def _parts_of_gf(path: str, gf: Node) -> list[Part]:

@@ -7,10 +7,13 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.data.components import to_matrices
 from maxentaux.solver.compression.channels import Channel, Compressor
+from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.newton.algebra import algebra_of
 from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.structure.allowed_components import AllowedComponents
 
+CEILING_TIMES = 33  # the bound from all times is only a little lower
+CEILING_ERRORS = 4  # which noise does not reach
 DECORRELATED_MODES = 10  # about as many as decide a spectrum
 
 
@@ -70,6 +73,25 @@ class Block:
     def components_of(self, matrices: Array) -> Array:
         """tr B_p M, of shape (P, ...), for Hermitian matrices M on the last two axes."""
         return np.tensordot(self.basis.conj(), matrices, ((1, 2), (-2, -1))).real
+
+    def ceiling(self, omega: Array) -> Array:
+        """The most weight that a node at each ω can have: min_τ |G(τ)/K(τ, ω)|, since K has one sign.
+
+        In a gap that is exponentially little. A default model that ignored it would need so small an α that the rest
+        of the spectrum would follow the noise.
+        """
+        measurement = self.measurement
+        data = measurement.data
+        diagonal = slice(self.size)
+        if data.axis != "time" or measurement.fits_constant or not measurement.rows[:, diagonal].any():
+            return np.full(len(omega), np.inf)
+        some = np.linspace(0, len(data.points) - 1, CEILING_TIMES).round().astype(int)
+        errors = np.sqrt(measurement.variance[some, diagonal])
+        largest = (abs(measurement.rows[some, diagonal]) + CEILING_ERRORS * errors).mean(1)
+        kernel = abs(data._kernel(omega, data.points[some]))
+        if self.mirrored:
+            kernel = (kernel + abs(data._kernel(-omega, data.points[some]))) / 2
+        return np.asarray(1 / ((kernel / largest[:, None]).max(0) + TINY))
 
     def scatter(self) -> Scatter:
         """What symmetry forbids is outside the smooth modes too, and is counted with the mean χ² of the rest."""

@@ -49,7 +49,7 @@ class Channel:
         return int(self.modes.shape[1])
 
     def compress(self, rows: Array) -> Array:
-        """QᵀW @ rows, for rows (m, k). It is blind to a fitted constant."""
+        """QᵀW @ rows, for rows (m, k). It is blind to a freely fitted constant."""
         return np.asarray(self.modes.T @ self.frame.of_rows(rows))
 
     def functionals(self, count: int | None = None) -> Array:
@@ -60,9 +60,9 @@ class Channel:
 class Compressor:
     """Makes the channels for one set of points, each once. `thermal` is πT."""
 
-    def __init__(self, measurement: Measurement, fits_constant: bool) -> None:
+    def __init__(self, measurement: Measurement) -> None:
         self.data: Data = measurement.data
-        self.fits_constant = fits_constant
+        self.fits_constant = measurement.fits_constant
         self.basis = KernelBasis.of(self.data, _kernel_tolerance(measurement))
         self.thermal = self.basis.thermal
         self._mirror = self.data._mirror()
@@ -111,6 +111,9 @@ class Compressor:
             columns = np.hstack([2 * constant / np.linalg.norm(constant), columns])
         span = strongest_span(columns, self.basis.tolerance)
         modes = span[:, 1:] if has_constant else span
+        if has_constant and np.isfinite(noise.constant_error):
+            # Along the constant, its error adds to the unit noise.
+            modes = np.hstack([span[:, :1] / np.hypot(1, noise.constant_error * np.linalg.norm(constant)), modes])
         on_skeleton = modes.T @ frame.of_nodes(self.basis.expansion)
         return Channel(parity=parity, frame=frame, span=span, modes=modes, on_skeleton=on_skeleton)
 
@@ -119,7 +122,7 @@ def _kernel_tolerance(measurement: Measurement) -> float:
     """In whole decades, so that similar data share a basis."""
     # A small element with small errors still needs the kernel to the precision of the large ones.
     magnitude = measurement.magnitude()
-    if measurement.data._is_one_sided:  # so do late times, where values and errors have decayed
+    if measurement.data._mirror_reverses_points:  # so do the times at which values and errors have decayed
         magnitude = np.full_like(magnitude, magnitude.max())
     signal = np.sqrt(magnitude**2 @ (1 / measurement.variance)).max()
     decades = np.ceil(np.log10(np.clip(signal, *SIGNAL_RANGE)))
@@ -138,6 +141,8 @@ def _proportion(noise: Noise, known: Noise) -> float | None:
     known_precision = 1 / known.deviation
     factor = float(known_precision.max() / precision.max())
     if np.any(abs(precision * factor - known_precision) > SAME_DEVIATION * known_precision):
+        return None
+    if not np.isclose(noise.constant_error, factor * known.constant_error, rtol=SAME_DEVIATION, atol=0):
         return None
     if _differ(noise.correlation, known.correlation):
         return None

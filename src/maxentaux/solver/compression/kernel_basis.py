@@ -42,10 +42,7 @@ class KernelBasis:
         self.tolerance = tolerance
         self.key = key
         self.thermal = data._thermal
-        count = len(data.values)
-        self.limit = BEYOND_REACH * max(data._reach(), LEAST_REACH * self.thermal)
-        if count > MANY_POINTS:
-            self.limit = min(self.limit, max(FARTHEST * self.thermal, data._reach()))
+        self.limit = frequency_limit(data)
         step = CONVERGENCE / (1 - np.log(tolerance))
         if data._is_one_sided:  # interpolation is worst where its nodes end, and there the spectrum need not
             step /= 2
@@ -62,10 +59,8 @@ class KernelBasis:
 
     def nodes(self, step: float) -> Array:
         """Frequencies out to the limit, evenly spaced in t and symmetric about zero, or from zero on."""
-        half = int(np.ceil(np.arcsinh(self.limit / self.thermal) / step))
-        first = 0 if self._data._is_one_sided else -half
-        nodes: Array = self.thermal * np.sinh(step * np.arange(first, half + 1))
-        return nodes
+        nodes = spaced_nodes(self.thermal, self.limit, step)
+        return nodes[nodes >= 0] if self._data._is_one_sided else nodes
 
     def skeleton(self, omega: Array) -> Array:
         return np.asarray(self._data._kernel(omega, self._points)[self._rows])
@@ -86,6 +81,18 @@ class KernelBasis:
     def transform(self, grid: Array, values: Array, order: int) -> Array:
         """The rows of the spectra (N, K) on a grid."""
         return self.expanded(self.integrals(grid, self.skeleton, order) @ values)
+
+
+def frequency_limit(data: Data) -> float:
+    """Up to which weight is looked for."""
+    limit = BEYOND_REACH * max(data._reach(), LEAST_REACH * data._thermal)
+    return min(limit, max(FARTHEST * data._thermal, data._reach())) if len(data.values) > MANY_POINTS else limit
+
+
+def spaced_nodes(thermal: float, limit: float, step: float) -> Array:
+    """Frequencies of both signs out to the limit, evenly spaced in t."""
+    half = int(np.ceil(np.arcsinh(limit / thermal) / step))
+    return np.asarray(thermal * np.sinh(step * np.arange(-half, half + 1)))
 
 
 def points_of_rows(points: Array, rows: Array) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """One block of the data laid on a grid: b ≈ Vᵀx with unit noise.
 
 The spectrum is linear between the nodes, and the unknown x_i = A(ω_i) Δω_i is the weight of node i. Vᵀ is the
-compressed kernel, averaged over the two cells of each node. A known moment ∫ωⁿA dω is one more, very precise, datum.
+compressed kernel, averaged over the two cells of each node. A known moment ∫ωⁿA dω is one more datum.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.estimate import Estimate
 from maxentaux.solver import piecewise
 from maxentaux.solver.compression.block import Block, ChannelGroup
 from maxentaux.solver.linear_algebra import triangular_factor
@@ -22,7 +23,7 @@ SPARE_MODES = 2  # beyond the last that the data show: these may hold signal jus
 
 ZERO_NODE = 1e-12  # of the grid's reach: the centre of np.arange is zero only to rounding
 
-MOMENT_ERROR = 1e-7  # the relative error that stands for a known moment
+MOMENT_ERROR = 1e-7  # the relative error that stands for an exact moment
 MOMENT_UNITS_IN_GRID = 4  # with ω in a quarter of the grid's extent, moments are about as large as the norm
 TWO_POINTS_UP_TO = 3e5  # the ratio of signal to noise up to which two Gauss points integrate a cell's kernel
 
@@ -57,11 +58,12 @@ class Problem:
         omega: The nodes whose weight is unknown.
         multiplicity: 2 for a node that stands for its mirror image too, else 1.
         measure: Δω of each, its mirror image included.
+        ceiling: The most weight that each can have.
         energy_scale: The root mean square frequency of the pilot.
         quadrature_order: The number of Gauss points in a cell.
     """
 
-    def __init__(self, block: Block, grid: Array, pilot: Pilot, *, closed: bool, moments: dict[int, Array]) -> None:
+    def __init__(self, block: Block, grid: Array, pilot: Pilot, *, closed: bool, moments: dict[int, Estimate]) -> None:
         self.block = block
         self.grid = grid
         self.energy_scale = float(np.hypot(pilot.effective_width, pilot.centre))
@@ -77,6 +79,7 @@ class Problem:
         self._total_weight = pilot.norm * block.size
         self._norm = self._total_weight / block.size
 
+        self.ceiling = block.ceiling(self.omega)
         targets = [block.compressed_rows(group) for group in block.groups]
         self.quadrature_order = _quadrature_order(targets, max(moments, default=0))
         self._kept = self._truncated(targets)
@@ -124,7 +127,7 @@ class Problem:
         *responses, of_moments = np.split(self._responses(), ends)
         # The scatter of each node's weight, for a spectrum with tails as 1/ω⁴.
         shares = self.measure / (1 + (self.omega / self.energy_scale) ** 2) ** 2
-        typical = self._norm * np.sqrt(shares / shares.sum())
+        typical = np.minimum(self._norm * np.sqrt(shares / shares.sum()), self.ceiling)
         kept = []
         for group, response, target in zip(groups, responses, targets, strict=True):
             if self._moments:
@@ -158,13 +161,18 @@ class Problem:
     def _known_moments(self) -> Array:
         """Shape (moments, P)."""
         components_of = self.block.components_of
-        return np.array([components_of(moment) / self._energy_unit**n for n, moment in self._moments.items()])
+        return np.array([components_of(moment.value) / self._energy_unit**n for n, moment in self._moments.items()])
 
     def _precision_of_moments(self, group: ChannelGroup) -> Array:
         """1/error in the channel's unit, as a column. An even moment says nothing of an odd component, and so on."""
         parity_of_moments = (-1.0) ** np.array(list(self._moments))
         applies = group.channel.parity * parity_of_moments >= 0
-        precision = group.factors[0] / (MOMENT_ERROR * self._total_weight)
+        shares = abs(self.block.basis[group.members]) ** 2
+        variances = [
+            np.tensordot(shares, each.error**2) / self._energy_unit ** (2 * n) for n, each in self._moments.items()
+        ]
+        errors = np.sqrt(np.add(variances, (MOMENT_ERROR * self._total_weight) ** 2))
+        precision = (group.factors / errors).min(1)
         return np.where(applies, precision, 0.0)[:, None]
 
     def _dual(self) -> Dual:

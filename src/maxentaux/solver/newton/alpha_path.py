@@ -14,8 +14,8 @@ from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.newton.entropy import Prior
 from maxentaux.solver.newton.iteration import NewtonResult, Point, Precision, default_field
 
-LOOSE = Precision(distance=3.0, gradient=3000.0, steps=25)  # for an optimum that only starts the next
-TIGHT = Precision(distance=0.05, gradient=1.0, steps=40)  # well within the errors
+LOOSE = Precision(distance=3.0, gradient=3000.0, steps=150)  # for an optimum that only starts the next
+TIGHT = Precision(distance=0.05, gradient=1.0, steps=150)  # well within the errors
 EXACT = Precision(distance=1e-6, gradient=1e-3, steps=200)  # for an α that the user or a rule names
 
 # Decades of α between optima. Longer strides need fewer optima, but more Newton steps for each.
@@ -23,8 +23,7 @@ COARSE_STRIDE = 1.5  # far from the fit
 FINE_STRIDE = 0.5  # near it, where the optima are averaged
 FIRST_ALPHA = 0.01  # times tr H: the data determine only their few strongest modes there
 SMALLEST_ALPHA = 1e-10  # over the norm: the field is then near the end of double precision
-MOST_FAILURES = 3  # of Newton's method on one path; each halves the stride
-RETREAT = 100  # the factor on a first α at which Newton's method fails
+MOST_FAILURES = 4  # of Newton's method in a row. It goes on from where it ended, which is still the best start.
 
 # The path has stalled if χ² has fallen by less than STALL_FALL while α fell by STALL_SPAN, nearly two decades.
 STALL_FALL = 1.3
@@ -121,7 +120,7 @@ def descend(
 ) -> Iterator[Optimum]:
     """Optima from α = `start` × tr H down: far apart and loosely converged until χ² is below `settle_below`.
 
-    The path ends where χ² no longer falls, or where Newton's method fails even with shorter strides.
+    The path ends where χ² no longer falls, or where Newton's method keeps failing.
     """
     point = _start_at_default_model(dual, prior)
     alpha = min(start * point.hessian_trace, largest_alpha)
@@ -133,11 +132,12 @@ def descend(
         if not settled and result.converged and result.chi2 < settle_below:
             settled = True
             result = result.point.minimised(alpha, tight)
+        point = result.point
         if not result.converged:
             failures += 1
-            alpha = np.sqrt(alpha * path[-1].alpha) if path else RETREAT * alpha
+            alpha /= 10**stride
             continue
-        point = result.point
+        failures = 0
         path.append(Optimum.of(result, settled))
         yield path[-1]
         if _has_stalled(path):
@@ -146,7 +146,7 @@ def descend(
         if not settled:
             decades_to_fit = math.log10(max(result.chi2 / max(settle_below, 1), 1))
             decades = min(COARSE_STRIDE, stride + decades_to_fit)
-        alpha /= 10 ** (decades / 2**failures)
+        alpha /= 10 ** (decades)
 
 
 def _has_stalled(path: list[Optimum]) -> bool:

@@ -1,6 +1,6 @@
-"""The noise of the data: one model, fitted once, before any spectrum is sought.
+"""The noise of the data: settled once, before any spectrum is sought, and in the data's own scales.
 
-`measurement` holds the data with the errors that were stated. `screening` finds the points that are no measurements.
-`fit` then chooses a covariance from the family in `covariance`, by the `likelihood` of the `series` that the data
-consist of, and `whitening` turns it into unit, independent noise.
+`measurement` holds the data with their noise, which `stated` first takes from the input. `settle` then leaves out the
+points that `screening` finds to be no measurements, fits the covariance of `model` to the `series` by their
+`likelihood`, and adds what only `positivity` reveals. `whitening` turns the result into unit, independent noise.
 """

@@ -8,7 +8,7 @@ from maxentaux.solver.records import NoiseFound
 WORTH_A_WORD = 1.1  # a factor on the stated errors
 
 
-def describe(noise: NoiseFound, error: Array, *, signed: bool) -> list[str]:
+def describe(noise: NoiseFound, error: Array) -> list[str]:
     """`error` is that of the fit, and zero at the points that were not counted."""
     parts = np.array([error.real, error.imag])
     deviations = parts[parts > 0]
@@ -29,10 +29,9 @@ def describe(noise: NoiseFound, error: Array, *, signed: bool) -> list[str]:
             f"{noise.correlation_length:.0f} points, and the fit allows for that."
         )
     if noise.misfit > 1:
-        reason = "No positive spectrum fits within that noise, or only one with many spikes, so"
-        if signed:
-            reason = "Only large weights that cancel would fit within that noise, so"
-        notes.append(f"{reason} the errors were raised by a factor of {noise.misfit:.2g}.")
+        notes.append(
+            f"No positive spectrum fits within that noise, so it was raised by a factor of {noise.misfit:.2g}."
+        )
     if notes:
         notes[-1] += f" The errors used are {size}."
     return notes + _points_left_out(noise)

@@ -1,211 +1,164 @@
 """The restricted likelihood of a covariance C, and its maximum.
 
-A series y of pooled data is noise plus a signal of poles A with random weights, y ~ N(0, C + AAᵀ):
+A series y is noise plus a signal of poles A with random weights, y ~ N(0, C + AAᵀ):
 
     cost = −2 ln L = yᵀPy − ln det P,        P = (C + AAᵀ)⁻¹
 
-The signal may exceed the noise by ten orders of magnitude, so that sum is never formed. With
-C⁻¹ = WᵀW and the factorisation [WA; 1] = QR, it follows that P = Wᵀ(1 − QQᵀ)W.
+The signal may exceed the noise by ten orders of magnitude, so that sum is never formed. With C⁻¹ = WᵀW and the
+factorisation [WA; 1] = QR, it follows that P = Wᵀ(1 − QQᵀ)W.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from functools import cache, cached_property
 
 import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import orthogonal_factors
-from maxentaux.solver.noise.covariance import Family
+from maxentaux.solver.noise.model import NoiseModel
+from maxentaux.solver.noise.series import Series
 from maxentaux.solver.noise.whitening import inverse_cholesky
 
-# The values of ln σ that are tried for white noise; 5% apart, and from rounding to the size of the data.
-LOG_SCALES = np.linspace(-25, 25, 1001)
+LOG_LEVELS = np.linspace(-25, 25, 1001)  # ln σ, 5% apart, and from rounding to the size of the data
 
-STATED_SPREAD = 0.15  # of the logarithm of the total variance, around the stated one
-STATED_PULL = 1.0  # beyond that spread the cost rises only linearly, so that the data can overrule it
-
+MOST_PULLS = 24
+NUDGE = 1e-6  # of a parameter, for a derivative
 CONVERGED = 0.3  # the gain in cost that is not worth another step
 MOST_ITERATIONS = 40
-LONGEST_STEP = 3.0  # in the logarithm of any variance; the quadratic model holds no further
-DAMPING = 0.1  # keeps a step finite along a variance that has no effect
+LONGEST_STEP = 1.5  # in the logarithm of any deviation; the quadratic model holds no further
+DAMPING = 0.4  # keeps a step finite along a parameter that has no effect
 BACKTRACKING = 3.0 ** -np.arange(5)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Series:
-    """`values` y of shape (series, k). Series c has the poles A = `poles[which[c]]`, of shape (k, r)."""
+def costs_of_levels(values: Array, poles: Array) -> Array:
+    """For C = σ² at each of LOG_LEVELS, summed over the series `values` (series, k)."""
+    modes, signals, _ = np.linalg.svd(poles, full_matrices=False)
+    in_modes = values @ modes
+    outside = values - in_modes @ modes.T
+    variances = signals[:, None] ** 2 + np.exp(2 * LOG_LEVELS)
+    of_modes = (in_modes**2).sum(0) @ (1 / variances) + len(values) * np.log(variances).sum(0)
+    of_rest = (outside**2).sum() * np.exp(-2 * LOG_LEVELS) + (values.size - in_modes.size) * 2 * LOG_LEVELS
+    return np.asarray(of_modes + of_rest)
 
-    values: Array
-    poles: Array
-    which: Array
 
-    def whitened(self, whitening: Array) -> "Series":
-        return Series(values=self.values @ whitening.T, poles=whitening @ self.poles, which=self.which)
+def likeliest_level(costs: Array) -> float:
+    """ln σ, under a prior that is flat in σ. Where the data only bound the noise from above, that is near the bound."""
+    return float(LOG_LEVELS[np.argmin(costs - 2 * LOG_LEVELS)])
 
-    def chosen(self, index: Array, scales: Array) -> "Series":
-        """Some of the series, each in units of its scale."""
-        scale = scales[index]
-        pairs = list(zip(self.which[index].tolist(), scale.tolist(), strict=True))
-        distinct = list(dict.fromkeys(pairs))
-        return Series(
-            values=self.values[index] / scale[:, None],
-            poles=np.array([self.poles[number] / own for number, own in distinct]),
-            which=np.array([distinct.index(pair) for pair in pairs]),
-        )
 
-    def costs_of_white_noise(self, measured: Array) -> Array:
-        """For C = σ², at each of LOG_SCALES: shape (series, scales). `measured` counts their rows."""
-        noise = np.exp(2 * LOG_SCALES)
-        costs = np.empty((len(self.values), len(noise)))
-        for number, poles in enumerate(self.poles):
-            own = self.which == number
-            modes, signals, _ = np.linalg.svd(poles, full_matrices=False)
-            in_modes = self.values[own] @ modes
-            outside = self.values[own] - in_modes @ modes.T
-            variances = signals[:, None] ** 2 + noise
-            of_modes = in_modes**2 @ (1 / variances) + np.log(variances).sum(0)
-            of_rest = np.outer((outside**2).sum(1), 1 / noise) + np.outer(measured[own] - len(signals), 2 * LOG_SCALES)
-            costs[own] = of_modes + of_rest
-        return costs
+class _Residuals:
+    """What the signal leaves of some series, each in units of its scale.
+
+    Attributes:
+        chi2: Of each series.
+        freedom: Its expected value.
+        absorbed: QᵀW, so that P = WᵀW − absorbedᵀ absorbed.
+        pulls: Py, for all samples of all series.
+    """
+
+    def __init__(self, series: Series, whitening: Array, scales: Array) -> None:
+        length, rank = len(whitening), series.poles.shape[1]
+        span, triangular = orthogonal_factors(np.vstack([whitening @ series.poles, np.eye(rank)]))
+        white = (series.values / scales[:, None, None]).reshape(-1, whitening.shape[1]) @ whitening.T
+        left = -(white @ span[:length]) @ span.T
+        left[:, :length] += white
+
+        self.series = series
+        self.whitening = whitening
+        self.absorbed = span[:length].T @ whitening
+        self.pulls = left[:, :length] @ whitening
+        self.count = series.samples * len(scales)
+        self.chi2 = (left[:, :length] ** 2).reshape(len(scales), -1).sum(1)
+        self.freedom = series.samples * (length - np.vdot(span[:length], span[:length]))
+        of_signal = 2 * np.log(abs(triangular.diagonal())).sum()
+        of_noise = -2 * np.log(whitening[np.arange(length), series.pools]).sum()
+        of_scales = 2 * series.samples * length * np.log(scales).sum()
+        self.cost = float(np.vdot(left, left) + self.count * (of_signal + of_noise) + of_scales)
 
 
 class Trial:
-    """One covariance of a family, and its cost with that of the prior.
+    """One covariance of a model, times the square of a scale for each series. Its cost includes the prior's."""
 
-    The prior is flat in √v₀ rather than in ln v₀. Where the data only bound the noise from above,
-    that puts it near the bound, and not at zero.
-    """
-
-    def __init__(self, family: Family, series: Series, parameters: Array) -> None:
-        self.family = family
+    def __init__(self, model: NoiseModel, parameters: Array, scales: Array) -> None:
+        self.model = model
         self.parameters = parameters
-        self.deviations = np.exp(family.log_deviations(parameters))
-        self.total = np.sqrt((self.deviations**2).sum(0))
-        # The rungs share one profile, and differ only by their levels v_j.
-        self._levels = np.exp(parameters[family.white + 1 :])
-        self._smooth_profile = np.exp(family.log_profiles(parameters)[1])
-        self._white = self.deviations[0] ** 2 * family.shapes[0].diagonal()
-        self._smooth = _between(self._smooth_profile, np.tensordot(self._levels, family.shapes[1:], 1))
-        self.covariance = self._smooth + np.diag(self._white)
-        self.whitening = inverse_cholesky(self.covariance)
+        self.scales = scales
+        self._log_deviations = model.log_deviations(parameters)
+        self.deviations = np.exp(self._log_deviations)
+        self._parts = self.deviations[:, :, None] * model.correlations * self.deviations[:, None]
+        self.covariance = self._parts.sum(0)
+        whitening = cache(self._whitening)
+        self._residuals = [_Residuals(each, whitening(each.pools), scales[each.members]) for each in model.data.series]
 
-        white = series.whitened(self.whitening)
-        count, length = white.values.shape
-        spans, log_determinants = zip(*map(_factorised, white.poles), strict=True)
-        span = np.array(spans)[series.which]
-        self._span = span[:, :length]
-        left = -np.einsum("ckr,cr->ck", span, np.einsum("ckr,ck->cr", self._span, white.values))
-        left[:, :length] += white.values
-        self._residuals = left[:, :length]
-        of_noise = -count * np.log(self.whitening.diagonal()).sum()
-        of_signal = np.array(log_determinants)[series.which].sum()
+        means, self._spreads = model.prior
+        self._departures = (parameters - means) / self._spreads
+        # The prior is flat in σ, not in its logarithm.
+        self._slope = np.eye(len(means))[0] * (0.0 if model.as_stated else -2.0)
+        self.cost = float(sum(each.cost for each in self._residuals) + self._departures @ self._departures)
+        self.objective = self.cost + self._slope @ parameters
 
-        self._departures = family.prior @ (parameters - family.centre)
-        self._excess = 2 * np.log(self.total) / STATED_SPREAD
-        self._distance = float(np.sqrt(1 + np.mean(self._excess**2)))
-        of_prior = self._departures @ self._departures - parameters[family.white]
-        of_stated = 2 * STATED_PULL * (self._distance - 1) if family.adds_up_to_stated else 0.0
-        self.cost = float((left**2).sum() + 2 * (of_noise + of_signal) + of_prior + of_stated)
+    def _whitening(self, pools: tuple[int, ...]) -> Array:
+        """W for these pools alone, with zeros for the others."""
+        whitening = np.zeros((len(pools), len(self.covariance)))
+        whitening[:, pools] = inverse_cholesky(self.covariance.take(pools, 0).take(pools, 1))
+        return whitening
 
-    @property
-    def log_level(self) -> float:
-        """ln √v₀."""
-        return float(self.parameters[self.family.white] / 2)
+    def chi2_and_freedom(self) -> tuple[Array, Array]:
+        """Of each series."""
+        chi2, freedom = np.zeros((2, len(self.scales)))
+        for each in self._residuals:
+            chi2[each.series.members] += each.chi2
+            freedom[each.series.members] += each.freedom
+        return chi2, freedom
 
     def doubt(self) -> Array:
-        """The standard deviation of ln D at each pool, beyond what is usual. It is largest at the first points."""
-        profile = self.family.profile
-        count = profile.shape[1]
-        covariance = 2 * np.linalg.inv(self.curvature() + DAMPING * np.eye(len(self.parameters)))[:count, :count]
-        variances = np.einsum("ka,ab,kb->k", profile, covariance, profile)
-        return np.asarray(np.sqrt(np.maximum(variances - np.median(variances), 0)))
+        """The standard deviation of the logarithm of the whole error, at each pool."""
+        _, curvature = self.derivatives
+        shares = self.deviations**2 / (self.deviations**2).sum(0)
+        changes = (self._jacobian * shares).sum(1)
+        return np.asarray(np.sqrt(2 * (changes * np.linalg.solve(curvature, changes)).sum(0)))
 
-    def neighbour_correlation(self) -> float:
-        """Of the whitened residuals, in standard deviations of what independent noise gives."""
-        span = self._span
-        freedom = 1 - np.einsum("ckr,ckr->ck", span, span)
-        variance = (self._residuals**2).sum() / freedom.sum()
-        if not variance > 0:
-            return 0.0
-        products = self._residuals[:, 1:] * self._residuals[:, :-1] / variance
-        # The fit of the signal alone makes neighbouring residuals anticorrelated.
-        expected = -np.einsum("ckr,ckr->ck", span[:, 1:], span[:, :-1])
-        return float((products - expected).sum() / np.sqrt(freedom.sum()))
+    def step(self) -> Array:
+        """Newton's, shortened to where it can be trusted."""
+        gradient, curvature = self.derivatives
+        step = -np.linalg.solve(curvature, gradient)
+        if -gradient @ step / 2 < CONVERGED:
+            return np.zeros_like(step)
+        return np.asarray(step * min(1, LONGEST_STEP / abs(np.tensordot(step, self._jacobian, 1)).max()))
 
     @cached_property
-    def gradient(self) -> Array:
-        """∂cost/∂θ = tr[(P − PyyᵀP) ∂C/∂θ], summed over the series, and that of the prior."""
-        family = self.family
-        explained = np.vstack([*self._span.swapaxes(1, 2), self._residuals]) @ self.whitening
-        sensitivity = len(self._pulls) * (self.whitening.T @ self.whitening) - explained.T @ explained
-        of_white = sensitivity.diagonal() * self._white
-        of_smooth = np.einsum("kl,kl->k", sensitivity, self._smooth)
-        of_profile = 2 * (of_white + of_smooth) @ family.profile
-        of_tilt = 2 * of_smooth @ family.trend
-        of_rungs = self._levels * np.tensordot(family.shapes[1:], _between(self._smooth_profile, sensitivity))
-        gradient = np.concatenate([of_profile, [of_tilt, of_white.sum()], of_rungs])
-        gradient += 2 * self._departures @ family.prior
-        gradient[family.white] -= 1
-        return np.asarray(gradient + self._stated_stiffness * self._excess_gradient @ self._excess)
-
-    def curvature(self) -> Array:
-        """The average information (∂C/∂θ Py)ᵀ P (∂C/∂θ′ Py), which needs no traces."""
-        family = self.family
-        pulls = self._pulls
-        of_white = self._white * pulls
-        through_rungs = (self._smooth_profile * pulls) @ family.shapes[1:]
-        of_rungs = self._levels[:, None, None] * self._smooth_profile * through_rungs
-        of_smooth = of_rungs.sum(0)
-        profile = family.profile.T[:, None]
-        of_profile = profile * (of_white + of_smooth) + np.tensordot(profile * pulls, self.covariance, 1)
-        of_tilt = family.trend * of_smooth + (family.trend * pulls) @ self._smooth
-        changes = np.concatenate([of_profile, [of_tilt, of_white], of_rungs])
-        white = np.tensordot(changes, self.whitening.T, 1).swapaxes(0, 1)
-        absorbed = white @ self._span
-        of_data = (white @ white.swapaxes(1, 2) - absorbed @ absorbed.swapaxes(1, 2)).sum(0)
-        of_stated = self._stated_stiffness * self._excess_gradient @ self._excess_gradient.T
-        return np.asarray(of_data + 2 * family.prior.T @ family.prior + of_stated)
+    def derivatives(self) -> tuple[Array, Array]:
+        """The gradient tr[(P − PyyᵀP) ∂C], and for the Hessian the average information (∂C Py)ᵀ P (∂′C Py)."""
+        one_sided = (self._jacobian.transpose(2, 0, 1) @ self._parts.swapaxes(0, 1)).swapaxes(0, 1)
+        changes = one_sided + one_sided.swapaxes(1, 2)
+        sensitivity = np.zeros_like(self.covariance)
+        curvature = np.diag(2 / self._spreads**2 + DAMPING)
+        every = math.ceil(sum(len(each.pulls) for each in self._residuals) / MOST_PULLS)
+        for each in self._residuals:
+            precision = each.whitening.T @ each.whitening - each.absorbed.T @ each.absorbed
+            sensitivity += each.count * precision - each.pulls.T @ each.pulls
+            pulls = each.pulls[::every]
+            moved = (changes.reshape(-1, len(precision)) @ pulls.T).reshape(len(changes), len(precision), -1)
+            weighted = len(each.pulls) / len(pulls) * precision @ moved
+            curvature += weighted.reshape(len(changes), -1) @ moved.reshape(len(changes), -1).T
+        gradient = np.tensordot(changes, sensitivity) + 2 * self._departures / self._spreads + self._slope
+        return gradient, curvature
 
     @cached_property
-    def _pulls(self) -> Array:
-        """Py."""
-        return np.asarray(self._residuals @ self.whitening)
-
-    @property
-    def _stated_stiffness(self) -> float:
-        return 2 * STATED_PULL / (self._distance * len(self.total)) if self.family.adds_up_to_stated else 0.0
-
-    @cached_property
-    def _excess_gradient(self) -> Array:
-        shares = (self.deviations / self.total) ** 2
-        of_tilt = 2 * shares[1:].sum(0) * self.family.trend
-        return np.asarray(np.vstack([2 * self.family.profile.T, of_tilt, shares]) / STATED_SPREAD)
+    def _jacobian(self) -> Array:
+        """∂ln D_j/∂parameter, of shape (parameters, parts, pools)."""
+        nudged = self.parameters + NUDGE * np.eye(len(self.parameters))
+        return np.asarray((self.model.log_deviations(nudged) - self._log_deviations) / NUDGE)
 
 
-def _between(profile: Array, matrix: Array) -> Array:
-    """D M D, for the diagonal D."""
-    return np.asarray(profile[:, None] * matrix * profile)
-
-
-def _factorised(poles: Array) -> tuple[Array, float]:
-    """Q and ln det R for [poles; 1] = QR."""
-    length, rank = poles.shape
-    stacked = np.eye(length + rank, rank, -length, order="F")
-    stacked[:length] = poles
-    orthonormal, triangular = orthogonal_factors(stacked)
-    return orthonormal, float(np.log(abs(triangular.diagonal())).sum())
-
-
-def most_likely(family: Family, series: Series, start: Array) -> Trial:
-    """By Newton's method, with the average information for the Hessian."""
-    trial = Trial(family, series, start)
+def most_likely(trial: Trial) -> Trial:
+    """By Newton's method, from `trial`."""
     for _ in range(MOST_ITERATIONS):
-        step = -np.linalg.solve(trial.curvature() + DAMPING * np.eye(len(start)), trial.gradient)
-        if -trial.gradient @ step / 2 < CONVERGED:
+        step = trial.step()
+        if not step.any():
             break
-        step *= min(1, LONGEST_STEP / abs(2 * family.log_deviations(step)).max())
-        attempts = (Trial(family, series, trial.parameters + length * step) for length in BACKTRACKING)
-        better = next((attempt for attempt in attempts if attempt.cost < trial.cost), None)
+        attempts = (Trial(trial.model, trial.parameters + length * step, trial.scales) for length in BACKTRACKING)
+        better = next((attempt for attempt in attempts if attempt.objective < trial.objective), None)
         if better is None:
             break
         trial = better

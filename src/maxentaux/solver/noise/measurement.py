@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.data.components import hermitian_basis, imaginary_components, to_components
+from maxentaux.data.components import hermitian_basis, imaginary_components
 from maxentaux.data.copies import alike, same
 from maxentaux.data.types import Data
 from maxentaux.solver.noise.pools import Pools
@@ -16,14 +16,13 @@ from maxentaux.solver.noise.whitening import Noise
 ROUNDING = 1e-9  # no relative error is believed below this: the grid reaches no further
 NEAR_FLOOR = 1.1  # in the variance
 SMALLEST_SIZE = 0.01  # of the largest value: smaller ones are sums that are rounded like this one
-IMPOSED_ZERO = 1e-14  # of the largest value
+DOUBLE_ROUNDING = 1e-14  # of the largest value, a constant included: less is zero
 LEAST_COEFFICIENT = 1e-9  # of a component in a mixture; less is rounding
 SAME_SHAPE = 1e-6  # relative
 
 # The covariance of N bins gets the share N/(N + BINS_WORTH_MODEL), and the model the rest.
 # Cross-validation puts the two level at about this many bins.
 BINS_WORTH_MODEL = 40
-LEAST_LEVEL = 1e-3  # of the model's variance: what is left of it for a component whose bins all agree
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +30,9 @@ class Measurement:
     """Rows and variances of shape (m, P). A variance is infinite where its row is no measurement.
 
     Attributes:
+        subtracted: The components of the constant that the rows are less: a known one, or a rough value of one to fit.
+        fits_constant: Whether the rows may hold a further constant.
+        constant_variance: Of that further constant, for each component, if the whole one was measured.
         stated: Whether errors came with the data.
         correlations: Shape (G, k, k), if there are any. A component has their mean by `shares` (G, P).
         pools: The k pools that the model's correlations are between. Stated ones are between rows.
@@ -40,7 +42,10 @@ class Measurement:
     data: Data
     rows: Array
     variance: Array
+    subtracted: Array
+    fits_constant: bool
     stated: bool
+    constant_variance: Array | None = None
     correlations: Array | None = None
     shares: Array | None = None
     pools: Pools | None = None
@@ -56,9 +61,18 @@ class Measurement:
         return self.correlations is not None and self.pools is None
 
     @property
+    def share_of_bins(self) -> float:
+        """In the covariance. The model has the rest."""
+        return 0.0 if self.bins is None else len(self.bins) / (len(self.bins) + BINS_WORTH_MODEL)
+
+    @property
     def is_at_floor(self) -> bool:
         """Whether some errors are those of `rounding`, so that the true ones may be smaller."""
         return bool(np.any(self.variance < NEAR_FLOOR * self.rounding()[:, None] ** 2))
+
+    def whole_rows(self) -> Array:
+        """With all of a constant that is fitted."""
+        return self.rows + np.outer(self.data._constant_kernel(), self.subtracted) if self.fits_constant else self.rows
 
     def mix(self, coefficients: Array) -> "Measurement":
         """The linear combinations of components that the columns of `coefficients` give."""
@@ -71,25 +85,31 @@ class Measurement:
             self,
             rows=self.rows @ coefficients,
             variance=variance,
+            subtracted=self.subtracted @ coefficients,
+            constant_variance=None if self.constant_variance is None else self.constant_variance @ squares,
             shares=None if self.shares is None else self.shares @ squares,
             bins=None if self.bins is None else self.bins @ coefficients,
         )
 
     def noise(self, component: int) -> Noise:
         deviation = np.sqrt(self.variance[:, component])
+        of_constant = np.inf if self.constant_variance is None else float(np.sqrt(self.constant_variance[component]))
+        noise = Noise(deviation=deviation, constant_error=of_constant)
         if self.correlations is None or self.shares is None:
-            return Noise(deviation=deviation)
+            return noise
         share = self.shares[:, component]
         is_common = len(self.correlations) == 1
         correlation = self.correlations[0] if is_common else np.tensordot(share / share.sum(), self.correlations, 1)
-        noise = Noise(deviation=deviation, correlation=correlation, pools=self.pools, roots=self.roots)
-        return noise if self.bins is None else _blended(noise, self.bins[:, :, component].T)
+        if self.bins is not None and self.pools is not None:
+            pooled = self.pools.mean(self.bins[:, :, component].T, 1 / deviation)
+            correlation = self.share_of_bins * pooled @ pooled.T + (1 - self.share_of_bins) * correlation
+        return replace(noise, correlation=correlation, pools=self.pools, roots=self.roots)
 
     def groups(self) -> list[tuple[Noise, Array, Array]]:
         """Components whose noise is the same up to a factor: (noise, their indices, their factors)."""
         precision = 1 / self.variance
         level = precision.max(0)
-        if self.bins is not None:
+        if self.bins is not None or self.constant_variance is not None:
             return [(self.noise(p), np.array([p]), np.ones(1)) for p in range(len(level))]
         shapes = precision / level
         if self.shares is not None:
@@ -107,7 +127,8 @@ class Measurement:
     def informative(self) -> Array:
         """Which rows are measurements. A real or imaginary part that is all zero was imposed."""
         parts = self._by_part(abs(self.rows))
-        is_nonzero = parts.max(1) > IMPOSED_ZERO * parts.max()
+        is_nonzero = parts.max(1) > DOUBLE_ROUNDING * max(parts.max(), abs(self.subtracted).max())
+        is_nonzero |= not is_nonzero.any()
         return np.asarray(np.repeat(is_nonzero, parts.shape[1], axis=0) & np.isfinite(self.variance))
 
     def counted_once(self) -> "Measurement":
@@ -128,21 +149,23 @@ class Measurement:
     def rounding(self) -> Array:
         """For each row, the smallest error that is believed."""
         size = self.magnitude()
-        return np.asarray(ROUNDING * np.maximum(size, SMALLEST_SIZE * size.max()))
+        of_constant = DOUBLE_ROUNDING * abs(self.subtracted).max()
+        return np.asarray(np.maximum(ROUNDING * np.maximum(size, SMALLEST_SIZE * size.max()), of_constant))
 
     def floored(self) -> "Measurement":
         return replace(self, variance=np.maximum(self.variance, self.rounding()[:, None] ** 2))
 
     def with_white_noise(self, variance: Array) -> "Measurement":
-        """With this much more variance, independent from row to row. Not for a stated covariance."""
+        """With this much more variance, independent from row to row."""
         total = self.variance + variance
-        if self.pools is None or self.correlations is None:
+        if self.correlations is None:
             return replace(self, variance=total)
-        added = np.divide(variance, total, out=np.zeros_like(total), where=np.isfinite(total))
-        share = self.pools.mean(added.mean(1))
+        share = np.divide(variance, total, out=np.zeros_like(total), where=np.isfinite(total)).mean(1)
+        share, sizes = (share, 1) if self.pools is None else (self.pools.mean(share), self.pools.sizes)
         kept = np.sqrt(1 - share)
-        correlations = kept[:, None] * self.correlations * kept + np.diag(share / self.pools.sizes)
-        return replace(self, variance=total, correlations=correlations)
+        return replace(
+            self, variance=total, correlations=kept[:, None] * self.correlations * kept + np.diag(share / sizes)
+        )
 
     def element_errors(self) -> Array:
         """The standard deviations in the layout of `Data.error`; zero where nothing is measured."""
@@ -159,11 +182,6 @@ class Measurement:
         return rows.reshape(-1, len(self.data.values), rows.shape[1])
 
 
-def constant_rows(data: Data, constant: Array) -> Array:
-    """What a constant of shape (d, d) adds to the rows."""
-    return np.outer(data._constant_kernel(), to_components(constant[None]).real)
-
-
 def pair_copies(data: Data) -> Array:
     """2 for the components of an element pair (ij, ji) that is one measurement written twice, else 1."""
     size = data.size
@@ -171,17 +189,3 @@ def pair_copies(data: Data) -> Array:
     row, column = np.triu_indices(size, 1)
     of_pairs = np.where(twins[row * size + column, column * size + row], 2.0, 1.0)
     return np.concatenate([np.ones(size), of_pairs, of_pairs])
-
-
-def _blended(model: Noise, bins: Array) -> Noise:
-    """The covariance of the `bins` (m, N), shrunk towards the model at the level that they show."""
-    assert model.pools is not None
-    assert model.correlation is not None
-    pooled = model.pools.mean(bins / model.deviation[:, None])
-    variances = (model.whiten(bins) ** 2).sum(1)
-    varies = variances > ROUNDING
-    level = max(variances[varies].mean(), LEAST_LEVEL) if varies.any() else 1.0
-    count = bins.shape[1]
-    share = count / (count + BINS_WORTH_MODEL)
-    correlation = share * pooled @ pooled.T + (1 - share) * level * model.correlation
-    return replace(model, correlation=correlation)

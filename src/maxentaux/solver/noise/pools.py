@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from maxentaux.data.arrays import Array
 
@@ -16,7 +15,6 @@ from maxentaux.data.arrays import Array
 POOLS_FROM_ONE_END = 80
 POOLS_FROM_EACH_END = 48
 UNPOOLED_UP_TO = 100  # points, which are few enough as they are
-FEW_NUMBERS = 10_000  # fewer are summed sooner than a sparse matrix is set up
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,14 +25,15 @@ class Pools:
     edges: Array
 
     @classmethod
-    def growing(cls, members: Array, two_ends: bool) -> "Pools":
-        count = len(members)
-        if count <= UNPOOLED_UP_TO:
-            return cls(members=members, edges=np.arange(count + 1))
-        if not two_ends:
-            return cls(members=members, edges=_growing_edges(count, POOLS_FROM_ONE_END))
-        half = _growing_edges(count // 2, POOLS_FROM_EACH_END)
-        return cls(members=members, edges=np.union1d(half, count - half))
+    def growing(cls, members: Array, head: int, two_ends: bool) -> "Pools":
+        """The members past the first `head` stay single."""
+        edges: Array = np.arange(head + 1)
+        if head > UNPOOLED_UP_TO and two_ends:
+            half = _growing_edges(head // 2, POOLS_FROM_EACH_END)
+            edges = np.union1d(half, head - half)
+        elif head > UNPOOLED_UP_TO:
+            edges = _growing_edges(head, POOLS_FROM_ONE_END)
+        return cls(members=members, edges=np.append(edges, np.arange(head, len(members)) + 1))
 
     @classmethod
     def labelled(cls, members: Array, labels: Array) -> "Pools":
@@ -56,12 +55,10 @@ class Pools:
 
     def mean(self, rows: Array, factors: Array | None = None) -> Array:
         """Over each pool, along the first axis. Each row is first multiplied by its factor."""
-        if factors is None and rows.size < FEW_NUMBERS:
-            sums = np.add.reduceat(rows[self.members], self.edges[:-1])
-        else:
-            entries = np.ones(len(self.members)) if factors is None else factors[self.members]
-            sums = csr_array((entries, self.members, self.edges), shape=(len(self), len(rows))) @ rows
-        return np.asarray((sums.T / self.sizes).T)
+        of_members = rows[self.members].T if factors is None else rows[self.members].T * factors[self.members]
+        return np.asarray(
+            (np.add.reduceat(of_members, self.edges[:-1], axis=-1, dtype=np.result_type(rows, float)) / self.sizes).T
+        )
 
     def mean_transposed(self, pooled: Array, count: int) -> Array:
         """The transpose of `mean`, back to `count` rows."""
@@ -69,25 +66,9 @@ class Pools:
         rows[self.members] = (pooled / self.sizes[:, None])[self.labels]
         return rows
 
-    def covariance(self, length: float) -> Array:
-        """Of the pools' means, for unit noise whose correlation is ρ(lag) = 1/(1 + lag²/length²).
-
-        With F(n) half the variance of a sum of n neighbours, the sums over [a, b) and [c, d) have
-        the covariance F(b − c) + F(a − d) − F(a − c) − F(b − d).
-        """
-        by_lag = 1 / (1 + (np.arange(len(self.members)) / length) ** 2)
-        by_lag[0] /= 2
-        half_variance = np.append(0, np.cumsum(np.cumsum(by_lag)))
-        lags: Array = abs(self.edges[:, None] - self.edges)
-        between_edges = half_variance[lags]
-        of_sums = -np.diff(np.diff(between_edges, axis=0), axis=1)
-        return np.asarray(of_sums / np.outer(self.sizes, self.sizes))
-
-    def relative_covariance(self, length: float, two_ends: bool) -> Array:
-        """For unit noise with a Gaussian correlation in the logarithm of the distance from the end."""
-        centres = (self.edges[1:] + self.edges[:-1]) / 2
-        position = np.log(centres / (self.edges[-1] - centres) if two_ends else centres)
-        return np.asarray(np.exp(-0.5 * ((position[:, None] - position) / length) ** 2))
+    def repeated(self, rows: Array) -> "Pools":
+        """The same pools for each part, whose members are the `rows` (parts, members)."""
+        return Pools(members=rows.ravel(), edges=np.append(0, np.cumsum(np.tile(self.sizes, len(rows)))))
 
 
 def _growing_edges(count: int, pools: int) -> Array:

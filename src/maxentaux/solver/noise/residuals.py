@@ -14,9 +14,8 @@ from maxentaux.solver.noise.whitening import Noise
 class Residuals:
     """Rows and components as in `measurement`. With `real`, the constant has no imaginary components."""
 
-    def __init__(self, measurement: Measurement, *, fits_constant: bool, real: bool) -> None:
+    def __init__(self, measurement: Measurement, *, real: bool) -> None:
         self._measurement = measurement
-        self._fits_constant = fits_constant
         self._column = measurement.data._constant_kernel()[:, None]
         self._informative = measurement.informative()
         self._has_constant = measurement.rows.any(0) & ~(imaginary_components(measurement.size) & real)
@@ -28,13 +27,14 @@ class Residuals:
         deviation = np.empty(len(functionals))
         for noise, members, factors in self._measurement.counted_once().groups():
             white = noise.whiten(self._column)
-            functionals[members] = noise.whiten_transposed(white).T / (white**2).sum()
-            deviation[members] = factors / np.linalg.norm(white)
+            precision = (white**2).sum() + 1 / (noise.constant_error**2 + TINY)
+            functionals[members] = noise.whiten_transposed(white).T / precision
+            deviation[members] = factors / np.sqrt(precision)
         return functionals * self._has_constant[:, None], deviation * self._has_constant
 
     def constant(self, fitted: Array) -> Array:
         """The components of the constant that best completes the rows of a spectrum."""
-        if not self._fits_constant:
+        if not self._measurement.fits_constant:
             return np.zeros(fitted.shape[1])
         functionals, _ = self.constant_functionals
         return np.asarray(np.einsum("pm,mp->p", functionals, self._measurement.rows - fitted))

@@ -1,147 +1,185 @@
-"""The data as series along the axis, and the largest signal that each could hold.
+"""The data as series of pools along the axis, and the largest signal that each could hold.
 
-A series is one part of one component, such as the imaginary part of G₁₁. A signal made of poles
-everywhere, with random signs and each nearly as large as the data, is larger in every mode than any
-true one. What exceeds it can only be noise.
+A series is one part of one component, such as the imaginary part of G₁₁. A signal made of poles everywhere, with random
+signs and each nearly as large as the data, is larger in every mode than any true one. What exceeds it is noise.
 """
 
-from dataclasses import replace
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.compression.kernel_basis import points_of_rows
-from maxentaux.solver.compression.panels import BlockDiagonal, panels_of
-from maxentaux.solver.linear_algebra import TINY
+from maxentaux.data.copies import alike
+from maxentaux.solver.compression.kernel_basis import frequency_limit, spaced_nodes
+from maxentaux.solver.compression.panels import panels_of
+from maxentaux.solver.linear_algebra import TINY, strongest_span
 from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.noise.pools import Pools
+from maxentaux.solver.noise.screening import Screening
 
 POLE_STEP = 0.22  # in asinh(ω/πT): poles this far apart span all others to eleven digits
 POLE_SHARE = 0.27  # of the data's size: about a dozen neighbouring poles act as one
-HEAVIEST = 3  # times the least norm that the data need
-BEYOND_REACH = 30  # poles are placed up to this many times the highest energy that the points resolve
-LEAST_REACH = 10  # times πT, for data with very few points
-SAMPLE_RATIO = 1.4  # of the distances from the end at which that norm is looked at
-LEAST_ENVELOPE = 1e-12  # of the largest value
-COPY_DIGITS = 10  # series whose sums agree to these digits are copies
-
-# For a Bethe lattice the bath adds about this share of √(∫A_Σ dω) to 1/|G| at low frequency.
-BATH_SHARE = 0.8
-PAST_MAXIMUM = 0.9  # |Im Σ| has passed its first maximum once it falls to this share of it
+HEAVIEST = 3  # times the least norm that the data need. Without this bound, far poles could be of any weight.
+FEW_BINS = 8
+MOST_BINS = 40
+FAINTEST = 1e-12  # of the data: less is rounding
 
 
-class Survey:
-    """The measured series of a function.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Series:
+    """Some series that share their pools and their signal A, in units of the first guess of their errors.
 
     Attributes:
-        index: The row of each point, for each part: shape (parts, n).
-        part, component: Of each series.
-        values, deviation: Shape (series, n). The deviation is infinite where nothing is measured.
-        size: Of all the data at each point.
-        complete: Which series have no cut tail.
-        distinct: The indices of the series that are no copies.
+        members: Their indices among all series.
+        pools: Those that they are measured in.
+        values: Shape (members, s, pools). The s rows have the same Σ yyᵀ as the `samples` of each member.
+        poles: A, of shape (pools, r).
     """
 
-    def __init__(self, measurement: Measurement, fits_constant: bool) -> None:
+    members: Array
+    pools: tuple[int, ...]
+    values: Array
+    samples: float
+    poles: Array
+
+
+class PooledData:
+    """The counted points of a measurement, in pools. Those past a seam are single points, and are not fitted.
+
+    Attributes:
+        head: The number of pools before a seam, which hold `head_points`.
+        centres: Of the pools, in points.
+        is_stated: Whether the first `guess` of the errors is the stated one. Else it is the largest value.
+        size: Of all the data in each pool.
+        sigma: For a self-energy, tr Σ/d in each pool.
+        part, component: Of each series. Those that are zero or a copy are left out.
+    """
+
+    def __init__(self, measurement: Measurement, screening: Screening, *, is_self_energy: bool) -> None:
+        data = measurement.data
         self.measurement = measurement
-        self.data = measurement.data
-        self.two_ends = self.data._mirror_reverses_points
-        self._fits_constant = fits_constant
-        self.index = self.data._series()
+        self.screening = screening
+        self.two_ends = data._mirror_reverses_points
+        self.index = data._series()
         self.count = self.index.shape[1]
+        self.head_points = screening.head
+        self.pools = Pools.growing(screening.counted, screening.head, self.two_ends)
+        self.head = len(self.pools) - (len(screening.counted) - screening.head)
+        self.centres = self.pools.mean(np.arange(self.count))
 
-        informative = measurement.informative()[self.index]
-        self.part, self.component = np.nonzero(informative.any(1))
-        self.values = self.of(measurement.rows)
-        self.deviation = np.sqrt(self.of(measurement.variance))
-        self.size = np.sqrt((measurement.rows[self.index] ** 2).sum((0, 2)) / measurement.size)
-        # Im χ(0) is missing from a series that is complete all the same.
-        self.complete = np.isinf(self.deviation).sum(1) <= 1
-        sums = np.round(np.log(abs(self.values).sum(1)), COPY_DIGITS)
-        self.distinct = np.sort(np.unique(sums, return_index=True)[1])
+        rows = measurement.rows[self.index]
+        size = np.sqrt(self.pools.mean((rows**2).sum((0, 2)) / measurement.size))
+        self.size = _without_dips(size, self.two_ends) + measurement.rounding().min()
+        diagonal = data._from_rows(measurement.rows[:, : measurement.size].mean(1))
+        self.sigma = self.pools.mean(diagonal) if is_self_energy else None
+        self.is_stated = measurement.stated and measurement.bins is None
+        guess = np.sqrt(measurement.variance)
+        if measurement.bins is not None:
+            trust = len(measurement.bins) / (len(measurement.bins) + FEW_BINS)
+            logarithms = np.ma.masked_invalid(np.log(guess[self.index]))
+            guess[self.index] = np.exp(trust * logarithms + (1 - trust) * logarithms.mean(1, keepdims=True)).filled(
+                np.inf
+            )
+        elif not self.is_stated:
+            guess = np.where(np.isinf(guess), np.inf, self.size.max())
+        self.guess = guess
+        self.typical_guess = np.exp(
+            self.pools.mean(np.log(np.ma.masked_invalid(guess[self.index]).max((0, 2)).filled(self.size.max())))
+        )
 
-    def of(self, rows: Array) -> Array:
-        """The series in an array (m, P, …) that is laid out as the rows are: shape (series, n, …)."""
-        return np.asarray(rows[self.index][self.part, :, self.component])
-
-    def largest_weights(self, counted: Array) -> Array:
-        """Those that make each pole of the `kernel` as large as the data are on the `counted` points."""
-        points = counted[_towards_ends(len(counted))]
-        squares = (self.kernel(points) ** 2).sum(0)
-        size = self.size[points]
-        # The least norm that the data need. Without this bound, far poles could be of any weight.
-        norm = (size / np.sqrt(squares.max(1) + TINY)).max()
-        return np.asarray(np.minimum(self.size[counted].max() / np.sqrt(squares.max(0) + TINY), HEAVIEST * norm))
-
-    def weight_spread(self, counted: Array) -> Array:
-        """The standard deviation of each pole's weight in the signal."""
-        return POLE_SHARE * self.largest_weights(counted)
-
-    def envelope(self, size: Array) -> Array:
-        """The size of the data without its dips, where they cross zero or the noise happens to."""
-        if self.two_ends:
-            padded = np.pad(size, 1, "edge")
-            filled = np.maximum(size, np.sqrt(padded[2:] * padded[:-2]))
-        else:
-            filled = np.maximum.accumulate(size[::-1])[::-1]
-        return np.asarray(filled + LEAST_ENVELOPE * size.max())
-
-    def mean_diagonal(self) -> Array:
-        """tr G/d on the points, as a complex number."""
-        rows = self.measurement.rows[:, : self.measurement.size].mean(1)
-        return self.data._from_rows(rows)
-
-    def kernel(self, points: Array) -> Array:
-        """Of poles with unit weight, and then of a fitted constant: shape (parts, points, poles)."""
-        rows = self.index[:, points]
-        positions, places = points_of_rows(self.data.points, rows)
-        of_poles = self.data._kernel(self._poles, positions)[places]
-        return np.concatenate([of_poles, self._constant[rows]], axis=2)
-
-    def pooled_kernel(self, part: int, pools: Pools, factors: Array | float = 1.0) -> Array:
-        """`pools.mean` of the `kernel` on all points, each times its factor."""
-        interpolation, on_nodes = self._interpolated
-        on_rows = np.zeros(len(interpolation))
-        on_rows[self.index[part]] = factors
-        of_rows = replace(pools, members=self.index[part][pools.members])
-        of_poles = interpolation.pooled(of_rows, on_rows) @ on_nodes
-        if not self._fits_constant:
-            return np.asarray(of_poles)
-        return np.column_stack([of_poles, of_rows.mean(self._constant[:, 0] * on_rows)])
+        part, component = np.nonzero(measurement.informative()[self.index].any(1))
+        originals = alike((rows / guess[self.index])[part, :, component].T).argmax(0)
+        distinct, which = np.unique(originals, return_inverse=True)
+        self.part, self.component = part[distinct], component[distinct]
+        self._which = np.full((len(rows), rows.shape[2]), -1)
+        self._which[part, component] = which
 
     @cached_property
-    def _interpolated(self) -> tuple[BlockDiagonal, Array]:
-        positions, interpolation = panels_of(self.data)
-        return interpolation, self.data._kernel(self._poles, positions)
+    def series(self) -> list[Series]:
+        alike_series = defaultdict(list)
+        for number, (part, component) in enumerate(zip(self.part, self.component, strict=True)):
+            alike_series[part, self.guess[self.index[part], component].tobytes()].append(number)
+        found = [self._with_signal(np.array(members)) for members in alike_series.values()]
+        found = [each for each in found if each.pools]
+        if self.measurement.bins is not None:
+            for pools in dict.fromkeys(each.pools for each in found):
+                members = np.concatenate([each.members for each in found if each.pools == pools])
+                found.append(self._of_bins(self.measurement.bins, members, pools))
+        return found
+
+    def for_all_series(self, scales: Array) -> Array:
+        """Shape (parts, P). A copy takes after its original, and a zero after its other part or the noisiest."""
+        which = np.where(self._which < 0, self._which[::-1], self._which)
+        return np.asarray(np.append(scales, scales.max())[which])
+
+    def signal_on_rows(self) -> Array:
+        """A, without any pools or errors."""
+        data = self.measurement.data
+        _, interpolation = panels_of(data)
+        return np.asarray(
+            np.column_stack([interpolation @ self._kernel_on_panels, data._constant_kernel()]) * self._weights
+        )
+
+    def _with_signal(self, members: Array) -> Series:
+        pools, precision = self._pools_and_precision(members[0])
+        used = np.flatnonzero(pools.mean(precision == 0)[: self.head] == 0)
+        values = pools.mean(self.measurement.rows[:, self.component[members]], precision).T[:, None]
+        poles = self._pooled_kernel(pools, precision) * self._weights
+        poles = poles @ strongest_span(poles[: self.head].T, FAINTEST * abs(poles).max())
+        return Series(members=members, pools=tuple(used.tolist()), values=values, samples=1, poles=poles)
+
+    def _of_bins(self, bins: Array, members: Array, used: tuple[int, ...]) -> Series:
+        """Their deviations have no signal."""
+        some = np.sqrt(len(bins) - 1) * bins[:: math.ceil(len(bins) / MOST_BINS)]
+        values = []
+        for member in members:
+            pools, precision = self._pools_and_precision(member)
+            values.append(pools.mean(some[:, :, self.component[member]].T, precision).T)
+        samples = len(some) * (1 - 1 / len(bins))
+        return Series(
+            members=members, pools=used, values=np.array(values), samples=samples, poles=np.zeros((len(pools), 1))
+        )
+
+    def _pools_and_precision(self, member: int) -> tuple[Pools, Array]:
+        """Of a series, on all rows."""
+        rows = self.index[self.part[member]]
+        return replace(self.pools, members=rows[self.pools.members]), 1 / self.guess[:, self.component[member]]
+
+    def _pooled_kernel(self, pools: Pools, factors: Array) -> Array:
+        """Of poles with unit weight, and in the last column of a unit constant."""
+        data = self.measurement.data
+        _, interpolation = panels_of(data)
+        of_poles = interpolation.pooled(pools, factors) @ self._kernel_on_panels
+        return np.column_stack([of_poles, pools.mean(data._constant_kernel() * factors)])
 
     @cached_property
-    def _constant(self) -> Array:
-        """One column, or none."""
-        return self.data._constant_kernel()[:, None][:, : int(self._fits_constant)]
+    def _kernel_on_panels(self) -> Array:
+        data = self.measurement.data
+        positions, _ = panels_of(data)
+        return data._kernel(spaced_nodes(data._thermal, frequency_limit(data), POLE_STEP), positions)
 
     @cached_property
-    def _poles(self) -> Array:
-        thermal = self.data._thermal
-        limit = BEYOND_REACH * max(self.data._reach(), LEAST_REACH * thermal)
-        half = int(np.ceil(np.arcsinh(limit / thermal) / POLE_STEP))
-        return np.asarray(thermal * np.sinh(POLE_STEP * np.arange(-half, half + 1)))
+    def _weights(self) -> Array:
+        """The standard deviation of each pole's weight, and of the constant."""
+        ones = np.ones(len(self.guess))
+        parts = [
+            self._pooled_kernel(replace(self.pools, members=rows[self.pools.members]), ones) for rows in self.index
+        ]
+        moduli = np.linalg.norm(parts, axis=0) + TINY
+        as_large_as_data = self.size.max() / moduli.max(0)
+        least_norm = (self.size / moduli[:, :-1].max(1)).max()
+        of_poles = POLE_SHARE * np.minimum(as_large_as_data[:-1], HEAVIEST * least_norm)
+        return np.append(of_poles, as_large_as_data[-1] if self.measurement.fits_constant else 0.0)
 
 
-def _towards_ends(count: int) -> Array:
-    """Indices that are dense near both ends, and so follow the size of any kernel."""
-    from_end = np.append(0, SAMPLE_RATIO ** np.arange(np.log(count) / np.log(SAMPLE_RATIO))).astype(int)
-    return np.union1d(from_end, count - 1 - from_end)
-
-
-def inverse_green(omega: Array, sigma: Array) -> Array:
-    """1/|G(iω)|, roughly, from Σ alone: |iω + μ − Σ| with μ = Re Σ(iπT), plus a typical bath.
-
-    A peak of Σ with the weight W at the energy E gives |Im Σ| = Wω/(ω² + E²), so that ω |Im Σ| is
-    W/2 at the maximum of |Im Σ|.
-    """
-    damping = abs(sigma.imag)
-    is_past = damping < PAST_MAXIMUM * np.maximum.accumulate(damping)
-    top = np.argmax(is_past) if is_past.any() else -1
-    bath = BATH_SHARE * np.sqrt(omega[top] * damping[top])
-    return np.asarray(np.hypot(omega + damping, sigma.real - sigma.real[0]) + bath)
+def _without_dips(size: Array, two_ends: bool) -> Array:
+    """Where the data cross zero, or their noise happens to."""
+    if two_ends:
+        padded = np.pad(size, 1, "edge")
+        filled = np.maximum(size, np.sqrt(padded[2:] * padded[:-2]))
+    else:
+        filled = np.maximum.accumulate(size[::-1])[::-1]
+    return np.asarray(filled)

@@ -8,31 +8,58 @@ from maxentaux.data.arrays import Array
 from maxentaux.data.components import hermitian_basis, imaginary_components, to_components
 from maxentaux.data.types import Data
 from maxentaux.data.uncertainty import StatedUncertainty
+from maxentaux.estimate import Estimate
+from maxentaux.solver.matrix_settings import as_estimate
 from maxentaux.solver.noise.measurement import Measurement, pair_copies
+from maxentaux.solver.settings import Settings
 
-FEWEST_BINS = 8  # fewer say less than the covariance that was made of them
 SHORTEST_CUT = 3  # points: fewer zeros at the end, or fewer values before them, may be chance
 
 
-def measure(data: Data, notes: list[str]) -> Measurement:
-    """The components of `data`. Without stated errors the variances are those of rounding."""
+def measure(data: Data, notes: list[str], settings: Settings | None = None) -> Measurement:
+    """The components of `data`, less their constant. Without stated errors the variances are those of rounding."""
     rows = data._to_rows(to_components(data.values))
     stated = _stated_uncertainty(data, notes)
     variance = np.zeros_like(rows)
     if stated is not None:
         variance = _component_variances(data, _without_zeros(stated.variances(), notes))
     variance[_unmeasured(data, rows, notes)] = np.inf
-    measurement = Measurement(data=data, rows=rows, variance=variance, stated=stated is not None).floored()
+    settings = settings or Settings()
+    fits_constant = settings._fits_constant and bool(data._constant_kernel().any())
+    constant = _rough_constant(data, rows, variance, settings) if fits_constant else np.zeros(rows.shape[1])
+    if isinstance(settings.constant, np.ndarray | Estimate):
+        constant = to_components(as_estimate(settings.constant).value[None])[0].real
+    measurement = Measurement(
+        data=data,
+        rows=np.where(np.isinf(variance), 0.0, rows - np.outer(data._constant_kernel(), constant)),
+        variance=variance,
+        subtracted=constant,
+        fits_constant=fits_constant,
+        stated=stated is not None,
+    ).floored()
     if stated is None:
         return measurement
-    if data.bins is not None and len(data.bins) >= FEWEST_BINS:
-        return replace(measurement, bins=_component_bins(data, data.bins, stated))
+    if data.bins is not None and len(data.bins) > 1:
+        return replace(measurement, bins=_component_bins(data, data.bins))
     return _with_correlations(measurement, stated) if stated.is_correlated else measurement
+
+
+def with_measured_constant(measurement: Measurement, constant: Estimate) -> Measurement:
+    """Its error. The noise is settled without it, so that a wrong value shows as such, and not as noise."""
+    return replace(measurement, constant_variance=constant.error.ravel() ** 2 @ _shares_of_elements(measurement.size))
+
+
+def _rough_constant(data: Data, rows: Array, variance: Array, settings: Settings) -> Array:
+    """The median of each component. With that taken out, no scale of the data depends on their constant."""
+    kernel = data._constant_kernel()
+    has_constant = (kernel != 0)[:, None] & np.isfinite(variance)
+    medians = np.array([np.median(own[used] / kernel[used]) for own, used in zip(rows.T, has_constant.T, strict=True)])
+    return np.where(imaginary_components(data.size) & ("real" in settings._stated_symmetries), 0.0, medians)
 
 
 def _stated_uncertainty(data: Data, notes: list[str]) -> StatedUncertainty | None:
     stated = data._uncertainty
-    if stated is None and data.bins is not None and len(data.bins) >= FEWEST_BINS:
+    if data.bins is not None and len(data.bins) > 1:
         deviations = np.array([data.bins.real, data.bins.imag]).std(1, ddof=1) / np.sqrt(len(data.bins))
         stated = StatedUncertainty.of_deviations(deviations, like=data.values)
     if stated is not None and not stated.variances().any():
@@ -84,14 +111,10 @@ def _unmeasured(data: Data, rows: Array, notes: list[str]) -> Array:
     return np.asarray(unmeasured | np.resize(in_tail, rows.shape))
 
 
-def _component_bins(data: Data, bins: Array, stated: StatedUncertainty) -> Array:
-    """Their deviations, scaled to the stated errors, which may allow for autocorrelation."""
-    deviations = bins - bins.mean(0)
-    squares = (deviations.real**2).sum(0).ravel()
-    varies = squares > 0
-    scale = np.sqrt(np.median(stated.variances()[0].ravel()[varies] / squares[varies])) if varies.any() else 1.0
+def _component_bins(data: Data, bins: Array) -> Array:
+    deviations = (bins - bins.mean(0)) / np.sqrt(len(bins) * (len(bins) - 1))
     components = to_components(deviations.reshape(-1, *bins.shape[2:])).reshape(*bins.shape[:2], -1)
-    return np.asarray(scale * data._to_rows(components.swapaxes(0, 1)).swapaxes(0, 1))
+    return np.asarray(data._to_rows(components.swapaxes(0, 1)).swapaxes(0, 1))
 
 
 def _with_correlations(measurement: Measurement, stated: StatedUncertainty) -> Measurement:

@@ -20,11 +20,13 @@ class Noise:
     Attributes:
         deviation: Infinite where a row is no measurement.
         pools: If given, `correlation` is the covariance of their means, and W has a row for each.
+        constant_error: Of a fitted constant, from what is known of it beforehand.
     """
 
     deviation: Array
     correlation: Array | None = None
     pools: Pools | None = None
+    constant_error: float = np.inf
     roots: InverseRoots = field(default_factory=InverseRoots)
 
     def whiten(self, rows: Array) -> Array:

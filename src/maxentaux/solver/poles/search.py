@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.estimate import Estimate
 from maxentaux.solver.noise.measurement import ROUNDING
 from maxentaux.solver.poles.listed import ListedPoles, SharpFeature
 from maxentaux.solver.poles.real import fit_real, noise_variance
@@ -18,37 +19,29 @@ from maxentaux.solver.poles.sharpness import Sharpness
 
 MOST_WEIGHTS = 1500  # numbers: keeping them positive costs their third power
 LARGEST_CHI2 = 2  # for each mode, with the noise of the measurement
-RETREAT = 10  # the factor on the noise where, near rounding, the faintest poles confuse the fit
-# Of the data. A truncated basis, such as the DLR, leaves a smooth error that no scatter shows. Above this size the
-# model of the noise has found it.
-UNSEEN_ERROR = 1e-6
 MOMENTS_WITHIN = 1e-5  # relative
+MOMENT_ERRORS = 3
 ON_AXIS = 1e-3  # of its damping: a pole this close to the imaginary axis is its own mirror image
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DiscreteSpectrum:
     """Attributes:
-    inflation: The factor on the noise of the measurement with which the poles fit.
     overruled: They were asked for, and a continuum would fit as well.
     """
 
     poles: ListedPoles
-    inflation: float
     overruled: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PoleSearch:
     """Attributes:
-    setting: At the full precision of the data.
-    slack: The variance of the measurement over that of the setting, which is 1 or more.
     moments: The known ones by their order, as d×d matrices.
     """
 
     setting: Setting
-    slack: float
-    moments: dict[int, Array]
+    moments: dict[int, Estimate]
 
     @cached_property
     def first(self) -> Sharpness | None:
@@ -83,32 +76,24 @@ class PoleSearch:
             return
         heavy = np.array([feature.position for feature in self.first.features])
         yield self, Sharpness(regrown(self.setting, heavy))
-        if self.slack > RETREAT**2:
-            noisier = replace(self.setting, transfer=self.setting.transfer.with_noise(RETREAT))
-            yield from replace(self, setting=noisier, slack=self.slack / RETREAT**2)._attempts()
 
     def _positive(self, found: Sharpness) -> DiscreteSpectrum | None:
         """None if positive weights do not fit."""
         if found.fit.weights.size > MOST_WEIGHTS:
             return None
-        transfer = self.setting.transfer
         poles = semidefinite(found.fit)
-        expected = self.slack * transfer.modes
-        # What not even weights of either sign can fit is an error of the data.
-        unseen = min(found.fit.chi2, UNSEEN_ERROR**2 * (transfer.target**2).sum())
-        is_stated_noise_wrong = found.fit.chi2 > LARGEST_CHI2 * expected
-        if poles.chi2 > LARGEST_CHI2 * (max(expected, unseen) if is_stated_noise_wrong else expected):
+        if poles.chi2 > LARGEST_CHI2 * self.setting.transfer.modes or not poles.weights.any():
             return None
-        if not poles.weights.any():
-            return None
-        inflation = np.sqrt(poles.chi2 / expected) if is_stated_noise_wrong else 1.0
-        return DiscreteSpectrum(poles=_listed(poles), inflation=float(max(inflation, 1)))
+        return DiscreteSpectrum(poles=_listed(poles))
 
     def _has_moments(self, poles: ListedPoles) -> bool:
         block = self.setting.transfer.block
         for order, known in self.moments.items():
-            miss = poles.weights @ poles.positions**order - block.components_of(known)
-            if abs(miss).max() > MOMENTS_WITHIN * (abs(poles.weights) @ abs(poles.positions) ** order).max():
+            miss = poles.weights @ poles.positions**order - block.components_of(known.value)
+            if (
+                abs(miss).max() - MOMENT_ERRORS * known.error.max()
+                > MOMENTS_WITHIN * (abs(poles.weights) @ abs(poles.positions) ** order).max()
+            ):
                 return False
         return True
 

@@ -118,7 +118,7 @@ class Candidates:
         floor = FITTED_FLOOR * np.outer(self._block.identity, self._normalised(self._power_law) / measure)
         positive = self._block.algebra.apply(components, lambda eigenvalues: np.maximum(eigenvalues, 0))
         level, tilt = self._level_and_tilt(positive + floor, FITTED_EIGENVALUE_FLOOR)
-        prior = Prior(weights=level * measure, q=SHANNON, offset=tilt, is_fitted=True)
+        prior = Prior(weights=np.minimum(level * measure, self.problem.ceiling), q=SHANNON, offset=tilt, is_fitted=True)
         return Candidate(prior=prior, spread=NO_SPREAD, handicap=0)
 
     def blur(self, width: float) -> Spread:
@@ -156,6 +156,8 @@ class Candidates:
 
     def _candidate(self, prior: Prior, spread: Spread, handicap: float) -> Candidate:
         prior, spread = with_features(prior, spread, self.problem, self._pilot.sharp)
+        if np.all(prior.q == SHANNON):  # under the others, Newton's method crawls along the faintest nodes
+            prior = replace(prior, weights=np.minimum(prior.weights, self.problem.ceiling))
         return Candidate(prior=prior, spread=spread, handicap=handicap)
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
+from maxentaux.estimate import Estimate
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.matrix_settings import known_moments
@@ -81,7 +82,7 @@ class GridSearch:
             grid = from_zero(grid)
         return self.trial(grid, self.moments)
 
-    def trial(self, grid: Array, moments: dict[int, Array], coarser: GridTrial | None = None) -> GridTrial:
+    def trial(self, grid: Array, moments: dict[int, Estimate], coarser: GridTrial | None = None) -> GridTrial:
         model = self._settings.default_model
         ends_at_zero = isinstance(model, np.ndarray) and not model[[0, -1]].any()
         closed = self._settings.grid is None or ends_at_zero

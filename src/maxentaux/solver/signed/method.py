@@ -8,17 +8,17 @@ import numpy as np
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
+from maxentaux.estimate import Estimate
 from maxentaux.solver.block_solver import BlockSolver
 from maxentaux.solver.matrix_settings import LEADING_AXES, with_matrices
 from maxentaux.solver.newton.alpha_path import Mixture
 from maxentaux.solver.newton.dual import Dual
-from maxentaux.solver.noise.positivity import ABSORBED, MARGINAL
 from maxentaux.solver.priors.grid_search import GridTrial
 from maxentaux.solver.priors.pilot import faint_pilot
 from maxentaux.solver.priors.selection import AlphaSearch, average
 from maxentaux.solver.settings import Settings
-from maxentaux.solver.signed.block import SignedBlock, allowed_components, is_measured
-from maxentaux.solver.signed.pilot import DEFAULT_OVER_WEIGHT, SparseFits
+from maxentaux.solver.signed.block import SignedBlock, allowed_components
+from maxentaux.solver.signed.pilot import SparseFits
 from maxentaux.solver.signed.priors import signed_searches
 from maxentaux.solver.solved_block import SolvedBlock
 from maxentaux.solver.structure.matrix_method import is_within_noise, require_decay
@@ -46,6 +46,8 @@ def signed_settings(settings: Settings, data: Data) -> Settings:
         value = getattr(settings, name)
         if name != "default_model" and isinstance(value, np.ndarray):
             known[name] = _off_diagonal(value, name, leading)
+        elif isinstance(value, Estimate):
+            known[name] = Estimate(*(_off_diagonal(each, name, leading) for each in (value.value, value.error)))
     # These bypass `with_matrices`, since the norm of an off-diagonal element need not be positive.
     left_out: dict[str, Any] = dict.fromkeys(known)
     return replace(with_matrices(replace(settings, **left_out), 2), **known)
@@ -78,31 +80,7 @@ def solve_signed(task: Task) -> list[SolvedBlock]:
         return [_SignedSolver(block, faint_pilot(measurement, task.compressor, pilot), task).vanishing()]
 
     require_decay(pilot, task.compressor)
-    if task.settings.alpha != "auto":
-        return [_SignedSolver(block, pilot, task).solve()]
-    return [_at_believable_noise(block, fits, task)]
-
-
-def _at_believable_noise(block: SignedBlock, fits: SparseFits, task: Task) -> SolvedBlock:
-    """The noise is raised where the fit would else follow a smooth error, with weights that cancel."""
-    inflation = max(ABSORBED * np.sqrt(fits.excess_chi2() / MARGINAL), 1.0)
-    solved = None
-    for factor in inflation * RETREATS:
-        noisier = block
-        if factor > 1:
-            measurement = replace(block.measurement, variance=factor**2 * block.measurement.variance)
-            noisier = SignedBlock(measurement, block.allowed, block.compressor)
-            fits = SparseFits(noisier)
-        pilot = fits.pilot()
-        if not pilot.norm:
-            break
-        solved = _SignedSolver(noisier, pilot, task).solve()
-        solved = replace(solved, inflation=factor * solved.inflation)
-        weight = np.linalg.norm(solved.weights[is_measured(noisier)], axis=0).sum() / np.sqrt(2)
-        if weight < MOST_OVER_LEAST_WEIGHT * pilot.norm / DEFAULT_OVER_WEIGHT:
-            break
-    assert solved is not None  # the first factor covers only a small share of the data
-    return solved
+    return [_SignedSolver(block, pilot, task).solve()]
 
 
 class _SignedSolver(BlockSolver):

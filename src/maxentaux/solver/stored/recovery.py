@@ -24,7 +24,7 @@ from maxentaux.solver.matrix_settings import known_moments, projected_settings, 
 from maxentaux.solver.newton.alpha_path import Optimum
 from maxentaux.solver.newton.entropy import Prior
 from maxentaux.solver.newton.iteration import Point
-from maxentaux.solver.noise.measurement import Measurement, constant_rows
+from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.noise.residuals import Residuals, autocorrelation
 from maxentaux.solver.noise.stated import measure
 from maxentaux.solver.piecewise import node_weights
@@ -85,19 +85,14 @@ def solution_around(
     settings = with_matrices(settings, data.size)
     of_release_1 = noise is None
     noise = noise or _noise_of_release_1(data)
-    measurement = _with_errors_of_fit(data, fit, noise.counted)
-    fitted_rows = data._to_rows(to_components(fit.values))
+    measurement = _with_errors_of_fit(data, settings, fit, noise.counted)
+    fitted_rows = data._to_rows(to_components(fit.values)) - np.outer(data._constant_kernel(), measurement.subtracted)
     inflation = _smooth_excess(measurement, fitted_rows)
-    if isinstance(settings.constant, np.ndarray):
-        known = constant_rows(data, settings.constant)
-        measurement = replace(measurement, rows=measurement.rows - known)
-        fitted_rows = fitted_rows - known
     if is_symmetric(omega):
         omega = (omega - omega[::-1]) / 2  # without the rounding that tells the two sides apart
 
     with one_thread():
-        fits_constant = isinstance(settings.constant, str) and bool(data._constant_kernel().any())
-        compressor = Compressor(measurement, fits_constant)
+        compressor = Compressor(measurement)
         on_own_grid = replace(settings, grid=omega, default_model="auto")
         task = Task(measurement=measurement, compressor=compressor, settings=on_own_grid, notes=[])
         whole = _Part(
@@ -129,12 +124,12 @@ def _noise_of_release_1(data: Data) -> NoiseFound:
     )
 
 
-def _with_errors_of_fit(data: Data, fit: Fit, counted: Array) -> Measurement:
+def _with_errors_of_fit(data: Data, settings: Settings, fit: Fit, counted: Array) -> Measurement:
     """A stated covariance keeps its shape, and takes its size from the fit."""
-    measurement = measure(data._with_values(data.values, error=fit.error), [])
+    measurement = measure(data._with_values(data.values, error=fit.error), [], settings)
     stated = data._uncertainty
     if stated is not None and stated.is_correlated:
-        measurement = replace(measure(data._replace(bins=None), []), variance=measurement.variance)
+        measurement = replace(measure(data._replace(bins=None), [], settings), variance=measurement.variance)
     is_counted = np.tile(counted, data._rows_per_point)[:, None]
     return replace(measurement, variance=np.where(is_counted, measurement.variance, np.inf))
 
@@ -144,7 +139,7 @@ def _smooth_excess(measurement: Measurement, fitted_rows: Array) -> float:
 
     Residuals of variance χ² with the correlation ρᵏ at lag k give it the variance χ² (1 + ρ)/(1 − ρ).
     """
-    residuals = Residuals(measurement, fits_constant=False, real=False)
+    residuals = Residuals(replace(measurement, fits_constant=False), real=False)
     _, neighbours = autocorrelation(residuals.whitened(fitted_rows), lags=2)
     points = len(measurement.data.values)
     correlated_points = np.clip((1 + neighbours) / (1 - neighbours), 1, points)

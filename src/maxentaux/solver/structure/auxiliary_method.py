@@ -15,7 +15,7 @@ import numpy as np
 from maxentaux.data import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.builders.auxiliary import auxiliary_vectors, projection
-from maxentaux.data.components import hermitian_basis, imaginary_components, to_components
+from maxentaux.data.components import hermitian_basis, imaginary_components, to_components, to_matrices
 from maxentaux.progress import counted
 from maxentaux.solver.matrix_settings import projected_settings
 from maxentaux.solver.noise.measurement import Measurement
@@ -102,12 +102,10 @@ def _needed_elements(task: Task) -> list[_OffDiagonal]:
 
 
 def _calibrated_data(task: Task) -> Data:
-    """The data less a known constant, with the noise that was found for the whole matrix."""
+    """The data less their constant, with the noise that was found for the whole matrix."""
     measurement = task.measurement
     data = measurement.data
-    values = data.values
-    if isinstance(task.settings.constant, np.ndarray):
-        values = values - data._constant_values(task.settings.constant)
+    values = data.values - data._constant_values(to_matrices(measurement.subtracted))
     stated = data._uncertainty
     if stated is None or not measurement.has_stated_correlations:
         return data._with_values(values, error=measurement.element_errors())
@@ -122,7 +120,9 @@ def _scalar_measurement(whole: Measurement, data: Data, vector: Array) -> Measur
     coefficients = to_components(np.outer(vector, vector.conj())[None]).real.T
     mixed = whole.mix(coefficients)
     variance = np.where(np.isinf(mixed.variance), np.inf, scalar.variance)
-    return replace(scalar if whole.pools is None else mixed, data=scalar.data, variance=variance)
+    if whole.has_stated_correlations:
+        mixed = replace(mixed, correlations=scalar.correlations, shares=scalar.shares)
+    return replace(mixed, data=scalar.data, variance=variance)
 
 
 def _continue(task: Task, data: Data, vector: Array, diagonal: list[SolvedBlock] | None = None) -> list[SolvedBlock]:

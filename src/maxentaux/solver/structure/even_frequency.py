@@ -143,7 +143,7 @@ class _Block:
         deviation = np.where(largest > 0, np.sqrt(largest), np.inf)
         noisiest = int(np.argmax(variance.sum(0)))
         noise = replace(measurement.noise(noisiest), deviation=deviation)
-        return cls(noise=noise, whitened=noise.whiten(measurement.rows * is_member))
+        return cls(noise=noise, whitened=noise.whiten(measurement.whole_rows() * is_member))
 
     def modes(self, signals: Array) -> Array:
         """The overlaps with the strongest of the `signals`, of shape (modes, d²)."""

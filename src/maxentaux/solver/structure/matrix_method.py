@@ -9,7 +9,7 @@ from maxentaux.solver.asymptote import refuse_unstated_asymptote
 from maxentaux.solver.block_solver import HOPELESS, BlockSolver
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.channels import Compressor
-from maxentaux.solver.diagnosis import WHOLE_MATRIX, NoSpectrumError, not_semidefinite
+from maxentaux.solver.diagnosis import NoSpectrumError, no_positive_spectrum
 from maxentaux.solver.matrix_settings import projected_settings
 from maxentaux.solver.memory_need import require_memory_for_block
 from maxentaux.solver.noise.measurement import Measurement
@@ -94,19 +94,14 @@ def _require_no_signal(measurement: Measurement, compressor: Compressor) -> None
     for vector in probes(measurement.size):
         signal = CompressedTrace(measurement.mix(conjugation(vector[:, None])), compressor, even=False).target
         if signal @ signal > FAR_ABOVE_NOISE * len(signal):
-            raise not_semidefinite()
+            raise no_positive_spectrum(measurement.size)
 
 
 def _require_positive_spectrum(pilot: Pilot, size: int) -> None:
     hopeless_chi2 = HOPELESS**2 * pilot.chi2_of_zero
     if pilot.norm and pilot.chi2 <= max(hopeless_chi2, NOISE_IF_UNSURE * pilot.modes):
         return
-    if size > 1:
-        raise not_semidefinite()
-    raise NoSpectrumError(
-        "No positive spectrum fits these data: their spectral weight is negative or changes sign, as that of an "
-        f"anomalous or off-diagonal function does. {WHOLE_MATRIX} A self-energy needs self_energy(), or --self-energy."
-    )
+    raise no_positive_spectrum(size)
 
 
 def require_decay(pilot: Pilot, compressor: Compressor) -> None:

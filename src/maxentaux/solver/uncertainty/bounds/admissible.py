@@ -13,9 +13,7 @@ from maxentaux.data import Data
 from maxentaux.solver.asymptote import without_asymptote
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.matrix_settings import known_moments, with_matrices
-from maxentaux.solver.noise.fit import fit_noise
-from maxentaux.solver.noise.measurement import constant_rows
-from maxentaux.solver.noise.stated import measure
+from maxentaux.solver.noise.settle import settle_noise
 from maxentaux.solver.priors.pilot import fit_pilot
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.structure.allowed_components import AllowedComponents
@@ -35,18 +33,13 @@ class Admissible:
         settings = with_matrices(settings, data.size)
         if settings.at_infinity is not None:
             data, settings, _ = without_asymptote(data, settings, [])
-        measurement = measure(data, [])
-        if isinstance(settings.constant, np.ndarray):
-            measurement = replace(measurement, rows=measurement.rows - constant_rows(data, settings.constant))
-        fits_constant = isinstance(settings.constant, str) and bool(data._constant_kernel().any())
-        is_self_energy = data.statistics == "fermion" and settings.constant is not None
-        measurement, compressor, noise = fit_noise(
-            measurement, fits_constant=fits_constant, is_self_energy=is_self_energy
-        )
+        settled = settle_noise(data, settings, [])
+        measurement, compressor, noise = settled.measurement, settled.compressor, settled.found
         # A static term of either sign would cancel any weight at ω = 0. It is a weight itself, and so positive.
-        has_static_term = fits_constant and data._constant_is_static
+        has_static_term = measurement.fits_constant and data._constant_is_static
         if has_static_term:
-            compressor = Compressor(measurement, fits_constant=False)
+            measurement = replace(measurement, rows=measurement.whole_rows(), fits_constant=False)
+            compressor = Compressor(measurement)
 
         pilot = fit_pilot(measurement.counted_once(), compressor, even=False)
         energy = np.sqrt(compressor.thermal * data._reach())
@@ -55,7 +48,7 @@ class Admissible:
         self._problem = Problem(
             measurement=measurement,
             compressor=compressor,
-            moments=known_moments(settings),
+            moments={order: known.value for order, known in known_moments(settings).items() if not known.error.any()},
             energy=float(energy),
             has_static_term=has_static_term,
         )

@@ -1,0 +1,183 @@
+"""The covariance that the noise is sought in: a sum of parts, each with a profile D and a correlation R.
+
+    C = Σ_j D_j R_j D_j
+
+    white     ln D₀ = level + power × trend + a random walk along the axis
+    smooth    ln D_j = ln D₀ + the growths up to rung j of a ladder of correlation lengths
+    unseen    D = ε |data|, correlated over most of the axis
+
+The trend is ln 1/|G|. Solvers give the power 0 (hybridisation expansion), −2 (interaction expansion), −1 (relative
+errors) or 2 (a self-energy from Dyson's equation). The first points and the longest lengths look like signal, so there
+the prior on the parameters carries on what the visible noise does.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from maxentaux.data.arrays import Array
+from maxentaux.solver.linear_algebra import TINY
+from maxentaux.solver.noise.series import PooledData
+
+RUNG = 3.0  # between lengths ℓ: their spectra e^(−kℓ) then add up smoothly to any power law
+LONGEST = 0.4  # of the axis: longer correlations look the same
+UNSEEN_LENGTH = 2.0  # in the logarithm of the distance from the end
+MOST_STEPS = 7  # of the random walk
+POOLS_PER_STEP = 12  # which give a variance to 30%
+
+# The prior: a mean and a standard deviation for each parameter. `benchmarks.monte_carlo` is the judge of a change.
+POWER_OF_GREEN = (0.0, 1.2)
+POWER_BEFORE_SEAM = (0.0, 0.6)  # only the hybridisation expansion needs filters and fitted tails
+POWER_OF_SIGMA = (1.8, 0.5)  # 2, or 1 with an improved estimator
+POWER_IN_BASIS = (0.0, 0.1)  # each Legendre coefficient sums the noise of all times
+POWER_ON_STATED = (0.0, 0.3)  # on top of the stated errors
+COUPLING = (np.log(0.5), 0.7)  # ln of |Im Σ|/ω at the energy scale of Σ
+STEP = (0.0, 0.3)
+FIRST_GROWTH = (0.25, 2.0)  # the white part and the shortest rung have little to do with each other
+GROWTH = (0.25, 1.0)
+LAST_GROWTH = (0.25, 0.5)
+# ln of the factor by which ε exceeds the relative error that the white noise leaves in the overall scale. Slow
+# fluctuations of a Markov chain move the whole function, which then looks like that of another spectrum.
+UNSEEN = {"fermion": (np.log(3.0), 0.5), "boson": (np.log(8.0), 0.5)}
+WIDEST = 3  # standard deviations: no parameter strays further, whatever the data say
+
+TREND_DEGREE = 8
+BATH = 0.8  # for a Bethe lattice, the bath adds about this share of √(∫A_Σ dω) to 1/|G|
+LEAST_RISE = 0.04  # of ω |Im Σ| over an octave: Hubbard bands with a tenth of the weight give so much
+NAMED = 4  # parameters: level, power, coupling and unseen. The steps and the growths follow.
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseModel:
+    """On the pools of `data`, in units of its first guess of the errors.
+
+    Attributes:
+        smooth: Whether it has the smooth parts.
+        as_stated: Whether the parts add up to the stated errors.
+    """
+
+    data: PooledData
+    smooth: bool = False
+    as_stated: bool = False
+
+    def log_deviations(self, parameters: Array) -> Array:
+        """ln D_j, of shape (…, parts, pools), for parameters (…, count)."""
+        means, spreads = self.prior
+        bounded = means[1:] + WIDEST * spreads[1:] * np.tanh((parameters[..., 1:] - means[1:]) / (WIDEST * spreads[1:]))
+        parameters = np.concatenate([parameters[..., :1], bounded], axis=-1)
+        level, power, coupling, unseen = np.moveaxis(parameters[..., :NAMED, None, None], -3, 0)
+        steps, growths = np.split(parameters[..., None, NAMED:], [len(self._ramps)], axis=-1)
+        trend = self.trend(coupling)
+        white = level + power * trend + steps @ self._ramps
+        parts = [white]
+        if self.smooth:
+            parts.append(white + growths.cumsum(-1).swapaxes(-1, -2))
+        if not self.data.is_stated:
+            relative_size = np.exp(np.log(self.data.size) @ self._smoothing) / self.data.typical_guess
+            signal_to_noise = np.sqrt((relative_size / np.exp(white)) ** 2 @ self.data.pools.sizes)
+            parts.append(unseen + np.log(relative_size / signal_to_noise[..., None]))
+        logarithms = np.concatenate(parts, axis=-2)
+        if self.as_stated:
+            logarithms -= np.log(np.exp(2 * logarithms).sum(-2, keepdims=True)) / 2
+        return logarithms
+
+    def trend(self, coupling: Array | float) -> Array:
+        """ln 1/|G| on the pools, less its mean over the head."""
+        size = self.data.size
+        if self.data.measurement.data._vanishing_rows().any():  # χ(0) may tower over the rest, and its noise does not
+            size = np.append(size[1], size[1:])
+        trend = -np.log(size) if self.data.sigma is None else np.log(self._inverse_green(coupling))
+        trend = trend @ self._smoothing
+        return np.asarray(trend - trend[..., : self.data.head].mean(-1, keepdims=True))
+
+    @cached_property
+    def correlations(self) -> Array:
+        """R_j, between the means of the pools: shape (parts, pools, pools)."""
+        parts = [np.diag(1 / self.data.pools.sizes)]
+        if self.smooth:
+            parts += [self._over_lags(length) for length in self.lengths]
+        if not self.data.is_stated:
+            parts.append(self._over_ratios(UNSEEN_LENGTH))
+        return np.array(parts)
+
+    @cached_property
+    def prior(self) -> tuple[Array, Array]:
+        """The means and the standard deviations of all parameters. The level is free."""
+        fixed = [FIRST_GROWTH, *[GROWTH] * (len(self.lengths) - 2), LAST_GROWTH][-len(self.lengths) :]
+        named = [(0.0, np.inf), self._power, COUPLING, UNSEEN[self.data.measurement.data.statistics]]
+        means, spreads = np.transpose([*named, *[STEP] * len(self._ramps), *fixed])
+        return means, spreads
+
+    @property
+    def _power(self) -> tuple[float, float]:
+        if self.data.is_stated:
+            return POWER_ON_STATED
+        if self.data.sigma is not None:
+            return POWER_OF_SIGMA
+        if self.data.measurement.data._smooth_coordinate() is None:
+            return POWER_IN_BASIS
+        return POWER_OF_GREEN if self.data.screening.seam is None else POWER_BEFORE_SEAM
+
+    def _inverse_green(self, coupling: Array | float) -> Array:
+        """|iω + μ − Σ| with μ = Re Σ(iπT), plus a typical bath.
+
+        Σ enters only by its shape, since it may have any factor. Its size against ω is the parameter `coupling`.
+        """
+        assert self.data.sigma is not None
+        omega = self.data.pools.mean(self.data.measurement.data.points)
+        damping = abs(self.data.sigma.imag)
+        top = self._top
+        factor = np.exp(coupling) * omega[top] / (damping[top] + 1e-12 * self.data.size[0])
+        # A peak of weight W at the energy E gives |Im Σ| = Wω/(ω² + E²), whose maximum is W/2E.
+        bath = BATH * np.exp(coupling / 2) * omega[top]
+        shift = self.data.sigma.real - self.data.sigma.real[0]
+        return np.asarray(np.hypot(omega + factor * damping, factor * shift) + bath)
+
+    @cached_property
+    def _top(self) -> int:
+        """The pool at the energy scale of Σ. ω |Im Σ| rises to the weight of Σ, and there its rise has half ended."""
+        assert self.data.sigma is not None
+        omega = self.data.pools.mean(self.data.measurement.data.points)
+        weight = np.log(omega * abs(self.data.sigma.imag) + TINY)
+        rise = np.interp(np.log(2 * omega), np.log(omega), weight) - weight
+        steepest = np.maximum.accumulate(rise)
+        has_ended = (rise < steepest / 2) & (steepest > LEAST_RISE)
+        return int(np.argmax(has_ended)) if has_ended.any() else self.data.head - 1
+
+    @cached_property
+    def _smoothing(self) -> Array:
+        """Onto polynomials. A trend that kept the noise of the data would seem to explain that noise."""
+        powers = np.vander(self._position - self._position.mean(), min(TREND_DEGREE + 1, len(self._position)))
+        orthonormal, _ = np.linalg.qr(powers)
+        return np.asarray(orthonormal @ orthonormal.T)
+
+    @cached_property
+    def _position(self) -> Array:
+        """The logarithm of the distance from the end."""
+        from_start = self.data.centres + 1 / 2
+        return np.asarray(np.log(from_start / (self.data.count - from_start if self.data.two_ends else 1)))
+
+    @cached_property
+    def _ramps(self) -> Array:
+        """What each step of the walk adds to the pools. The walk ends with the head."""
+        count = int(np.clip(self.data.head // POOLS_PER_STEP, 1, MOST_STEPS))
+        position = np.arange(len(self.data.pools)) * count / max(self.data.head - 1, 1)
+        ramps = np.clip(position - np.arange(count)[:, None], 0, 1)
+        return np.asarray(ramps - ramps[:, : self.data.head].mean(1, keepdims=True))
+
+    @cached_property
+    def lengths(self) -> Array:
+        longest = LONGEST * self.data.head_points
+        rungs = max(int(np.log(longest) / np.log(RUNG)) + 1, 1)
+        return np.asarray(longest / RUNG ** np.arange(rungs)[::-1])
+
+    def _over_lags(self, length: float) -> Array:
+        """ρ = 1/(1 + lag²/ℓ²). The mean over a pool of n points acts as a Lorentzian of the width (n − 1)/2π."""
+        widths = (self.data.pools.sizes - 1) / (2 * np.pi)
+        widened = length + widths[:, None] + widths
+        lags = self.data.centres[:, None] - self.data.centres
+        return np.asarray(length * widened / (widened**2 + lags**2))
+
+    def _over_ratios(self, length: float) -> Array:
+        return np.asarray(np.exp(-(((self._position[:, None] - self._position) / length) ** 2) / 2))
