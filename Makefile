@@ -23,7 +23,7 @@ figures: docs
 	cp site/figures/*.png docs/figures/
 
 # Dependency groups need pip 25.1.
-.venv/.installed: pyproject.toml setup.py $(wildcard src/maxentaux/solver/compiled/*.[ch])
+.venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet "pip>=25.1"
 	$(BIN)/pip install --quiet --editable .

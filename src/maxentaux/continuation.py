@@ -203,14 +203,16 @@ def continue_data(data: Data, settings: Settings) -> Spectrum:
             values=solution.like_data(solution.matrices),
             constant=solution.like_data(constant),
             at_infinity=0.0 if at_infinity is None else solution.like_data(at_infinity),
-            screened=solution.asymptote is not None and solution.asymptote.sign < 0,
+            screened=solution.task.asymptote is not None and solution.task.asymptote.sign < 0,
             data=data,
             settings=settings,
             fit=solution.fit,
             checks=run_checks(solution),
-            notes=(*notes, *solution.notes, *notes_on_norm(solution)),
-            symmetries=solution.symmetries,
-            noise=solution.noise,
+            notes=tuple(
+                dict.fromkeys((*notes, *solution.task.notes, *notes_on_norm(solution)))
+            ),  # blocks repeat remarks
+            symmetries=tuple(solution.task.symmetries),
+            noise=solution.task.noise,
             poles=poles_of(solution),
             _solved=solution,
         )

@@ -29,9 +29,6 @@ if TYPE_CHECKING:
 
 LINEAR_STEP = 1e-4  # of a posterior deviation: small enough for the linear response, far above rounding
 
-# The solver's own scan; that of a second solve that gave the same spectrum; or a path through the spectrum.
-ScanOrigin = Literal["original", "repeated", "rebuilt"]
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(EqualByValue):
@@ -273,8 +270,7 @@ class Spectrum(EqualByValue):
     def alpha_scan(self) -> AlphaScan:
         """The spectrum and χ² for a range of α around the chosen one.
 
-        A result that was stored without its scan, as those of a batch are, repeats its continuation. If that
-        no longer gives this spectrum, the scan follows Shannon's entropy through it instead.
+        A result that was stored without its scan, as those of a batch are, repeats its continuation.
 
         Examples:
             >>> sigma = mx.self_energy(mx.models.fermi_liquid().data)
@@ -282,8 +278,7 @@ class Spectrum(EqualByValue):
             >>> scan.values.shape == (len(scan.alpha), len(sigma.omega))
             True
         """
-        scan, _ = self._scan_and_origin
-        return deepcopy(scan)  # the caller may change its arrays
+        return deepcopy(self._scan)  # the caller may change its arrays
 
     def plot(
         self,
@@ -380,9 +375,12 @@ class Spectrum(EqualByValue):
             return self._stored_posterior
         if self._is_exact:
             return Posterior(count=1, shape=self.values.shape[1:], blocks=())
-        from maxentaux.solver.uncertainty.sampling import draw_posterior
+        from maxentaux.solver.solve import prepare
+        from maxentaux.solver.uncertainty.draws import draw_posterior
 
-        return draw_posterior(self._solved or self._recovered())
+        with one_thread():
+            task = prepare(self.data, self.settings) if self._solved is None else self._solved.task
+            return draw_posterior(task, self.omega, self.values)
 
     @cached_property
     def _admissible(self) -> "Admissible":
@@ -394,39 +392,16 @@ class Spectrum(EqualByValue):
     def _has_original_scan(self) -> bool:
         return self._solved is not None or self._stored_scan is not None
 
-    @property
-    def _scan_origin(self) -> ScanOrigin:
-        if self._has_original_scan or self._is_exact:
-            return "original"
-        _, origin = self._scan_and_origin
-        return origin
-
     @cached_property
-    def _scan_and_origin(self) -> tuple[AlphaScan, ScanOrigin]:
+    def _scan(self) -> AlphaScan:
         if self._stored_scan is not None:
-            return self._stored_scan, "original"
-        if self._solved is not None:
-            with one_thread():
-                return self._solved.scan(self.omega), "original"
+            return self._stored_scan
         if self._is_exact:
             raise InputError("An exact spectrum has no α. Continue the model's data with maxent.")
-        from maxentaux.solver.stored.scan import repeated_scan, scan_through
+        from maxentaux.solver.solve import solve
 
-        # The solver of release 1.0.0, which found no `noise`, is not today's.
-        scan = None if self.noise is None else repeated_scan(self.omega, self.values, self.data, self.settings)
-        if scan is not None:
-            return scan, "repeated"
-        return scan_through(self._recovered(), self.omega, self.values, self.fit), "rebuilt"
-
-    def _recovered(self) -> "Solution":
-        from maxentaux.solver.stored.recovery import solution_around
-        from maxentaux.solver.stored.scan import required_repetition
-
-        if self.settings.signed or self.settings.at_infinity is not None:
-            return required_repetition(self.omega, self.values, self.data, self.settings)
-        return solution_around(
-            self.omega, self.values, data=self.data, settings=self.settings, fit=self.fit, noise=self.noise
-        )
+        with one_thread():
+            return (self._solved or solve(self.data, self.settings)).scan(self.omega)
 
     @property
     def _sign_of_chi(self) -> int:

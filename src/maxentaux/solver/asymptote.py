@@ -14,7 +14,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.noise.stated import measure
-from maxentaux.solver.poles.closest import CompressedTrace
+from maxentaux.solver.positive_fit import CompressedTrace
 from maxentaux.solver.settings import Settings
 
 CLEARLY_WORSE = 10  # in χ²: data that are level within their noise fit about equally with either sign
@@ -122,4 +122,4 @@ def _chi2_by_sign(data: Data, *, fits_constant: bool) -> dict[int, float]:
     measurement = measure(data._replace(bins=None), [], Settings(constant="fit" if fits_constant else None))
     compressor = Compressor(measurement)
     traces = {sign: CompressedTrace(replace(measurement, rows=sign * measurement.rows), compressor) for sign in (1, -1)}
-    return {sign: trace.closest(good_chi2=np.inf).chi2 for sign, trace in traces.items()}
+    return {sign: trace.closest(refine=False).chi2 for sign, trace in traces.items()}

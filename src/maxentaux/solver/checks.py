@@ -4,14 +4,13 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices, dagger
 from maxentaux.solver import piecewise
+from maxentaux.solver.even_frequency import judge_parity
+from maxentaux.solver.model_dependence import default_model_dependence
 from maxentaux.solver.norm_check import check_norm
 from maxentaux.solver.priors.grid import edge_weight
 from maxentaux.solver.records import Check
-from maxentaux.solver.signed.check import check_cancellation
 from maxentaux.solver.solution import Solution
 from maxentaux.solver.solved_block import SolvedBlock
-from maxentaux.solver.structure.even_frequency import judge_parity
-from maxentaux.solver.uncertainty.linear_response import default_model_dependence
 
 # For each independent number, with as many standard deviations more as noise never reaches.
 LARGEST_CHI2 = 2
@@ -29,6 +28,7 @@ MOST_BEYOND_GRID = 0.03  # of the weight
 MOST_FROM_DEFAULT_MODEL = 0.5  # of a change of it: the model then has more say than the data
 MOST_BEYOND_REACH = 0.3  # of the weight
 MOST_NEGATIVE = 0.1  # of the weight
+LARGEST_CANCELLATION = 30  # close peaks of opposite sign stay below it
 LONGEST_GAP = 0.2  # of β, at one end of the times
 
 SHORTEST_GAP = 1.5  # steps of τ: times that leave out just the end point, or lie on bin centres, have no gap
@@ -40,18 +40,18 @@ _NOT_GROWN = "No stated errors had to grow."
 
 def run_checks(solution: Solution) -> tuple[Check, ...]:
     checks = [_chi2, _stated_errors, _autocorrelation, _positivity, check_norm]
-    if solution.settings.signed:
+    if solution.task.settings.signed:
         checks.remove(_positivity)
     # A spectrum that is zero has no shape to doubt.
     if _continua(solution):
-        checks += [_grid_ends, check_cancellation if solution.settings.signed else _default_model]
+        checks += [_grid_ends, _cancellation if solution.task.settings.signed else _default_model]
     if solution.matrices.any():
         checks.append(_coverage)
         if solution.is_auxiliary:
             checks.append(_negative_eigenvalues)
-    if solution.settings.method == "poles":
+    if solution.task.settings.method == "poles":
         checks.append(_poles)
-    if solution.measurement.data.structure.even_frequency_assumed:
+    if solution.task.measurement.data.structure.even_frequency_assumed:
         checks.append(_even_frequency)
     return tuple(check(solution) for check in checks)
 
@@ -75,13 +75,13 @@ def _chi2(solution: Solution) -> Check:
 
 def _stated_errors(solution: Solution) -> Check:
     """How far they had to grow: to match the scatter, and then until a positive spectrum fitted."""
-    of_scatter = max(solution.noise.scale, 1) if solution.noise.source != "bins" else 1.0
-    growth = of_scatter * solution.misfit.factor if solution.measurement.stated else 1.0
+    of_scatter = max(solution.task.noise.scale, 1) if solution.task.noise.source != "bins" else 1.0
+    growth = of_scatter * solution.task.misfit.factor if solution.task.measurement.stated else 1.0
     remedy = (
         "Check that the points and beta belong to the values. Else the data have a systematic error, such as a "
         "Trotter or a truncation error, or a part that changes sign: leave out the points that it affects."
     )
-    if of_scatter > solution.misfit.factor:
+    if of_scatter > solution.task.misfit.factor:
         remedy = (
             "The values scatter more than their errors allow. Check that these are standard deviations and not "
             "variances, and that the points and beta belong to the values; or leave the errors out."
@@ -93,14 +93,14 @@ def _stated_errors(solution: Solution) -> Check:
 def _autocorrelation(solution: Solution) -> Check:
     """A smooth error is harmless once it is modelled, unless it is too large to be noise."""
     fit = solution.fit
-    data = solution.measurement.data
+    data = solution.task.measurement.data
     lag_one = fit.autocorrelation[1]
     by_chance = LARGEST_CORRELATION + CORRELATION_DEVIATIONS / np.sqrt(_independent_numbers(solution))
     # Residuals well below their errors matter less, however smooth. What no positive spectrum fits is smooth by
     # its nature, and has a check of its own.
-    is_unmodelled = lag_one * min(fit.chi2, 1) > by_chance and solution.noise.misfit == 1
-    smooth_error = np.sqrt(solution.noise.smooth_share) * abs(fit.error[solution.noise.counted]).min()
-    is_guessed = solution.noise.source == "scatter" or solution.noise.scale > FAR_ABOVE_STATED
+    is_unmodelled = lag_one * min(fit.chi2, 1) > by_chance and solution.task.noise.misfit == 1
+    smooth_error = np.sqrt(solution.task.noise.smooth_share) * abs(fit.error[solution.task.noise.counted]).min()
+    is_guessed = solution.task.noise.source == "scatter" or solution.task.noise.scale > FAR_ABOVE_STATED
     is_too_large = is_guessed and smooth_error > LARGEST_SMOOTH_ERROR * abs(data.values).max()
     finding = f"After the noise model, neighbouring residuals are correlated by {lag_one:.2f}."
     if is_too_large:
@@ -116,13 +116,13 @@ def _autocorrelation(solution: Solution) -> Check:
 
 
 def _independent_numbers(solution: Solution) -> int:
-    return sum(len(residuals) for residuals in solution.residuals.whitened(solution.rows))
+    return sum(len(residuals) for residuals in solution.task.residuals.whitened(solution.rows))
 
 
 def _positivity(solution: Solution) -> Check:
     """What no positive spectrum fits, and a part that is not Hermitian where the data must be."""
-    data = solution.measurement.data
-    share = max(solution.misfit.share, *(solved.misfit for solved in solution.blocks))
+    data = solution.task.measurement.data
+    share = solution.task.misfit.share
     if data._is_hermitian:
         matrices = as_matrices(data.values)
         skew = np.linalg.norm(matrices - dagger(matrices)) / 2
@@ -163,25 +163,42 @@ def _default_model(solution: Solution) -> Check:
     )
 
 
+def _cancellation(solution: Solution) -> Check:
+    """‖K|A|‖/‖KA‖. Some signed spectrum fits any data, even those with a fault, by large weights that cancel."""
+    moduli = piecewise.node_weights(solution.omega) * abs(solution.matrices[:, 0, 1])
+    basis = solution.task.compressor.basis
+    without_cancellation = np.linalg.norm(basis.expanded(basis.skeleton(solution.omega) @ moduli[:, None]))
+    # The components are √2 times the real and the imaginary part of A, and follow the two of the diagonal.
+    ratio = float(without_cancellation / np.linalg.norm(solution.rows[:, 2:] / np.sqrt(2)))
+    return _check(
+        "cancellation",
+        ratio < LARGEST_CANCELLATION,
+        ratio,
+        f"The data would be {ratio:.3g} times as large if the spectrum kept its sign.",
+        "Weights that cancel so closely fit a fault rather than a signal. Check beta and the statistics, "
+        "and that the errors are not too small.",
+    )
+
+
 def _coverage(solution: Solution) -> Check:
     """Weight that the points cannot see leaves no trace in the fit or in the errors."""
     gap = _hiding_gap(solution)
     if gap:
         finding = f"The times leave out {gap:.0%} of beta at one end, which hides weight on one side of ω = 0."
-        if solution.measurement.data._is_cold:
+        if solution.task.measurement.data._is_cold:
             finding = f"The times leave out the first {gap:.0%} of their range, which hides weight at high frequencies."
             return _check("coverage", False, gap, finding, "Give earlier times, or trust only the lowest frequencies.")
         return _check("coverage", False, gap, finding, "Give the whole interval, or state the symmetry.")
-    reach = solution.measurement.data._reach()
+    reach = solution.task.measurement.data._reach()
     weights = piecewise.node_weights(solution.omega) * _trace(solution)
     share = weights[abs(solution.omega) > reach].sum() / weights.sum()
     remedy = "Give more frequencies, times or coefficients."
-    data = solution.measurement.data
+    data = solution.task.measurement.data
     if data._constant_is_static and data._with_constant_at_infinity() is not None:
         remedy += " If the function tends to a constant, give at_infinity='fit' (--at-infinity fit)."
     return _check(
         "coverage",
-        share < MOST_BEYOND_REACH or solution.compressor.fits_constant,
+        share < MOST_BEYOND_REACH or solution.task.compressor.fits_constant,
         share,
         f"{share:.0%} of the weight lies above {reach:.3g}, the highest energy that the data resolve.",
         remedy,
@@ -190,7 +207,7 @@ def _coverage(solution: Solution) -> Check:
 
 def _hiding_gap(solution: Solution) -> float:
     """The share of the times that is missing at one end, if the spectrum decays within it; else 0."""
-    data = solution.measurement.data
+    data = solution.task.measurement.data
     gaps = np.array(data._unsampled_ends())
     if not gaps.any():
         return 0.0
@@ -202,7 +219,7 @@ def _hiding_gap(solution: Solution) -> float:
 
     is_mirrored = all(solved.block.mirrored for solved in solution.blocks)
     # Half an interval cannot show that a fermionic matrix is mirrored, so there it must be stated.
-    is_certain = data.size == 1 or data.statistics == "boson" or solution.settings._stated_symmetries
+    is_certain = data.size == 1 or data.statistics == "boson" or solution.task.settings._stated_symmetries
     gap = gaps.min() if is_mirrored and is_certain else gaps.max()
     hides_weight = gap > LONGEST_GAP * data.beta or gap * energy > MOST_DECAY_IN_GAP
     return float(gap / data.beta) if hides_weight else 0.0

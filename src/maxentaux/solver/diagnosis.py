@@ -15,12 +15,22 @@ from maxentaux.data.arrays import Array, as_matrices, dagger
 from maxentaux.data.builders.nambu import nambu
 from maxentaux.errors import InputError
 from maxentaux.solver.asymptote import TENDS_TO_CONSTANT
-from maxentaux.solver.positive_fit import LARGEST_MISFIT, PositiveFit
+from maxentaux.solver.linear_algebra import non_negative_fit
+from maxentaux.solver.positive_fit import probes
 from maxentaux.solver.settings import Settings
 
 MOST_TIMES = 2000  # that are looked at, for the sake of speed
 # Of frequencies or Legendre orders. The second try is for noise that grows, as that of a self-energy does.
 LOWEST_POINTS = (300, 40)
+
+NODE_STEP = 0.1  # in asinh(ω/πT)
+BEYOND_REACH = 10  # poles further out than so many times the reach of the points would pass for a constant
+WEAKEST_MODE = 1e-5  # singular value, relative to the largest
+
+# A looser fit would name mistakes that were not made, and a tighter one miss those in data with a smooth error.
+LARGEST_MISFIT = 0.02  # of the signal
+NOISE_MARGIN = 3  # on the squared noise in the modes
+CLEAR_SIGNAL = 5  # times the misfit that is allowed
 
 WHOLE_MATRIX = (
     "Continue the whole matrix, directly or through its auxiliary functions: nambu(g, f), or --anomalous on the "
@@ -57,6 +67,57 @@ class Mistake:
 
     advice: str
     mimics_anomalous: bool = False
+
+
+class PositiveFit:
+    """Whether some positive spectrum fits a function on the points of `data`, plus any multiple of the rows `free`.
+
+    It needs no model of the noise: the fit is made in the leading singular vectors of K, and what lies outside them
+    gives the noise, taken as white.
+    """
+
+    def __init__(self, data: Data, free: Array | None = None) -> None:
+        self._data = data
+        self._free = free / np.linalg.norm(free) if free is not None and free.any() else None
+        thermal = data._thermal
+        extent = np.arcsinh(BEYOND_REACH * data._reach() / thermal)
+        steps = int(extent / NODE_STEP)
+        kernel = data._kernel(thermal * np.sinh(np.linspace(-extent, extent, 2 * steps + 1)))
+        lengths = np.linalg.norm(kernel, axis=0)
+        kernel = self._without_free(kernel[:, lengths > 0] / lengths[lengths > 0])
+
+        vectors, values, _ = np.linalg.svd(kernel, full_matrices=False)
+        count = min(np.count_nonzero(values > WEAKEST_MODE * values[0]), len(kernel) // 2)
+        self._modes = vectors[:, :count]
+        self._kernel = self._modes.T @ kernel
+
+    def fits(self, values: Array) -> bool:
+        """False also for values that are only noise."""
+        matrices = as_matrices(values)
+        diagonal = [self._split(curve) for curve in np.diagonal(matrices, axis1=1, axis2=2).T]
+        signal = max(float(np.linalg.norm(in_modes)) for in_modes, _ in diagonal)
+        for vector in probes(matrices.shape[1]):
+            in_modes, noise = self._split(matrices @ vector @ vector.conj())
+            allowed = np.hypot(LARGEST_MISFIT * signal, noise)
+            if CLEAR_SIGNAL * allowed >= signal:
+                return False
+            _, squared_misfit = non_negative_fit(self._kernel, in_modes / signal)
+            if signal * np.sqrt(squared_misfit) > allowed:
+                return False
+        return True
+
+    def _split(self, curve: Array) -> tuple[Array, float]:
+        """The curve in the modes, and the length that noise may have there."""
+        rows = self._without_free(self._data._to_rows(curve))
+        in_modes = self._modes.T @ rows
+        outside = rows - self._modes @ in_modes
+        variance = outside @ outside / (len(rows) - len(in_modes))
+        return in_modes, float(np.sqrt(NOISE_MARGIN * len(in_modes) * variance))
+
+    def _without_free(self, rows: Array) -> Array:
+        if self._free is None:
+            return rows
+        return np.asarray(rows - np.multiply.outer(self._free, self._free @ rows))
 
 
 @contextmanager

@@ -2,11 +2,13 @@
 
 import numpy as np
 from scipy.linalg import blas, lapack
+from scipy.optimize import nnls
 
 from maxentaux.data.arrays import Array, dagger
 
 TINY = 1e-300  # keeps a divisor from being zero, and is lost in the rounding of any real number
 SHORTEST_COLUMN = 1e-12  # relative to the longest: a shorter one is mostly rounding
+STEPS_PER_COLUMN = 50  # of a non-negative fit, which is slow to end on so ill-conditioned a kernel
 LAPACK_BLOCK = 64  # columns that LAPACK gets the workspace to treat at once
 
 
@@ -14,6 +16,15 @@ def positive_part(matrices: Array) -> Array:
     """V max(Λ, 0) V† for Hermitian matrices V Λ V†, of shape (N, d, d)."""
     values, vectors = np.linalg.eigh(matrices)
     return np.asarray((vectors * values.clip(min=0)[:, None, :]) @ dagger(vectors))
+
+
+def non_negative_fit(kernel: Array, target: Array) -> tuple[Array, float]:
+    """Least squares with coefficients ≥ 0, and their χ². If the iteration does not end, zeros and an infinite χ²."""
+    try:
+        coefficients, residual = nnls(kernel, target, maxiter=STEPS_PER_COLUMN * kernel.shape[1])
+    except RuntimeError:
+        return np.zeros(kernel.shape[1]), np.inf
+    return coefficients, float(residual**2)
 
 
 def real_if_possible(array: Array) -> Array:

@@ -20,6 +20,7 @@ LARGEST_NOISE = 0.05  # of a matrix without errors: a larger part that is not He
 # Files state no errors of their moments. Short runs of CT-HYB miss the weight W by up to this share of it, and Σ∞ by
 # this share of √W.
 ERROR_IN_FILE = 0.02
+ABOVE_DIAGONAL = np.array([[0, 1], [0, 0]])
 
 
 def with_matrices(settings: Settings, size: int) -> Settings:
@@ -33,6 +34,34 @@ def with_matrices(settings: Settings, size: int) -> Settings:
                 _require_positive(known, name)
             matrices[name] = known if known.error.any() else known.value
     return replace(settings, **matrices) if matrices else settings
+
+
+def signed_settings(settings: Settings, data: Data) -> Settings:
+    """With each known number of the scalar `data` in its place in a 2×2 matrix."""
+    if data.size > 1:
+        raise InputError(
+            f"signed is for a scalar, but the data are a {data.size}×{data.size} matrix, whose off-diagonal elements "
+            "may change sign anyway. Leave it out, or continue one element."
+        )
+    if settings.method != "matrix":
+        raise InputError(f"A signed scalar has no method {settings.method!r}. Leave out method.")
+    known: dict[str, Any] = {}
+    for name, leading in LEADING_AXES.items():
+        value = getattr(settings, name)
+        if name != "default_model" and isinstance(value, np.ndarray):
+            known[name] = _off_diagonal(value, name, leading)
+        elif isinstance(value, Estimate):
+            known[name] = Estimate(*(_off_diagonal(each, name, leading) for each in (value.value, value.error)))
+    # These bypass `with_matrices`, since the norm of an off-diagonal element need not be positive.
+    left_out: dict[str, Any] = dict.fromkeys(known)
+    return replace(with_matrices(replace(settings, **left_out), 2), **known)
+
+
+def _off_diagonal(value: Array, name: str, leading: int) -> Array:
+    numbers = np.atleast_1d(value) if leading else value
+    if numbers.ndim != leading:
+        raise InputError(f"{name} has shape {value.shape}, which does not suit a scalar. Give numbers.")
+    return np.asarray(np.multiply.outer(numbers, ABOVE_DIAGONAL) + np.multiply.outer(numbers.conj(), ABOVE_DIAGONAL.T))
 
 
 def with_known_of_data(settings: Settings, data: Data) -> Settings:

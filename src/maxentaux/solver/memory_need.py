@@ -13,7 +13,6 @@ from maxentaux.errors import InputError
 # In bytes.
 PER_ROW = 400  # the interpolation of the kernel, and its factorisation for each noise
 PER_ROW_TO_CHECK_PARITY = 20_000  # the check that F is even in frequency takes the whole kernel, in several copies
-PER_NUMBER_IF_AUXILIARY = 10_000  # the draws of noise that the auxiliary functions share
 PER_NUMBER = 60  # the data, their errors and their residuals
 PER_PAIR_OF_ELEMENTS = 330  # the maps between d² components, in the search for blocks and symmetries
 PER_PAIR_OF_COMPONENTS = 2600  # the entropy's curvature and its root, on some 160 nodes
@@ -24,13 +23,12 @@ ALWAYS_THERE = 200e6  # a need below it is not checked
 _LIMIT_FILES = {"": "/sys/fs/cgroup{}/memory.max", "memory": "/sys/fs/cgroup/memory{}/memory.limit_in_bytes"}
 
 
-def require_memory_for_data(data: Data, *, is_auxiliary: bool) -> None:
+def require_memory_for_data(data: Data) -> None:
     points = len(data.values)
     rows = points * (1 if data._is_hermitian else 2)
     of_row = PER_ROW + PER_NUMBER * data.size**2
     to_check_parity = PER_ROW_TO_CHECK_PARITY if data.structure.even_frequency_assumed else 0
-    to_draw_noise = PER_NUMBER_IF_AUXILIARY * data.size**2 if is_auxiliary and data.size > 1 else 0
-    of_points = rows * (of_row + max(to_check_parity, to_draw_noise))  # the two follow each other
+    of_points = rows * (of_row + to_check_parity)
     of_matrix = PER_PAIR_OF_ELEMENTS * data.size**4
     if of_points > of_matrix:
         remedy = "Give fewer points (--max-points): the lowest few thousand frequencies, or times in wider bins."

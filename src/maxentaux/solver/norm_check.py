@@ -30,7 +30,7 @@ NAME = "sum_rules"
 
 
 def check_norm(solution: Solution) -> Check:
-    settings = solution.settings
+    settings = solution.task.settings
     norm = float(_norms(solution).mean())
     if any(solved.moments_conflict for solved in solution.blocks):
         message = (
@@ -52,7 +52,7 @@ def notes_on_norm(solution: Solution) -> tuple[str, ...]:
 
 
 def _norms(solution: Solution) -> Array:
-    if solution.settings.signed:
+    if solution.task.settings.signed:
         return np.asarray(piecewise.node_weights(solution.omega) @ solution.matrices[:, 0, 1:].real)
     diagonal = np.diagonal(solution.matrices, axis1=1, axis2=2).real
     return np.asarray(piecewise.node_weights(solution.omega) @ diagonal)
@@ -60,8 +60,8 @@ def _norms(solution: Solution) -> Array:
 
 def _miss(solution: Solution) -> float:
     """The largest |∫A_ii − 1|; zero for what is no Green function, or has its norm stated."""
-    settings = solution.settings
-    data = solution.measurement.data
+    settings = solution.task.settings
+    data = solution.task.measurement.data
     if data.statistics == "boson" or settings.constant is not None or settings.norm is not None:
         return 0.0
     if data._is_one_sided or settings.signed:  # these are only a part of a Green function
@@ -70,7 +70,7 @@ def _miss(solution: Solution) -> float:
 
 
 def _is_fault(solution: Solution) -> bool:
-    data = solution.measurement.data
+    data = solution.task.measurement.data
     miss = _miss(solution)
     if miss >= FAR:
         return data.structure.guessed_mesh or _stops_short(data)
@@ -86,7 +86,7 @@ def _stops_short(data: Data) -> bool:
 
 
 def _account_of_miss(solution: Solution) -> str:
-    data = solution.measurement.data
+    data = solution.task.measurement.data
     norms = _norms(solution)
     worst = int(np.argmax(abs(norms - 1)))
     norm = float(norms[worst])

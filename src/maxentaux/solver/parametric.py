@@ -5,20 +5,18 @@
 - Lines and damped poles compete as default models of their own.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
-from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
-from maxentaux.solver import piecewise
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.newton.alpha_path import Mixture, mean_weights
-from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.poles.damped import fit_damped
 from maxentaux.solver.poles.discrete import Curve
 from maxentaux.solver.poles.lines import fit_lines, lines_at_peaks
@@ -28,18 +26,24 @@ from maxentaux.solver.poles.separable import Setting
 from maxentaux.solver.poles.shapes import DampedPoles, Lines
 from maxentaux.solver.poles.sharpness import RESOLVED_IN_THERMAL
 from maxentaux.solver.poles.transfer import Transfer
-from maxentaux.solver.priors import fitted
 from maxentaux.solver.priors.candidates import Candidates
-from maxentaux.solver.priors.dense_grid import dense_grid
-from maxentaux.solver.priors.fitted import DampedFit, FittedModel, SmoothFit, corrected, judged
+from maxentaux.solver.priors.dense_grid import DampedFit, SmoothFit, dense_grid
 from maxentaux.solver.priors.grid_search import GridTrial
 from maxentaux.solver.priors.pilot import Pilot
+from maxentaux.solver.priors.search import AlphaSearch, search_alpha
 from maxentaux.solver.task import Task
 
 # These spare the time of fits that would not be chosen.
 NARROW_PEAK = 0.12  # of hypot(ω, 3πT): without one in the first result, no real poles are sought
 LARGEST_BLOCK = 4  # for lines and damped poles, whose parameters grow as the square of the size
-DAMPED_FROM = 1e4  # in signal over noise
+PRECISE = 1e5
+EXCESS = 10
+SIMPLE = 1.0
+EXTRA = 2
+CORRECTION = 30
+DISTANCE = 1.0
+FIRST_ALPHA = 1e4
+DAMPED_FROM = 1e5  # in signal over noise
 DENSE_FROM = 1e6  # the same; from there on the ordinary grid can be the largest error
 
 MOST_NEGATIVE = 0.1  # of the weight of damped poles; those of a continuum ring by less
@@ -56,14 +60,12 @@ class Blend:
     """The average over priors and fitted models.
 
     Attributes:
-        plausible: The optima that its errors are drawn from.
         curve: The same on a denser grid, if that matters.
         poles: The damped ones, if they were asked for.
         overruled: They were taken although the evidence is against them.
     """
 
     mixture: Mixture
-    plausible: Mixture
     curve: Curve | None = None
     poles: ListedPoles | None = None
     overruled: bool = False
@@ -95,69 +97,57 @@ class ParametricFits:
     def sharp_features(self, first: GridTrial) -> list[SharpFeature]:
         return self._search.beside_continuum() if self._may_have_poles(first) and not self.insists else []
 
-    def blend(self, trial: GridTrial, dual: Dual, others: Mixture, doubted: Mixture, *, inflation: float) -> Blend:
-        """`others` is the average over the priors, and `doubted` that for errors. `dual` has the `inflation`."""
-        if not self._applies or (self._block.size > LARGEST_BLOCK and not self.insists):
-            return Blend(mixture=others, plausible=doubted)
-        fits, goal = self._smooth_fits(trial, others, inflation)
-        judgements = [judged(fit, trial.candidates, dual, others, fit.chi2 - goal) for fit in fits]
-        models = [model for model in judgements if model is not None]
-        plausible = fitted.for_errors(models, doubted)
-
-        shares = fitted.shares(models)
-        poles = None
-        if self.insists:
-            fit, model = self._insisted(fits, trial, dual)
-            shares = [(model, 1.0)]
-            poles = listed_damped(fit)
-        mixture = fitted.mixed(shares, others)
-
-        best, share = shares[0]
-        curve = None
-        if best is not None:
-            self._task.notes.append(_NOTES[type(best.fit.shapes)])
-            # Its far tails would spoil known moments, and its nodes miss sharp features.
-            if self._signal > DENSE_FROM and not (trial.sharp or known_moments(self._task.settings)):
-                rest = mean_weights(mixture) - share * mean_weights(best.search.mixture)
-                curve = self._on_dense_grid(best, share, trial.problem, rest, inflation)
-        overruled = self.insists and not models
-        return Blend(mixture=mixture, plausible=plausible, curve=curve, poles=poles, overruled=overruled)
-
-    def _smooth_fits(self, trial: GridTrial, others: Mixture, inflation: float) -> tuple[list[SmoothFit], float]:
-        """And the χ² of a good fit."""
+    def blend(self, trial: GridTrial, first: AlphaSearch, others: Mixture) -> Blend:
+        """`others` is the average over the priors, which stays the result unless a fitted model replaces it."""
+        is_precise = np.linalg.norm(first.dual.target) > PRECISE and self._block.size <= LARGEST_BLOCK
+        if not (self.insists or (self._applies and is_precise)):
+            return Blend(mixture=others)
         leading, _ = others[0]
-        goal = max(leading.chi2, 1) * inflation**2
-        fits: list[SmoothFit | None] = []
-        if not self.insists:
-            fits.append(fit_lines(self._setting, trial.problem, mean_weights(others), goal))
-        if self.insists or self._signal > DAMPED_FROM * inflation:
-            fits.append(fit_damped(self._setting, goal))
-        return [fit for fit in fits if fit is not None], goal
+        looseness = (np.linalg.norm(trial.problem.dual.target) / np.linalg.norm(first.dual.target)) ** 2
+        goal = max(leading.chi2, 1) * looseness
+        good_parameters = sum(share * optimum.good_parameters for optimum, share in others)
 
-    def _insisted(self, fits: list[SmoothFit], trial: GridTrial, dual: Dual) -> tuple[DampedFit, FittedModel]:
-        """The damped poles, whatever the evidence."""
-        for fit in fits:
-            search = corrected(fit, trial.candidates, dual)
-            if search.mixture:
-                return cast(DampedFit, fit), FittedModel(fit=fit, search=search, cost=0.0)
-        raise InputError("No poles were found that fit these data. Leave out method='poles'.")
+        for fit in self._smooth_fits(trial, others, goal):
+            is_simple = fit.chi2 < goal + EXCESS * looseness and fit.parameters < SIMPLE * good_parameters + EXTRA
+            if not (is_simple or self.insists):
+                continue
+            search = _corrected(fit, first, trial.candidates, FIRST_ALPHA)
+            consensus = mean_weights(others)
+            if not search.mixture:
+                continue
+            distance = (
+                np.linalg.norm(mean_weights(search.mixture) - consensus, axis=0).sum()
+                / np.linalg.norm(consensus, axis=0).sum()
+            )
+            is_simple = (
+                is_simple and search.best.alpha * first.dual.norm > FIRST_ALPHA / CORRECTION and distance < DISTANCE
+            )
+            if is_simple or self.insists:
+                self._task.notes.append(_NOTES[type(fit.shapes)])
+                poles = listed_damped(cast(DampedFit, fit)) if self.insists else None
+                curve = self._on_dense_grid(fit, trial, looseness)
+                return Blend(mixture=search.mixture, curve=curve, poles=poles, overruled=not is_simple)
+        if self.insists:
+            raise InputError("No poles were found that fit these data. Leave out method='poles'.")
+        return Blend(mixture=others)
 
-    def _on_dense_grid(
-        self, model: FittedModel, share: float, ordinary: Problem, rest: Array, inflation: float
-    ) -> Curve | None:
-        """The model's share solved again there, plus the `rest` of the weights on the ordinary grid."""
-        grid = dense_grid(model.fit, ordinary.grid)
-        problem = Problem(self._block, grid, self._pilot, closed=True, moments={})
-        candidates = Candidates(problem, self._pilot, self._task.settings)
-        search = corrected(model.fit, candidates, problem.dual.with_noise(inflation), DENSE_ALPHA)
-        if not search.fits:
+    def _smooth_fits(self, trial: GridTrial, others: Mixture, goal: float) -> Iterator[SmoothFit]:
+        lines = None if self.insists else fit_lines(self._setting, trial.problem, mean_weights(others), goal)
+        if lines is not None:
+            yield lines
+        damped = fit_damped(self._setting, goal) if self.insists or self._signal > DAMPED_FROM else None
+        if damped is not None:
+            yield damped
+
+    def _on_dense_grid(self, fit: SmoothFit, trial: GridTrial, looseness: float) -> Curve | None:
+        # Its far tails would spoil known moments, and its nodes miss sharp features.
+        if self._signal < DENSE_FROM or trial.sharp or known_moments(self._task.settings):
             return None
-        values = share * problem.values(mean_weights(search.mixture))
-        if share == 1:
-            return Curve(grid=grid, values=values)
-        nodes = np.union1d(grid, ordinary.grid)
-        of_rest = piecewise.interpolate(ordinary.grid, ordinary.values(rest), nodes)
-        return Curve(grid=nodes, values=piecewise.interpolate(grid, values, nodes) + of_rest)
+        problem = Problem(self._block, dense_grid(fit, trial.problem.grid), self._pilot, closed=True, moments={})
+        candidate = Candidates(problem, self._pilot, self._task.settings).around(fit.at(problem.omega))
+        dual = problem.dual.loosened(np.sqrt(looseness), 0.0)
+        search = search_alpha(problem, dual, candidate, largest_alpha=DENSE_ALPHA / dual.norm)
+        return Curve(grid=problem.grid, values=problem.values(mean_weights(search.mixture))) if search.fits else None
 
     def _real_poles_suit_better(self, problem: Problem) -> bool:
         """Than damped ones. Those mimic real poles by weights of both signs."""
@@ -189,3 +179,8 @@ class ParametricFits:
     @cached_property
     def _search(self) -> PoleSearch:
         return PoleSearch(setting=self._setting, moments=known_moments(self._task.settings))
+
+
+def _corrected(fit: SmoothFit, first: AlphaSearch, candidates: Candidates, alpha: float) -> AlphaSearch:
+    """Shannon's entropy around the fit, from α = `alpha`/norm down."""
+    return first.of(candidates.around(fit.at(first.problem.omega)), largest_alpha=alpha / first.dual.norm)

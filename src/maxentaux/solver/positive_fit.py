@@ -1,29 +1,52 @@
-"""Whether some positive spectrum fits a function, roughly and with no model of its noise.
+"""The positive spectrum that comes closest to the trace of the data, with no prior and on no grid.
 
-    v†Gv ≈ Σ_k K(·, ω_k) w_k + c,      w_k ≥ 0 by non-negative least squares,
+    minimise |b − Σ_k w_k K(ω_k)|²    over the w_k ≥ 0 and the ω_k
 
-for the unit vectors v and for their sums in pairs. The fit is made in the leading singular vectors of K.
-What lies outside them gives the noise, taken as white.
+The minimum is a few poles. Non-negative least squares find them on fixed nodes, and finer nodes are then laid around
+those that they use. The problem is convex, so what this fit leaves is evidence about the data.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from maxentaux.data import Data
-from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.solver.non_negative import non_negative_fit
+from maxentaux.data.arrays import Array
+from maxentaux.solver.compression.channels import Compressor
+from maxentaux.solver.linear_algebra import column_lengths, non_negative_fit
+from maxentaux.solver.noise.measurement import Measurement
 
-NODE_STEP = 0.1  # in asinh(ω/πT)
-BEYOND_REACH = 10  # poles further out than so many times the reach of the points would pass for a constant
-WEAKEST_MODE = 1e-5  # singular value, relative to the largest
-LARGEST_FOR_PAIRS = 16  # size of a matrix; beyond it only the diagonal is tried
+FIRST_STEP = 0.2  # in asinh(ω/πT)
+REFINEMENT = 4  # a pole between nodes is missed by the square of their distance, so a round gains 16
+MOST_ROUNDS = 9  # from that step down to rounding
+WORTHWHILE_GAIN = 1.2  # the factor on χ² that justifies another round
+BY_CHANCE = 4  # standard deviations of the true spectrum's χ², which that of the closest one lies below
+LARGEST_FOR_PAIRS = 4  # size of a matrix; of a larger one only the diagonal is probed
 
-# A looser fit would name mistakes that were not made, and a tighter one miss those in data with a smooth error.
-LARGEST_MISFIT = 0.02  # of the signal
-NOISE_MARGIN = 3  # on the squared noise in the modes
-CLEAR_SIGNAL = 5  # times the misfit that is allowed
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PoleFit:
+    """χ² is that of the smooth `modes`. The weights are those of each diagonal element on average."""
+
+    poles: Array
+    weights: Array
+    chi2: float
+    chi2_of_zero: float
+    modes: int
+
+    @property
+    def share_missed(self) -> float:
+        return float(np.sqrt(self.chi2 / self.chi2_of_zero)) if self.chi2_of_zero else 0.0
+
+    @property
+    def excess(self) -> float:
+        """χ² over the largest that noise explains."""
+        return self.chi2 / largest_chi2(self.modes)
+
+
+def largest_chi2(modes: int) -> float:
+    return float(modes + BY_CHANCE * np.sqrt(2 * modes))
 
 
 def probes(size: int) -> Iterator[Array]:
@@ -35,48 +58,49 @@ def probes(size: int) -> Iterator[Array]:
             yield from ((first + phase * second) / np.sqrt(2) for phase in (1, -1, 1j, -1j))
 
 
-class PositiveFit:
-    """For functions on the points of `data`, plus any multiple of the rows `free`."""
+class CompressedTrace:
+    """tr G/d in its smooth modes, with unit noise; with `even`, its even part."""
 
-    def __init__(self, data: Data, free: Array | None = None) -> None:
-        self._data = data
-        self._free = free / np.linalg.norm(free) if free is not None and free.any() else None
-        thermal = data._thermal
-        extent = np.arcsinh(BEYOND_REACH * data._reach() / thermal)
-        steps = int(extent / NODE_STEP)
-        kernel = data._kernel(thermal * np.sinh(np.linspace(-extent, extent, 2 * steps + 1)))
-        lengths = np.linalg.norm(kernel, axis=0)
-        kernel = self._without_free(kernel[:, lengths > 0] / lengths[lengths > 0])
+    def __init__(self, measurement: Measurement, compressor: Compressor, even: bool = False) -> None:
+        self._compressor = compressor
+        self._parity = 1 if even else 0
+        size = measurement.size
+        mean_diagonal = measurement if size == 1 else measurement.mix((np.arange(size**2) < size)[:, None] / size)
+        self._channel, self._noise = compressor.channel(mean_diagonal.noise(0), self._parity)
+        self.target: Array = self._channel.compress(mean_diagonal.rows)[:, 0] / self._noise
 
-        vectors, values, _ = np.linalg.svd(kernel, full_matrices=False)
-        count = min(np.count_nonzero(values > WEAKEST_MODE * values[0]), len(kernel) // 2)
-        self._modes = vectors[:, :count]
-        self._kernel = self._modes.T @ kernel
+    def response(self, omega: Array) -> Array:
+        """To a pole of unit weight at each frequency."""
+        return np.asarray(self._compressor.response(self._channel.on_skeleton, omega, self._parity) / self._noise)
 
-    def fits(self, values: Array) -> bool:
-        """False also for values that are only noise."""
-        matrices = as_matrices(values)
-        diagonal = [self._split(curve) for curve in np.diagonal(matrices, axis1=1, axis2=2).T]
-        signal = max(float(np.linalg.norm(in_modes)) for in_modes, _ in diagonal)
-        for vector in probes(matrices.shape[1]):
-            in_modes, noise = self._split(matrices @ vector @ vector.conj())
-            allowed = np.hypot(LARGEST_MISFIT * signal, noise)
-            if CLEAR_SIGNAL * allowed >= signal:
-                return False
-            _, squared_misfit = non_negative_fit(self._kernel, in_modes / signal)
-            if signal * np.sqrt(squared_misfit) > allowed:
-                return False
-        return True
+    def closest(self, limit: float = np.inf, *, refine: bool = True) -> PoleFit:
+        """With poles at |ω| < `limit`. The search ends as soon as noise explains what is left."""
+        thermal = self._compressor.thermal
+        coarse = self._compressor.basis.nodes(FIRST_STEP)
+        coarse = coarse[abs(coarse) < limit]
+        best = self.on_nodes(coarse, self.response(coarse))
+        offsets = FIRST_STEP * np.linspace(-1, 1, 2 * REFINEMENT + 1)
+        for _ in range(MOST_ROUNDS if refine else 0):
+            if best.excess <= 1:
+                break
+            finer = thermal * np.sinh(np.add.outer(np.arcsinh(best.poles / thermal), offsets).ravel())
+            nodes = np.union1d(coarse, finer[abs(finer) < limit])
+            fit = self.on_nodes(nodes, self.response(nodes))
+            is_worthwhile = fit.chi2 < best.chi2 / WORTHWHILE_GAIN
+            best = min(best, fit, key=lambda each: each.chi2)
+            if not is_worthwhile:
+                break
+            offsets = offsets / REFINEMENT
+        return best
 
-    def _split(self, curve: Array) -> tuple[Array, float]:
-        """The curve in the modes, and the length that noise may have there."""
-        rows = self._without_free(self._data._to_rows(curve))
-        in_modes = self._modes.T @ rows
-        outside = rows - self._modes @ in_modes
-        variance = outside @ outside / (len(rows) - len(in_modes))
-        return in_modes, float(np.sqrt(NOISE_MARGIN * len(in_modes) * variance))
-
-    def _without_free(self, rows: Array) -> Array:
-        if self._free is None:
-            return rows
-        return np.asarray(rows - np.multiply.outer(self._free, self._free @ rows))
+    def on_nodes(self, nodes: Array, response: Array) -> PoleFit:
+        lengths = column_lengths(response)
+        signals, chi2 = non_negative_fit(response / lengths, self.target)
+        chi2_of_zero = float(self.target @ self.target)
+        return PoleFit(
+            poles=nodes[signals > 0],
+            weights=(signals / lengths)[signals > 0],
+            chi2=min(chi2, chi2_of_zero),
+            chi2_of_zero=chi2_of_zero,
+            modes=len(self.target),
+        )

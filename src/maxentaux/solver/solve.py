@@ -1,27 +1,27 @@
 """From data and settings to a solution, by the method that the settings name."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from maxentaux.data import Data, zero_temperature
 from maxentaux.data.builders.off_diagonal import off_diagonal_matrix
 from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.progress import announce
 from maxentaux.solver.asymptote import without_asymptote
-from maxentaux.solver.diagnosis import NoSpectrumError, diagnosed
-from maxentaux.solver.matrix_settings import with_known_of_data, with_matrices
+from maxentaux.solver.auxiliary_method import solve_auxiliary
+from maxentaux.solver.diagnosis import NoSpectrumError, diagnosed, no_positive_spectrum
+from maxentaux.solver.matrix_method import solve_matrix
+from maxentaux.solver.matrix_settings import signed_settings, with_known_of_data, with_matrices
 from maxentaux.solver.memory_need import require_memory_for_data
 from maxentaux.solver.noise.account import describe
 from maxentaux.solver.noise.settle import settle_noise
 from maxentaux.solver.settings import Settings
-from maxentaux.solver.signed.method import signed_settings, solve_signed
 from maxentaux.solver.solution import Solution
 from maxentaux.solver.solved_block import SolvedBlock
-from maxentaux.solver.structure.auxiliary_method import solve_auxiliary
-from maxentaux.solver.structure.matrix_method import solve_matrix
 from maxentaux.solver.task import Task
 from maxentaux.solver.threads import one_thread
 
+HOPELESS = 0.2  # a misfit of this share of the data is no noise,
+FAR_BEYOND_NOISE = 3  # unless the noise is nearly as large
 FEWEST_POINTS = 4  # fewer say little beyond the norm
 # Of the largest value. Its fourth power, which a squared variance reaches, must stay within double precision.
 SMALLEST_SIZE = 1e-60
@@ -42,14 +42,29 @@ def solve(data: Data, settings: Settings) -> Solution:
     with suppress(ConvergenceError):
         solution = _solve(data, informed)
         if not any(solved.moments_conflict for solved in solution.blocks):
-            return replace(solution, notes=(f"{what} entered the fit.", *solution.notes))
+            solution.task.notes.append(f"{what} entered the fit.")
+            return solution
     solution = _solve(data, settings)
-    return replace(solution, notes=(f"{what} did not enter the fit, since the data disagree.", *solution.notes))
+    solution.task.notes.append(f"{what} did not enter the fit, since the data disagree.")
+    return solution
 
 
 def _solve(data: Data, settings: Settings) -> Solution:
+    task = prepare(data, settings)
+    with one_thread(), diagnosed(task.measurement.data, task.settings):
+        announce("blocks and symmetries")
+        blocks = _blocks(task)
+        if not blocks:
+            raise NoSpectrumError(
+                "The data are zero within their noise, so there is no spectrum to find. Check the errors."
+            )
+    return Solution(task=task, blocks=blocks)
+
+
+def prepare(data: Data, settings: Settings) -> Task:
+    """Every kind of input becomes a positive matrix with settled noise."""
     _require_usable(data)
-    require_memory_for_data(data, is_auxiliary=settings._is_auxiliary)
+    require_memory_for_data(data)
     signed_shape = data.values.shape[1:] if settings.signed else None
     notes = zero_temperature.remarks(data._thermal, data._is_one_sided) if data._is_cold else []
     if settings.signed:
@@ -63,36 +78,28 @@ def _solve(data: Data, settings: Settings) -> Solution:
         _require_usable(data)
     if isinstance(settings.constant, str) and not data._constant_kernel().any():
         notes.append(_NO_CONSTANT[data.statistics])
-    with one_thread(), diagnosed(data, settings):
-        announce("noise")
-        settled = settle_noise(data, settings, notes)
-        announce("blocks and symmetries")
-        task = Task(measurement=settled.measurement, compressor=settled.compressor, settings=settings, notes=[])
-        blocks = _blocks(task)
-        if not blocks:
-            raise NoSpectrumError(
-                "The data are zero within their noise, so there is no spectrum to find. Check the errors."
-            )
-    error = settled.measurement.element_errors()
-    notes += describe(settled.found, error[:, 0, 1] if settings.signed else error)
-    notes += task.notes
-    return Solution(
-        measurement=settled.measurement,
-        compressor=settled.compressor,
+
+    announce("noise")
+    with one_thread():
+        measurement, compressor, noise, misfit = settle_noise(data, settings, notes)
+    if misfit.share > HOPELESS and misfit.factor > FAR_BEYOND_NOISE:
+        with diagnosed(data, settings):
+            raise no_positive_spectrum(data.size)
+    error = measurement.element_errors()
+    notes += describe(noise, error[:, 0, 1] if settings.signed else error)
+    return Task(
+        measurement=measurement,
+        compressor=compressor,
         settings=settings,
-        blocks=blocks,
-        notes=tuple(dict.fromkeys(notes)),  # several blocks may have made the same remark
-        symmetries=tuple(task.symmetries),
-        noise=settled.found,
-        misfit=settled.misfit,
+        noise=noise,
+        misfit=misfit,
         signed_shape=signed_shape,
         asymptote=asymptote,
+        notes=notes,
     )
 
 
 def _blocks(task: Task) -> list[SolvedBlock]:
-    if task.settings.signed:
-        return solve_signed(task)
     as_whole = not task.settings._is_auxiliary or task.measurement.size == 1
     return solve_matrix(task) if as_whole else solve_auxiliary(task)
 

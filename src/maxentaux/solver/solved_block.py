@@ -3,14 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from maxentaux.data.arrays import Array
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.newton.alpha_path import TIGHT, Mixture, Optimum, mean_weights
 from maxentaux.solver.poles.discrete import Curve
 from maxentaux.solver.poles.listed import ListedPoles, SharpFeature
-from maxentaux.solver.priors.large_search import is_large
 from maxentaux.solver.priors.pilot import Pilot
+from maxentaux.solver.priors.search import AlphaSearch, is_large
 
 SCAN_TOLERANCE = 0.3  # in χ², for each component of a large block: so little does not show in a chart
 
@@ -22,34 +24,26 @@ class SolvedBlock:
     Attributes:
         images: What each component adds to the whole spectrum, shape (P, d, d).
         mixture: The optima that are averaged. For data without a signal, one with the share zero.
-        plausible: The optima that the errors are drawn from. Their distance from the average counts as error.
-        unadapted: The best optimum of the first prior, which is not fitted to the data.
-        inflation: The factor on the noise that the plausible optima were found with.
-        misfit: The share of the data that the best positive spectrum misses, if the noise does not explain it.
+        searches: Those of all priors. The first is not fitted to the data.
         moments_conflict: The data alone can be fitted, but not with the stated moments.
         auxiliary_vector: In the auxiliary method, the v of the function v†Gv that was continued.
         curve: The result, where the grid of `problem` cannot show it: real poles, or a precise continuum.
         poles: Those that make up the whole spectrum, if it is listed as such.
         sharp: The features that were fitted beside a continuum.
         overruled: Poles were asked for, although the evidence is against them.
-        of_release_1: It was not solved, but built around a spectrum that release 1.0.0 stored.
     """
 
     problem: Problem
     pilot: Pilot
     images: Array
     mixture: Mixture
-    plausible: Mixture
-    unadapted: Optimum
-    inflation: float = 1.0
-    misfit: float = 0.0
+    searches: list[AlphaSearch]
     moments_conflict: bool = False
     auxiliary_vector: Array | None = None
     curve: Curve | None = None
     poles: ListedPoles | None = None
     sharp: tuple[SharpFeature, ...] = ()
     overruled: bool = False
-    of_release_1: bool = False
 
     @property
     def block(self) -> Block:
@@ -59,6 +53,15 @@ class SolvedBlock:
     def leading(self) -> Optimum:
         optimum, _ = self.mixture[0]
         return optimum
+
+    @property
+    def looseness(self) -> float:
+        """The factor by which χ² was divided, where the first prior could not fit."""
+        return (
+            float((np.linalg.norm(self.problem.dual.target) / np.linalg.norm(self.leading.dual.target)) ** 2)
+            if self.leading.dual.target.any()
+            else 1.0
+        )
 
     @cached_property
     def weights(self) -> Array:
@@ -75,7 +78,7 @@ class SolvedBlock:
 
     @property
     def is_discrete(self) -> bool:
-        return self.curve is not None and self.curve.changes is not None
+        return self.curve is not None and self.poles is not None and not np.iscomplexobj(self.poles.positions)
 
     @property
     def result(self) -> Curve:
@@ -92,7 +95,7 @@ class SolvedBlock:
         return upwards[::-1] + downwards
 
     def _follow(self, decades: Array) -> list[Array]:
-        point = self.leading.start()
+        point = self.leading.point()
         precision = TIGHT
         if self.is_large:
             allowed = SCAN_TOLERANCE * len(point.dual.kernel)

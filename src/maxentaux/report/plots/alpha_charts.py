@@ -12,18 +12,12 @@ from maxentaux.report.curves import Curve
 from maxentaux.report.plots.spectrum_charts import groups
 from maxentaux.report.poles import height_in_view
 from maxentaux.solver import piecewise
-from maxentaux.spectrum import ScanOrigin
 from maxentaux.writing.elements import Element
 
 _CURVES_PER_GROUP = 2  # the page holds each of them for every α
 
-_CAPTIONS: dict[ScanOrigin, str] = {
-    "original": "The slider follows the leading prior; the result may average several.",
-    "repeated": "The scan was not stored. The continuation was repeated for it, and gave the stored spectrum "
-    "again. The slider follows the leading prior; the result may average several.",
-    "rebuilt": "The scan was not stored. The slider follows Shannon's entropy through the stored spectrum, "
-    "which need not be the path of the prior that gave it.",
-}
+_CAPTION = "The slider follows the leading prior; the result may average several."
+_NOT_STORED = "The scan was not stored, so the continuation was repeated for it."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -74,7 +68,7 @@ def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
         x=omega,
         series=moving + fixed,
         limits=analysis.span_of_kind,
-        caption=_CAPTIONS[analysis.spectrum._scan_origin],
+        caption=_CAPTION if analysis.spectrum._has_original_scan else f"{_NOT_STORED} {_CAPTION}",
     )
     chi2_chart = Chart(
         title="χ² per point",

@@ -10,7 +10,7 @@ from maxentaux.solver.compression.channels import Channel, Compressor
 from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.newton.algebra import algebra_of
 from maxentaux.solver.noise.measurement import Measurement
-from maxentaux.solver.structure.allowed_components import AllowedComponents
+from maxentaux.solver.symmetry import AllowedComponents
 
 CEILING_TIMES = 33  # the bound from all times is only a little lower
 CEILING_ERRORS = 4  # which noise does not reach
@@ -45,13 +45,17 @@ class Block:
     Attributes:
         size: d.
         mirrored: Every component is even or odd, so that ω ≥ 0 says all.
+        is_signed: It is [[E, A], [A*, E]] around a signed scalar A, with an envelope E ≥ |A| that no datum measures.
         basis: B_p, orthonormal and Hermitian, of shape (P, d, d).
         parity: Of each component: 1, −1, or 0 for none.
         identity: The components of the identity matrix, so that `identity @ x` is the trace.
         rows: The data of each component, of shape (m, P).
     """
 
-    def __init__(self, measurement: Measurement, allowed: AllowedComponents, compressor: Compressor) -> None:
+    def __init__(
+        self, measurement: Measurement, allowed: AllowedComponents, compressor: Compressor, *, signed: bool = False
+    ) -> None:
+        self.is_signed = signed
         self.measurement = measurement
         self.allowed = allowed
         self.compressor = compressor
@@ -61,6 +65,7 @@ class Block:
         coefficients = self._along_noise(coefficients)
         self.basis = to_matrices(coefficients.T)
         self.identity = np.trace(self.basis, axis1=1, axis2=2).real
+        self.is_measured = (abs(self.identity) < 1) | (not signed)  # the envelope has the trace √2
         self.algebra = algebra_of(self.basis)
         components = measurement.mix(coefficients)
         self.rows = components.rows
@@ -83,7 +88,7 @@ class Block:
         measurement = self.measurement
         data = measurement.data
         diagonal = slice(self.size)
-        if data.axis != "time" or measurement.fits_constant or not measurement.rows[:, diagonal].any():
+        if data.axis != "time" or measurement.fits_constant or self.is_signed:
             return np.full(len(omega), np.inf)
         some = np.linspace(0, len(data.points) - 1, CEILING_TIMES).round().astype(int)
         errors = np.sqrt(measurement.variance[some, diagonal])
@@ -132,8 +137,8 @@ class Block:
         """One for each shape of noise and each parity."""
         groups = []
         for noise, members, factors in components.groups():
-            for parity in set(self.parity[members].tolist()):
+            for parity in set(self.parity[members][self.is_measured[members]].tolist()):
                 channel, factor = self.compressor.channel(noise, parity)
-                chosen = self.parity[members] == parity
+                chosen = (self.parity[members] == parity) & self.is_measured[members]
                 groups.append(ChannelGroup(channel=channel, members=members[chosen], factors=factor * factors[chosen]))
         return groups

@@ -66,7 +66,7 @@ class Problem:
     def __init__(self, block: Block, grid: Array, pilot: Pilot, *, closed: bool, moments: dict[int, Estimate]) -> None:
         self.block = block
         self.grid = grid
-        self.energy_scale = float(np.hypot(pilot.effective_width, pilot.centre))
+        self.energy_scale = float(np.hypot(pilot.width, pilot.centre))
 
         self._free = _free_nodes(len(grid), block.mirrored, closed, pilot.one_sided)
         self._node_weights = piecewise.node_weights(grid)[self._free]

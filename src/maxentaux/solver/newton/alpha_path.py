@@ -9,10 +9,9 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
-from maxentaux.solver.newton.compiled_point import CompiledPoint, can_compile
 from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.newton.entropy import Prior
-from maxentaux.solver.newton.iteration import NewtonResult, Point, Precision, default_field
+from maxentaux.solver.newton.iteration import NewtonResult, Point, Precision
 
 LOOSE = Precision(distance=3.0, gradient=3000.0, steps=150)  # for an optimum that only starts the next
 TIGHT = Precision(distance=0.05, gradient=1.0, steps=150)  # well within the errors
@@ -29,8 +28,6 @@ MOST_FAILURES = 4  # of Newton's method in a row. It goes on from where it ended
 STALL_FALL = 1.3
 STALL_SPAN = 90
 STALL_ALPHA = 0.3  # over the norm: above it, χ² may be flat merely because the entropy still outweighs the data
-
-Start = Point | CompiledPoint
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,7 +49,7 @@ class Optimum:
     good_parameters: float
 
     @classmethod
-    def of(cls, result: NewtonResult[Start], settled: bool = True) -> "Optimum":
+    def of(cls, result: NewtonResult, settled: bool = True) -> "Optimum":
         point = result.point
         return cls(
             dual=point.dual,
@@ -78,10 +75,6 @@ class Optimum:
     def point(self) -> Point:
         return Point.at(self.dual, self.prior, self.multipliers, self.field)
 
-    def start(self) -> Start:
-        """The same point, in the form that iterates fastest."""
-        return _start(self.dual, self.prior, self.multipliers, self.field)
-
     def entropy(self) -> float:
         """S = Σ D tr [φ(h) − φ(h₀)] − (h − h₀)·x ≤ 0, where h₀ is the field of the default model."""
         start = Point.at_default_model(self.dual, self.prior)
@@ -97,21 +90,11 @@ def mean_weights(mixture: Mixture) -> Array:
     return np.asarray(sum(share * optimum.weights for optimum, share in mixture))
 
 
-def _start(dual: Dual, prior: Prior, multipliers: Array, field: Array) -> Start:
-    if can_compile(dual):
-        return CompiledPoint.at(dual, prior, multipliers, field)
-    return Point.at(dual, prior, multipliers, field)
-
-
-def _start_at_default_model(dual: Dual, prior: Prior) -> Start:
-    return _start(dual, prior, np.zeros_like(dual.target), default_field(dual, prior))
-
-
 def descend(
     dual: Dual,
     prior: Prior,
-    *,
     settle_below: float,
+    *,
     stride: float = FINE_STRIDE,
     start: float = FIRST_ALPHA,
     largest_alpha: float = np.inf,
@@ -122,7 +105,7 @@ def descend(
 
     The path ends where χ² no longer falls, or where Newton's method keeps failing.
     """
-    point = _start_at_default_model(dual, prior)
+    point = Point.at_default_model(dual, prior)
     alpha = min(start * point.hessian_trace, largest_alpha)
     path: list[Optimum] = []
     settled = settle_below == np.inf
@@ -162,7 +145,7 @@ def _has_stalled(path: list[Optimum]) -> bool:
 def polished(path: list[Optimum]) -> Optimum:
     """The last optimum that converges tightly: a loosely converged one does not reproduce its own fit."""
     for optimum in reversed(path):
-        result = optimum.start().minimised(optimum.alpha, TIGHT)
+        result = optimum.point().minimised(optimum.alpha, TIGHT)
         if result.converged:
             return Optimum.of(result)
     return path[-1]
@@ -172,10 +155,10 @@ def solve_at(path: list[Optimum], alpha: float) -> Optimum:
     """The optimum at this α, to full precision, reached from the nearest one above it."""
     above = [optimum for optimum in path if optimum.alpha >= alpha]
     if above:
-        point = above[-1].start()
+        point = above[-1].point()
         current = above[-1].alpha
     else:
-        point = _start_at_default_model(path[0].dual, path[0].prior)
+        point = Point.at_default_model(path[0].dual, path[0].prior)
         current = alpha
     while True:
         current = max(current / 10**FINE_STRIDE, alpha)

@@ -11,7 +11,6 @@ from maxentaux.solver.newton.preconditioner import Preconditioner
 # Relative errors of a solution, in the norm of H + α.
 NEWTON_TOLERANCE = 0.05  # the next Newton step corrects what this one misses
 TRACE_TOLERANCE = 0.03  # N_good errs by its square, which is less than the probes' own variance
-PRECISE_TOLERANCE = 1e-6
 
 # A new preconditioner takes as long as LEAST_PRICE iterations, and one more for so many unknowns that it factorises.
 LEAST_PRICE = 15
@@ -33,12 +32,10 @@ class LargeHessian:
         curvature: Curvature,
         *,
         preconditioner: Preconditioner | None = None,
-        is_precise: bool = False,
     ) -> None:
         self.dual = dual
         self.curvature = curvature
         self.preconditioner = preconditioner
-        self.is_precise = is_precise
 
     def trace(self) -> float:
         kernel = self.dual.kernel
@@ -54,7 +51,7 @@ class ConjugateGradients:
         self.alpha = alpha
 
     def solve(self, vectors: Array) -> Array:
-        return self._solve(vectors, PRECISE_TOLERANCE if self._hessian.is_precise else NEWTON_TOLERANCE)
+        return self._solve(vectors, NEWTON_TOLERANCE)
 
     def good_parameters(self) -> float:
         """Hutchinson's estimate. The probes never change, so that most of its error cancels in comparisons."""
@@ -72,7 +69,7 @@ class ConjugateGradients:
             solution, converged = self._iterate(old, columns, tolerance, _price(old))
             if converged:
                 return solution.reshape(vectors.shape)
-        needs_double = hessian.is_precise or (old is not None and old.precision is np.float64)
+        needs_double = old is not None and old.precision is np.float64
         if not needs_double:
             new = hessian.preconditioner = Preconditioner(hessian.dual, hessian.curvature, self.alpha, np.float32)
             solution, converged = self._iterate(new, columns, tolerance, 2 * _price(new))

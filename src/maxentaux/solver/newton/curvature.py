@@ -8,8 +8,6 @@ from typing import Protocol
 import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
-from maxentaux.data.components import hermitian_basis
-from maxentaux.solver import compiled
 
 NUMBERS_IN_CACHE = 40_000  # the nodes are taken in groups whose rotated bases have about as many
 MANY_FIELDS = 32  # from here on, writing C out is faster than rotating each field
@@ -82,11 +80,6 @@ class EigenCurvature:
     differences: Array
 
     def matrices(self) -> Array:
-        nodes, size, _ = self.vectors.shape
-        if self._runs_in_c and self._has_standard_basis:
-            matrices = np.empty((size**2, size**2, nodes), dtype=np.float32)
-            compiled.loops.write_out_curvature(*self._for_c, matrices)
-            return matrices
         return self._by_node.transpose(1, 2, 0)
 
     def draws(self, rng: np.random.Generator, count: int) -> Array:
@@ -107,8 +100,6 @@ class EigenCurvature:
         if count >= MANY_FIELDS:
             is_ready_for_blas = fields.strides[0] == fields.itemsize
             return np.asarray((self._by_node @ (fields.T if is_ready_for_blas else fields.T.copy())).T)
-        if self._runs_in_c:
-            return np.array([self._times_in_c(field) for field in fields])
         by_node = np.ascontiguousarray(fields.swapaxes(1, 2)).reshape(-1, components)
         flat = (by_node @ self._real_basis).view(self.basis.dtype)
         rotated = self._adjoints @ flat.reshape(count, *self.vectors.shape) @ self.vectors
@@ -125,27 +116,6 @@ class EigenCurvature:
             vectors=self.vectors.astype(number),
             differences=differences.astype(precision),
         )
-
-    def _times_in_c(self, field: Array) -> Array:
-        matrices = self._real_basis.T @ field.astype(np.float32, copy=False)
-        compiled.loops.apply_curvature(*self._for_c, matrices)
-        return np.asarray(self._real_basis @ matrices)
-
-    @cached_property
-    def _for_c(self) -> tuple[Array, Array, int]:
-        """With the nodes on the last axis."""
-        nodes, size, _ = self.vectors.shape
-        vectors = np.ascontiguousarray(self.vectors).view(np.float32).reshape(nodes, -1)
-        return np.ascontiguousarray(vectors.T), np.ascontiguousarray(self.differences.reshape(nodes, -1).T), size
-
-    @property
-    def _runs_in_c(self) -> bool:
-        return compiled.loops is not None and self.vectors.dtype == np.complex64
-
-    @property
-    def _has_standard_basis(self) -> bool:
-        size = self.vectors.shape[1]
-        return np.array_equal(self.basis, hermitian_basis(size).reshape(size**2, -1).astype(np.complex64))
 
     @cached_property
     def _by_node(self) -> Array:

@@ -16,7 +16,7 @@ class Spread:
     """A linear map from the hidden weights, which the entropy judges, to those of the spectrum.
 
     Attributes:
-        factor: One for each node. It applies if there is no matrix.
+        factor: One for each node, or for each component and node. It applies if there is no matrix.
         even: A matrix (N, N), such as a blur.
         odd: The matrix for the components that `is_odd` marks, where they need their own.
     """
@@ -38,7 +38,7 @@ class Spread:
     def pulled_back(self, kernel: Array) -> Array:
         """The kernel (P, r, N) of the hidden weights."""
         if self.even is None:
-            return kernel * self.factor
+            return kernel * np.atleast_2d(self.factor)[:, None, :]
         transposed = replace(self, even=self.even.T, odd=None if self.odd is None else self.odd.T)
         by_mode = np.ascontiguousarray(kernel.swapaxes(0, 1))
         return np.ascontiguousarray(transposed(by_mode).swapaxes(0, 1))
@@ -72,8 +72,8 @@ class Dual:
         """The problem whose unknowns are hidden weights."""
         return replace(self, kernel=spread.pulled_back(self.kernel), spread=spread)
 
-    def with_noise(self, factor: float, floor: float = 0.0) -> "Dual":
-        """The same problem for noise that is larger by `factor`, and without a χ² of `floor` that no fit removes."""
+    def loosened(self, factor: float, floor: float) -> "Dual":
+        """With χ² divided by `factor`², and without a χ² of `floor` that no fit removes."""
         left_by_good_fit = self.modes / 2
         excess = max(floor / factor**2 - left_by_good_fit, 0)
         return replace(

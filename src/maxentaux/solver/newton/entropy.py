@@ -29,13 +29,11 @@ class Prior:
         weights: D, one number for each of the N nodes.
         q: One number, or one above 1 for each node.
         offset: A field (P, N) that is added to h. It turns D times the identity into a matrix default model.
-        is_fitted: Whether the default model was itself fitted to the data.
     """
 
     weights: Array
     q: Array | float = SHANNON
     offset: Array | None = None
-    is_fitted: bool = False
 
     def derivatives(self, h: Array) -> Derivatives | None:
         """For eigenvalues h of shape (d, N); None outside the domain h < q of φ."""

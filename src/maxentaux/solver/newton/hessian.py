@@ -4,7 +4,6 @@ A dense factorisation grows as d⁶ with the matrix size d, so large problems us
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +16,6 @@ from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.newton.preconditioner import upper_blocks
 
 DENSE_UP_TO = 650  # unknowns; above, conjugate gradients are the faster
-FACTORISED_UP_TO = 5000  # unknowns; a dense matrix of this size takes 200 MB
 
 # Where rounding makes H indefinite, a diagonal larger by these shares still gives a direction of descent.
 JITTERS = (0, 1e-13, 1e-10, 1e-7, 1e-3)
@@ -47,13 +45,6 @@ def hessian_of(dual: Dual, curvature: Curvature, earlier: Hessian | None = None)
         return DenseHessian(dual, curvature)
     preconditioner = earlier.preconditioner if isinstance(earlier, LargeHessian) else None
     return LargeHessian(dual, curvature, preconditioner=preconditioner)
-
-
-def precise_system(dual: Dual, curvature: Curvature, alpha: float) -> ShiftedHessian:
-    """For many solutions in which the strong modes must cancel to many digits."""
-    if len(dual.target) <= FACTORISED_UP_TO:
-        return Cholesky(partial(upper_blocks, dual.kernel, curvature.matrices()), alpha)
-    return LargeHessian(dual, curvature, is_precise=True).shifted(alpha)
 
 
 class DenseHessian:

@@ -9,7 +9,6 @@ twice the fall of f that it promises. At the minimum the residual b − Vᵀx eq
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -25,8 +24,6 @@ RELATIVE_ROUNDING = 1e-12  # of the terms of f: a rise below it is no rise
 
 MOST_DRIFT = 0.05  # the relative change of the spectrum up to which a Hessian is used again
 DRIFT_OF_EACH_STEP = MOST_DRIFT / 4  # so that it is used again three times at most
-
-AnyPoint = TypeVar("AnyPoint", covariant=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +92,7 @@ class Point:
     def hessian_trace(self) -> float:
         return self.hessian.trace()
 
-    def minimised(self, alpha: float, precision: Precision) -> "NewtonResult[Point]":
+    def minimised(self, alpha: float, precision: Precision) -> "NewtonResult":
         return minimise(self, alpha, precision)
 
     def advanced(self, step: Array, decrement: float, alpha: float) -> "Point | None":
@@ -132,17 +129,17 @@ class Point:
 
 
 @dataclass(eq=False, kw_only=True, slots=True)
-class NewtonResult(Generic[AnyPoint]):
+class NewtonResult:
     """Where an iteration ended. `chi2` is that of the minimum, which one more step would reach."""
 
-    point: AnyPoint
+    point: Point
     alpha: float
     chi2: float
     converged: bool
     good_parameters: Callable[[], float]
 
 
-def minimise(point: Point, alpha: float, precision: Precision) -> NewtonResult[Point]:
+def minimise(point: Point, alpha: float, precision: Precision) -> NewtonResult:
     hessian = point.hessian
     system = hessian.shifted(alpha)
     steps = 0

@@ -8,7 +8,7 @@ The cheapest of these accounts is taken, where each pays a price on top of its â
 A stated covariance keeps its shape, and only its scale is tested.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,17 +41,9 @@ LEAST_SMOOTH_SCALE = 0.5  # of the largest: smooth noise is not small merely bec
 LEAST_WHITE = 0.02  # of the whole error: the model is not good enough to trust differences between neighbours further
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Settled:
-    """The data with their noise, less any known constant, and the account of that noise."""
-
-    measurement: Measurement
-    compressor: Compressor
-    found: NoiseFound
-    misfit: Misfit
-
-
-def settle_noise(data: Data, settings: Settings, notes: list[str]) -> Settled:
+def settle_noise(
+    data: Data, settings: Settings, notes: list[str]
+) -> tuple[Measurement, Compressor, NoiseFound, Misfit]:
     """The `settings` have matrices of the data's size. Only what they state of a constant, and `signed`, count."""
     given = measure(data, notes, settings)
     is_self_energy = data.statistics == "fermion" and settings.constant is not None and not data._is_hermitian
@@ -71,7 +63,7 @@ def settle_noise(data: Data, settings: Settings, notes: list[str]) -> Settled:
     found = _account(pooled, trial, fitted, settled)
     if isinstance(settings.constant, Estimate) and settled.fits_constant:
         settled = with_measured_constant(settled, settings.constant)
-    return Settled(measurement=settled, compressor=compressor, found=found, misfit=misfit)
+    return settled, compressor, found, misfit
 
 
 def _likeliest(pooled: PooledData) -> Trial | None:

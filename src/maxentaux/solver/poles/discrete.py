@@ -20,15 +20,10 @@ TIP = 2
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curve:
-    """The components (N, P) of a block's spectrum on a grid of its own.
-
-    Attributes:
-        changes: Independent ones of one standard deviation, (R, P, N), if the curve has errors of its own.
-    """
+    """The components (N, P) of a block's spectrum on a grid of its own."""
 
     grid: Array
     values: Array
-    changes: Array | None = None
 
 
 def as_triangles(poles: ListedPoles, thermal: float, grid: Array) -> Curve:
@@ -40,14 +35,11 @@ def as_triangles(poles: ListedPoles, thermal: float, grid: Array) -> Curve:
     own = positions[:, None] + half_widths[:, None] * OFFSETS
     is_clear = (abs(grid[:, None] - positions) > len(OFFSETS) * half_widths).all(1)
     nodes = np.union1d(grid[is_clear], own)
+    nested = half_widths[:, None] * np.array([30, 200, 1000, 3000])
+    nested = np.where(nested < nearest[:, None] / 2, nested, 0)
+    nodes = np.union1d(nodes, [positions[:, None] + nested, positions[:, None] - nested])
 
-    index = np.searchsorted(nodes, own)
-    heights = np.eye(len(nodes))[index] / piecewise.node_weights(nodes)[index, None]
-    triangles = heights[:, TIP]
-    dipoles = (heights[:, TIP + 1] - heights[:, TIP - 1]) / (2 * half_widths[:, None])
-    shifted = poles.weights * poles.position_changes[:, None, :]
-    return Curve(
-        grid=nodes,
-        values=(poles.weights @ triangles).T,
-        changes=poles.weight_changes @ triangles + shifted @ dipoles,
-    )
+    tips = np.searchsorted(nodes, positions)
+    values = np.zeros((len(nodes), len(poles.weights)))
+    np.add.at(values, tips, (poles.weights / piecewise.node_weights(nodes)[tips]).T)
+    return Curve(grid=nodes, values=values)

@@ -8,12 +8,11 @@ The Jacobian is Kaufman's, which leaves out a term that is as small as the resid
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver import compiled
 from maxentaux.solver.poles.transfer import Transfer
 
 RIDGE = 2.0  # over the norm: weights far beyond the norm can only be cancelling each other
@@ -48,16 +47,8 @@ class Shapes(ABC):
 
     @property
     @abstractmethod
-    def theta(self) -> Array:
-        """θ itself, as a new array."""
-
-    @abstractmethod
-    def with_theta(self, theta: Array) -> Self: ...
-
-    @property
-    @abstractmethod
-    def for_c(self) -> tuple[Any, ...]:
-        """All but θ, in the order of Shapes in shapes.h."""
+    def count(self) -> int:
+        """Of the parameters θ."""
 
 
 AnyShapes = TypeVar("AnyShapes", bound=Shapes)
@@ -74,14 +65,6 @@ class Setting:
     def ridge(self) -> float:
         return RIDGE / self.norm
 
-    @cached_property
-    def for_c(self) -> tuple[Any, ...]:
-        """In the order of Setting in separable.h."""
-        transfer = self.transfer
-        arrays = (transfer.points.imag, transfer.matrices, transfer.target, transfer.block.identity)
-        limits = (FIRST_DAMPING, DAMPING_UP, DAMPING_DOWN, LONGEST_STEP, LEAST_GAIN, LEAST_RELATIVE_GAIN, ATTEMPTS)
-        return (*map(compiled.doubles, arrays), self.ridge, limits)
-
 
 class SeparableFit(Generic[AnyShapes]):
     """The best weights for given shapes.
@@ -94,13 +77,10 @@ class SeparableFit(Generic[AnyShapes]):
     weights: Array
     objective: float
 
-    def __init__(self, setting: Setting, shapes: AnyShapes, solution: tuple[Array, float] | None = None) -> None:
-        """`solution` is the weights and the objective, where they are known."""
+    def __init__(self, setting: Setting, shapes: AnyShapes) -> None:
         self.setting = setting
         self.shapes = shapes
-        if solution is None and compiled.loops is not None:
-            _, solution = _refined_in_c(setting, shapes, steps=0, positive=False)
-        self.weights, self.objective = solution or self._solution()
+        self.weights, self.objective = self._solution()
         self.chi2 = max(self.objective - setting.ridge**2 * float(np.vdot(self.weights, self.weights)), 0.0)
 
     @cached_property
@@ -111,7 +91,7 @@ class SeparableFit(Generic[AnyShapes]):
 
     @property
     def parameters(self) -> int:
-        return len(self.shapes.theta) + self.weights.size
+        return self.shapes.count + self.weights.size
 
     @property
     def traces(self) -> Array:
@@ -151,9 +131,6 @@ class SeparableFit(Generic[AnyShapes]):
 
     def refined(self, steps: int, *, positive: bool) -> "SeparableFit[AnyShapes]":
         """By at most so many steps. With `positive`, none makes a trace negative, or more so."""
-        if compiled.loops is not None:
-            theta, solution = _refined_in_c(self.setting, self.shapes, steps=steps, positive=positive)
-            return SeparableFit(self.setting, self.shapes.with_theta(theta), solution)
         fit = self
         damping = FIRST_DAMPING
         for _ in range(steps):
@@ -192,11 +169,3 @@ class SeparableFit(Generic[AnyShapes]):
         target = self.setting.transfer.target
         in_span = span[:, : target.shape[1]].swapaxes(1, 2) @ target[:, :, None]
         return np.linalg.solve(triangle, in_span)[:, :, 0], float(self.residuals @ self.residuals)
-
-
-def _refined_in_c(setting: Setting, shapes: Shapes, *, steps: int, positive: bool) -> tuple[Array, tuple[Array, float]]:
-    """θ, and then its weights and objective."""
-    theta = shapes.theta
-    weights = np.empty((len(setting.transfer.target), len(shapes.norms)))
-    objective = compiled.loops.refine(setting.for_c, shapes.for_c, theta, weights, steps, positive)
-    return theta, (weights, objective)

@@ -1,13 +1,12 @@
 """The shapes that are fitted: real poles, damped poles, and lines."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import wofz
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.compiled import doubles
 from maxentaux.solver.poles.separable import Shapes
 
 NARROWEST_LINE = 0.6  # cells of the grid
@@ -15,10 +14,6 @@ NEARLY_PURE = 2e-3  # a blend below it is a Gaussian
 ASYMPTOTIC = 30  # beyond it the derivatives of w(u) cancel, and four terms of their series do better
 LORENTZIAN_WIDTH = 0.8  # in σ, which makes it as high as the Gaussian
 VANISHED = 400  # in σ²: cutting a Gaussian there keeps denormal numbers, which are slow, out of it
-
-# As shapes.h has them.
-_REAL_POLES, _DAMPED_POLES, _LINES = range(3)
-_LIMITS = (NARROWEST_LINE, NEARLY_PURE, ASYMPTOTIC, LORENTZIAN_WIDTH)
 
 
 def _by_line(derivatives: Array) -> Array:
@@ -50,15 +45,8 @@ class RealPoles(Shapes):
         return replace(self, positions=self.positions + step * self.room)
 
     @property
-    def theta(self) -> Array:
-        return np.array(self.positions, dtype=float)
-
-    def with_theta(self, theta: Array) -> Self:
-        return replace(self, positions=theta)
-
-    @property
-    def for_c(self) -> tuple[Any, ...]:
-        return _REAL_POLES, doubles(self.room), _LIMITS
+    def count(self) -> int:
+        return len(self.positions)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -89,16 +77,8 @@ class DampedPoles(Shapes):
         return replace(self, poles=self.poles.real + along * widths - 1j * widths * np.exp(across))
 
     @property
-    def theta(self) -> Array:
-        return np.concatenate([self.poles.real, -self.poles.imag])
-
-    def with_theta(self, theta: Array) -> Self:
-        positions, widths = theta.reshape(2, -1)
-        return replace(self, poles=positions - 1j * widths)
-
-    @property
-    def for_c(self) -> tuple[Any, ...]:
-        return _DAMPED_POLES, doubles(()), _LIMITS
+    def count(self) -> int:
+        return 2 * len(self.poles)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -153,16 +133,8 @@ class Lines(Shapes):
         )
 
     @property
-    def theta(self) -> Array:
-        return np.concatenate([self.centres, self.widths, [self.blend]])
-
-    def with_theta(self, theta: Array) -> Self:
-        centres, widths = theta[:-1].reshape(2, -1)
-        return replace(self, centres=centres, widths=widths, blend=float(theta[-1]))
-
-    @property
-    def for_c(self) -> tuple[Any, ...]:
-        return _LINES, doubles(self.grid), _LIMITS
+    def count(self) -> int:
+        return 2 * len(self.centres) + 1
 
 
 def _gaussian(u: Array) -> tuple[Array, Array]:

@@ -29,10 +29,6 @@ from maxentaux.solver.priors.pilot import Pilot
 from maxentaux.solver.priors.sharp import continuum_of, with_features
 from maxentaux.solver.settings import Settings
 
-# Added to the cost of a prior's solutions. Burg's and Shannon's plain priors have none.
-MIXED_HANDICAP = 1.2
-ADAPTED_HANDICAP = 0.2
-
 # A default of exactly zero could never be corrected by the data, so every model has a floor.
 FLAT_FLOOR = 1e-10  # the share of a flat model in all others
 GAUSSIAN_TAIL = 1e-4  # the height of a tail as 1/u⁴ under the Gaussian
@@ -46,8 +42,16 @@ MIXED_Q_AT_ZERO = 1.01  # just above Burg's, where the general formula for φ is
 MIXED_Q_GROWTH = 3  # how soon Shannon's takes over
 MIXED_NARROWING = 2  # the pilot's width over the half width of the Lorentzian
 
-# Two blurs, in units of the Fisher width, which is a Gaussian peak's standard deviation; and their handicaps.
-BLURS = {0.45: 1.4, 0.75: -1.0}
+# Two blurs, in units of the Fisher width, which is a Gaussian peak's standard deviation.
+BLURS = {"narrow blur": 0.45, "wide blur": 0.75}
+# For a signed spectrum, the factors on their default models. Under a large one the prior is nearly Gaussian, and a
+# change of sign costs little. A small one favours a few broad peaks.
+SIGNED_MODELS = {"narrow blur": 3.0, "wide blur": 0.3}
+THERMAL = 0.0
+COH = 3.0
+COHP = 1.0
+COHF = 0.02
+COHW = 0.5
 LARGEST_SQUARED_DISTANCE = 200  # in a blur; it keeps denormal numbers, which are slow, out of the products
 
 SMOOTHING_SCALES_IN_WIDTH = 10  # the adapted model is smoothed in ln ω above a tenth of the width, and above πT
@@ -60,11 +64,11 @@ KEPT_TILT = 0.5  # the share of the first results' matrix structure that the ada
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Candidate:
-    """`handicap` is added to the cost of its solutions."""
+    """A prior, whose `name` is that of its handicap."""
 
     prior: Prior
     spread: Spread
-    handicap: float
+    name: str
 
 
 class Candidates:
@@ -73,9 +77,9 @@ class Candidates:
     def __init__(self, problem: Problem, pilot: Pilot, settings: Settings) -> None:
         self.problem = problem
         self._block = problem.block
-        self._pilot = pilot
+        self.pilot = pilot
         self._settings = settings
-        self._u = (problem.omega - pilot.centre) / pilot.effective_width
+        self._u = (problem.omega - pilot.centre) / pilot.width
 
     @property
     def may_compete(self) -> bool:
@@ -105,12 +109,13 @@ class Candidates:
 
     def blurred(self, weights: Array) -> list[Candidate]:
         """`weights` are those of the results so far."""
-        width = self._fisher_width(continuum_of(weights, self.problem, self._pilot.sharp))
-        prior = Prior(weights=self._normalised(self._gaussian), q=SHANNON)
-        return [
-            self._candidate(prior, self._blur(self.problem.omega / (blur * width)), handicap)
-            for blur, handicap in BLURS.items()
-        ]
+        width = self._fisher_width(continuum_of(weights, self.problem, self.pilot.sharp))
+        candidates = []
+        for name, blur in BLURS.items():
+            model = self._normalised(self._gaussian) * (SIGNED_MODELS[name] if self._block.is_signed else 1)
+            spread = self._blur(self.problem.omega / (blur * width))
+            candidates.append(self._candidate(Prior(weights=model, q=SHANNON), spread, name))
+        return candidates
 
     def around(self, components: Array) -> Candidate:
         """Shannon's entropy around the positive part of a spectrum (P, nodes) that was fitted to the data."""
@@ -118,12 +123,8 @@ class Candidates:
         floor = FITTED_FLOOR * np.outer(self._block.identity, self._normalised(self._power_law) / measure)
         positive = self._block.algebra.apply(components, lambda eigenvalues: np.maximum(eigenvalues, 0))
         level, tilt = self._level_and_tilt(positive + floor, FITTED_EIGENVALUE_FLOOR)
-        prior = Prior(weights=np.minimum(level * measure, self.problem.ceiling), q=SHANNON, offset=tilt, is_fitted=True)
-        return Candidate(prior=prior, spread=NO_SPREAD, handicap=0)
-
-    def blur(self, width: float) -> Spread:
-        """A Gaussian with this standard deviation."""
-        return self._blur(self.problem.omega / width)
+        prior = Prior(weights=np.minimum(level * measure, self.problem.ceiling), q=SHANNON, offset=tilt)
+        return Candidate(prior=prior, spread=NO_SPREAD, name="fitted")
 
     def adapted(self, weights: Array) -> Candidate:
         """The default D is `weights` smoothed over a factor e in frequency.
@@ -133,8 +134,8 @@ class Candidates:
         """
         problem = self.problem
         identity = self._block.identity
-        weights = continuum_of(weights, problem, self._pilot.sharp)
-        scale = max(self._pilot.thermal, self._pilot.effective_width / SMOOTHING_SCALES_IN_WIDTH)
+        weights = continuum_of(weights, problem, self.pilot.sharp)
+        scale = max(self.pilot.thermal, self.pilot.width / SMOOTHING_SCALES_IN_WIDTH)
         position = np.arcsinh(problem.omega / scale)
         jacobian = np.hypot(problem.omega, scale)  # dω/d(position)
 
@@ -152,13 +153,25 @@ class Candidates:
         relative = local * default.sum() / (local @ default + TINY)
         softness = (np.minimum(relative, SOFTEST) + STIFFEST) ** SOFTNESS_POWER
         prior = Prior(weights=default / softness, q=SHANNON, offset=KEPT_TILT * default_tilt)
-        return self._candidate(prior, Spread(factor=softness), ADAPTED_HANDICAP)
+        return self._candidate(prior, Spread(factor=softness * self._coherence(weights, position, jacobian)), "adapted")
 
-    def _candidate(self, prior: Prior, spread: Spread, handicap: float) -> Candidate:
-        prior, spread = with_features(prior, spread, self.problem, self._pilot.sharp)
+    def _coherence(self, weights, position, jacobian):
+        is_off = abs(np.einsum("pii->pi", self._block.basis)).sum(1) < 1e-9
+        if not is_off.any() or not COH:
+            return 1.0
+        local = replace(self._blur(position / COHW, jacobian), odd=None)
+        off = local(np.linalg.norm(weights[is_off], axis=0))
+        whole = local(np.linalg.norm(weights[~is_off], axis=0))
+        c = off / whole
+        if COHP < 0:
+            return np.where(is_off[:, None], np.minimum(COH * (c / c.max()) ** -COHP + COHF, 1), 1.0)
+        return np.where(is_off[:, None], np.minimum(COH * c**COHP + COHF, 1), 1.0)
+
+    def _candidate(self, prior: Prior, spread: Spread, name: str) -> Candidate:
+        prior, spread = with_features(prior, spread, self.problem, self.pilot.sharp)
         if np.all(prior.q == SHANNON):  # under the others, Newton's method crawls along the faintest nodes
             prior = replace(prior, weights=np.minimum(prior.weights, self.problem.ceiling))
-        return Candidate(prior=prior, spread=spread, handicap=handicap)
+        return Candidate(prior=prior, spread=spread, name=name)
 
     @property
     def _entropy_is_free(self) -> bool:
@@ -169,7 +182,7 @@ class Candidates:
         energy = self.problem.omega / self.problem.energy_scale
         q = MIXED_Q_AT_ZERO + MIXED_Q_GROWTH * energy**2
         lorentzian = 1 / (1 + (MIXED_NARROWING * self._u) ** 2)
-        return self._plain(q, lorentzian, MIXED_HANDICAP)
+        return self._plain(q, lorentzian, "mixed")
 
     @cached_property
     def _gaussian(self) -> Array:
@@ -181,7 +194,7 @@ class Candidates:
         """(1 + u²/2)^(−5/2): Student's distribution with unit variance and tails as 1/u⁵."""
         return (1 + self._u**2 / 2) ** -2.5
 
-    def _plain(self, q: Array | float, density: Array, handicap: float = 0.0) -> Candidate:
+    def _plain(self, q: Array | float, density: Array, name: str = "plain") -> Candidate:
         """The entropy q around `density`, or around the user's default model, and under the user's blur."""
         model = self._settings.default_model
         if isinstance(model, str):
@@ -191,7 +204,7 @@ class Candidates:
             prior = self._from_values(model, q)
         preblur = self._settings.preblur
         spread = NO_SPREAD if preblur is None else self._blur(self.problem.omega / preblur)
-        return self._candidate(prior, spread, handicap)
+        return self._candidate(prior, spread, name)
 
     def _from_values(self, matrices: Array, q: Array | float) -> Prior:
         """For a default model that is given on the user's grid."""
@@ -214,12 +227,19 @@ class Candidates:
         """The weights of the nodes for this density, with the pilot's norm."""
         measure = self.problem.measure
         unit_density = density / (density @ measure) + FLAT_FLOOR / measure.sum()
-        weights: Array = self._pilot.norm * measure * unit_density
+        weights: Array = self.pilot.norm * measure * unit_density
         return weights
 
     def _fisher_width(self, weights: Array) -> float:
         """√(∫tr A dω / I), with Fisher's information I = 4∫tr (d√A/dω)² dω."""
-        roots = self._block.algebra.apply(weights / self.problem.measure, np.sqrt)
+        density = weights / self.problem.measure
+        if self._block.is_signed:  # A in place of √A, since its envelope says nothing
+            roots = density[self._block.is_measured]
+            squared_slopes = (np.diff(roots) ** 2 @ (1 / np.diff(self.problem.omega))).sum()
+            return float(
+                np.sqrt((roots**2 @ self.problem.measure).sum() / (2 * (1 + self._block.mirrored) * squared_slopes))
+            )
+        roots = self._block.algebra.apply(density, np.sqrt)
         squared_slopes = np.diff(roots) ** 2 @ (1 / np.diff(self.problem.omega))
         sides = 2 if self._block.mirrored else 1
         information = 4 * sides * squared_slopes.sum()

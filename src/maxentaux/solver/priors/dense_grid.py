@@ -3,7 +3,11 @@
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.priors.fitted import SmoothFit
+from maxentaux.solver.poles.separable import SeparableFit
+from maxentaux.solver.poles.shapes import DampedPoles, Lines
+
+DampedFit = SeparableFit[DampedPoles]
+SmoothFit = SeparableFit[Lines] | DampedFit
 
 NODES = 700  # linear interpolation then misses about 3·10⁻⁵ of the weight
 SAMPLES = 12001

@@ -14,16 +14,14 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.newton.alpha_path import Mixture, mean_weights
-from maxentaux.solver.newton.dual import Dual, Spread
+from maxentaux.solver.newton.dual import Spread
 from maxentaux.solver.newton.entropy import SHANNON, Prior
 from maxentaux.solver.priors.candidates import Candidate
 from maxentaux.solver.priors.pilot import Pilot
-from maxentaux.solver.priors.selection import AlphaSearch, search_alpha
+from maxentaux.solver.priors.search import AlphaSearch
 
 POWERS = (-0.5, 0.0, 0.5)  # van Hove's, at the bottom of a band in one, two and three dimensions
-HANDICAP = 2.0  # for the fitted threshold; it trades true edges against false ones at the foot of a peak
 TAIL = 1e-4  # the height of a tail as 1/x⁴, since the data could never correct an exponential one
-SHARE_WITHOUT_EDGE = 0.5  # of the draws for the errors; it trades their size against their coverage
 
 # A smooth result spills over the true edge. The threshold is sought between these shares of its weight.
 SHARES_BELOW = (1e-4, 0.2)
@@ -33,8 +31,9 @@ PRECISION = 0.01  # of the range that is searched
 NO_FIT = 1e3  # stands for the cost where the threshold is too high to fit; true ones are below 100
 
 
-def edge_searches(problem: Problem, dual: Dual, pilot: Pilot, so_far: Mixture) -> list[AlphaSearch]:
+def edge_searches(first: AlphaSearch, pilot: Pilot, so_far: Mixture) -> list[AlphaSearch]:
     """One for each power. `so_far` is the average of the priors without an edge."""
+    problem = first.problem
     below = np.cumsum(problem.block.identity @ mean_weights(so_far))
     lowest, highest = np.interp(SHARES_BELOW, below / below[-1], problem.omega)
     rival, _ = so_far[0]
@@ -48,7 +47,7 @@ def edge_searches(problem: Problem, dual: Dual, pilot: Pilot, so_far: Mixture) -
             threshold = float(lowest + position * (highest - lowest))
             if threshold < SMALLEST_GAP * pilot.thermal:
                 threshold = 0.0
-            search = search_alpha(problem, dual, _with_edge(problem, pilot, threshold, power), rival)
+            search = first.of(_with_edge(problem, pilot, threshold, power), rival)
             tried[position] = search
             # The slope leads down to thresholds that fit.
             return search.cost if search.mixture else NO_FIT + position
@@ -59,17 +58,8 @@ def edge_searches(problem: Problem, dual: Dual, pilot: Pilot, so_far: Mixture) -
     return [at_best_threshold(power) for power in POWERS]
 
 
-def with_doubt_of_edge(plausible: Mixture, without_edge: Mixture) -> Mixture:
-    """The optima that errors are drawn from.
-
-    A prior with a fitted edge is too sure of it: a rounded edge, or a line beside it, fits as well.
-    """
-    kept = [(optimum, (1 - SHARE_WITHOUT_EDGE) * share) for optimum, share in plausible]
-    return kept + [(optimum, SHARE_WITHOUT_EDGE * share) for optimum, share in without_edge]
-
-
 def _with_edge(problem: Problem, pilot: Pilot, threshold: float, power: float) -> Candidate:
-    mean = max(pilot.centre - threshold, pilot.effective_width / 2)
+    mean = max(pilot.centre - threshold, pilot.width / 2)
     u = np.maximum(problem.omega - threshold, 0) / mean
     envelope = np.exp(-(power + 1) * u) + TAIL / (1 + u) ** (4 + power)
     weights = _power_around_nodes(problem, threshold, power) * envelope
@@ -78,7 +68,7 @@ def _with_edge(problem: Problem, pilot: Pilot, threshold: float, power: float) -
     return Candidate(
         prior=Prior(weights=pilot.norm * weights / weights.sum(), q=SHANNON),
         spread=Spread(factor=is_above),
-        handicap=HANDICAP,
+        name="edge",
     )
 
 

@@ -35,7 +35,7 @@ SAME_NODE = 1e-9  # relative: nodes this close differ only by rounding
 
 def automatic_grid(pilot: Pilot, mirrored: bool, stretch: float = 1.0) -> Array:
     """Half the nodes are even in t, which resolves a gap edge inside a wide band; half follow the weight."""
-    extent = max(float(abs(pilot.poles).max()), abs(pilot.centre) + BULK_WIDTHS * pilot.effective_width)
+    extent = max(float(abs(pilot.poles).max()), abs(pilot.centre) + BULK_WIDTHS * pilot.width)
     scale = _linear_scale(pilot)
     end = np.arcsinh(MARGIN * stretch * extent / scale)
     t = np.linspace(0 if pilot.one_sided else -end, end, SAMPLES)
@@ -48,7 +48,7 @@ def automatic_grid(pilot: Pilot, mirrored: bool, stretch: float = 1.0) -> Array:
 
 
 def _linear_scale(pilot: Pilot) -> float:
-    width = pilot.effective_width
+    width = pilot.width
     lowest = min(width / SCALES_IN_WIDTH_AT_MOST, pilot.lowest_scale / 2)
     highest = width / SCALES_IN_WIDTH_AT_LEAST
     return float(np.clip(SCALE_OVER_THERMAL * pilot.thermal, lowest, highest))
@@ -58,7 +58,7 @@ def _node_density(t: Array, pilot: Pilot, scale: float, extent: float) -> Array:
     """The sum of two parts that each add up to 1."""
     # Constant out to the extent, and falling as 1/|ω| beyond it.
     even = 1 / (1 + np.maximum(np.cosh(t) * scale / extent - 1, 0))
-    pole_width = min(POLE_WIDTH, POLE_WIDTH_IN_WIDTHS * pilot.effective_width / extent)
+    pole_width = min(POLE_WIDTH, POLE_WIDTH_IN_WIDTHS * pilot.width / extent)
     distance = (t[:, None] - np.arcsinh(pilot.poles / scale)) / pole_width
     near_poles = np.exp(-0.5 * distance**2) @ pilot.weights
     least = 2 * (t[1] - t[0]) / LONGEST_CELL / NODES

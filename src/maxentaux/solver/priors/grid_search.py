@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.errors import ConvergenceError
 from maxentaux.estimate import Estimate
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
@@ -13,8 +12,8 @@ from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.poles.listed import SharpFeature
 from maxentaux.solver.priors.candidates import Candidates
 from maxentaux.solver.priors.grid import automatic_grid, edge_weight, from_zero, is_symmetric, mirrored_grid, refined
-from maxentaux.solver.priors.pilot import AS_GOOD, Pilot
-from maxentaux.solver.priors.selection import AlphaSearch, search_alpha, search_finer
+from maxentaux.solver.priors.pilot import Pilot
+from maxentaux.solver.priors.search import AlphaSearch, no_convergence, search_alpha
 from maxentaux.solver.priors.sharp import with_nodes
 from maxentaux.solver.settings import Settings
 
@@ -82,19 +81,22 @@ class GridSearch:
             grid = from_zero(grid)
         return self.trial(grid, self.moments)
 
-    def trial(self, grid: Array, moments: dict[int, Estimate], coarser: GridTrial | None = None) -> GridTrial:
+    def trial(self, grid: Array, moments: dict[int, Estimate]) -> GridTrial:
         model = self._settings.default_model
         ends_at_zero = isinstance(model, np.ndarray) and not model[[0, -1]].any()
         closed = self._settings.grid is None or ends_at_zero
         problem = Problem(self._block, grid, self._pilot, closed=closed, moments=moments)
         candidates = Candidates(problem, self._pilot, self._settings)
-        if coarser is None:
-            search = search_alpha(problem, problem.dual, candidates.first())
-        else:
-            search = search_finer(problem, candidates.first(), coarser.search)
+        search = search_alpha(problem, problem.dual, candidates.first())
         if not search.path:
             raise no_convergence()
         return GridTrial(problem=problem, candidates=candidates, search=search, sharp=self._pilot.sharp)
+
+    def has_conflict(self, misfit: GridTrial) -> bool:
+        """Whether the stated moments, or a measured constant, are what keeps the data from being fitted."""
+        if isinstance(self._settings.constant, Estimate):
+            return True
+        return bool(self.moments) and self.trial(misfit.problem.grid, moments={}).is_clearly_closer_than(misfit)
 
     def _widened(self, times: int) -> GridTrial:
         grid = automatic_grid(self._pilot, self._block.mirrored, stretch=WIDENING**times)
@@ -106,8 +108,7 @@ class GridSearch:
             if edge_weight(trial.problem.grid, trial.trace, self._pilot.one_sided) < tolerated:
                 break
             wider = self._widened(times)
-            # Smooth error pushes weight outwards without end; only a clearly better fit justifies following it.
-            if not (trial.fits or wider.fits or wider.chi2 < trial.chi2 / AS_GOOD):
+            if not (trial.fits or wider.fits or wider.is_clearly_closer_than(trial)):
                 break
             trial = wider
         return trial
@@ -117,15 +118,8 @@ class GridSearch:
             grid = refined(trial.problem.grid, trial.trace, self._block.mirrored)
             if grid is None:
                 break
-            finer = self.trial(grid, self.moments, coarser=trial)
+            finer = self.trial(grid, self.moments)
             if not (finer.fits or finer.is_clearly_closer_than(trial)):
                 break
             trial = finer
         return trial
-
-
-def no_convergence() -> ConvergenceError:
-    return ConvergenceError(
-        "Newton's method did not converge for any alpha that fits the data. "
-        "Check the errors, and try entropy='shannon' with the automatic grid and default model."
-    )

@@ -1,64 +1,48 @@
-"""A first look at the trace: the fewest, innermost poles of positive weight that fit it.
+"""The pilot: a few poles that fit the data, and give the norm and the energy scales of the spectrum.
 
-    tr A(ω)/d ≈ Σ_k w_k δ(ω − ω_k),      w_k ≥ 0 by non-negative least squares, on fixed nodes ω_k
+    tr A(ω)/d ≈ Σ_k w_k δ(ω − ω_k),      w_k ≥ 0
 
-Like the nodes of a Gauss rule the poles have the spectrum's norm and low moments, and they mark its energy scales.
-Noise alone would put poles far out, so they are confined to the narrowest window |ω| < edge that fits.
+Like the nodes of a Gauss rule they have the spectrum's low moments. Noise alone would put poles far out, so they are
+confined to the narrowest window |ω| < edge that fits. A signed spectrum takes the moduli of the weights of either sign
+that fit with the least Σ|w_k|.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.compression.channels import Compressor
-from maxentaux.solver.linear_algebra import column_lengths
-from maxentaux.solver.noise.measurement import Measurement
-from maxentaux.solver.non_negative import non_negative_fit
-from maxentaux.solver.poles.closest import CompressedTrace
+from maxentaux.solver.compression.block import Block
+from maxentaux.solver.linear_algebra import non_negative_fit
 from maxentaux.solver.poles.listed import SharpFeature
+from maxentaux.solver.positive_fit import CompressedTrace, PoleFit
 
 NODE_STEP = 0.12  # in asinh(ω/πT); it trades the precision of the fit against its time
-COARSE_EVERY = 3  # the first fit, over all frequencies, uses every third node
 UNSEEN_DECAY = 12  # a pole that has decayed by e⁻¹² at the nearest time no longer shows
-
-# The first window holds all but OUTLYING of the coarse fit's weight, with a margin for the coarse nodes.
-OUTLYING = 0.01
-FIRST_MARGIN = 1.3
-NARROWEST = 2  # times πT
-WINDOW_FACTOR = 1.6  # by which the window then shrinks or grows; a smaller one takes more fits
-
-CERTAIN = 100  # errors: outer poles with so large a signal are no noise, and need no test
-AFFORDABLE_CHI2 = 9  # the window shrinks if that costs less than three standard deviations
-GOOD_CHI2 = 1.5  # for each mode; above it the window grows
-# What poles anywhere leave beyond the noise is a smooth error, most of which they have absorbed. A window may
-# leave this many times as much, or it would follow that error outwards.
-AS_GOOD = 20
-
+NODES_PER_WINDOW = 3  # by which the windows differ
+AFFORDABLE_CHI2 = 9  # a window may cost three standard deviations
 LOW_RESPONSE = 0.05  # the share of ∫A/|ω| that marks the lowest scale
+
+PENALTY_STEP = 3  # the factor by which the penalty on Σ|w_k| falls; a smaller one takes more fits
+MOST_STEPS = 30  # from no weight at all down to rounding
+LIGHTEST_POLE = 0.005  # of Σ|w_k|: a lighter one may be noise, and would widen the envelope
+# The default model's norm over Σ|w_k|. A smaller one favours sharp peaks, and a larger one ripples.
+DEFAULT_OVER_WEIGHT = 0.3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Pilot:
-    """Poles and their weights, for each diagonal element on average.
-
-    Attributes:
-        thermal: πT.
-        sharp: Features that were set apart. The poles then describe the continuum beside them.
-        modes: The number of smooth modes, in which each χ² is taken.
-        chi2: Of the fit.
-        chi2_of_zero: Of a spectrum that is zero: the squared ratio of signal to noise.
-        one_sided: The spectrum lies at ω ≥ 0, and need not vanish as it nears zero.
+class Pilot(PoleFit):
+    """Attributes:
+    thermal: πT.
+    one_sided: The spectrum lies at ω ≥ 0, and need not vanish as it nears zero.
+    sharp: Features that were set apart. The poles then describe the continuum beside them.
     """
 
-    poles: Array
-    weights: Array
     thermal: float
+    one_sided: bool
     sharp: tuple[SharpFeature, ...] = ()
-    modes: int
-    chi2: float
-    chi2_of_zero: float
-    one_sided: bool = False
 
     @property
     def norm(self) -> float:
@@ -70,14 +54,9 @@ class Pilot:
 
     @property
     def width(self) -> float:
-        """The standard deviation about the centre."""
-        return float(np.sqrt((self.poles - self.centre) ** 2 @ self.weights / self.norm))
-
-    @property
-    def effective_width(self) -> float:
-        """The width, or for a single pole the distance that the nodes resolve there."""
-        resolved = NODE_STEP / 2 * float(np.hypot(self.centre, self.thermal))
-        return max(self.width, resolved)
+        """The standard deviation about the centre, or for a single pole the distance that the nodes resolve there."""
+        deviation = np.sqrt((self.poles - self.centre) ** 2 @ self.weights / self.norm)
+        return float(max(deviation, NODE_STEP / 2 * np.hypot(self.centre, self.thermal)))
 
     @property
     def lowest_scale(self) -> float:
@@ -89,127 +68,86 @@ class Pilot:
         return float(energies[order][first])
 
 
-def fit_pilot(measurement: Measurement, compressor: Compressor, even: bool) -> Pilot:
-    """With `even`, the poles come in pairs ±ω."""
-    fitter = _PoleFitter(measurement, compressor, even)
-    fit = fitter.within(_first_edge(fitter, compressor.thermal))
-    fit = _narrowed(fit, fitter, measurement.data._reach())
-    fit = _widened(fit, fitter)
-
-    present = fit.signals > 0
-    poles = fitter.nodes[present]
-    weights = (fit.signals / fitter.signal_of_unit_weight)[present]
-    if even:
-        poles = np.append(-poles[::-1], poles)
-        weights = np.append(weights[::-1], weights) / 2
-    return Pilot(
-        poles=poles,
-        weights=weights,
-        thermal=compressor.thermal,
-        modes=fitter.modes,
-        chi2=fit.chi2,
-        chi2_of_zero=fitter.chi2_of_zero,
-        one_sided=measurement.data._is_one_sided and not even,
-    )
+def fit_pilot(block: Block) -> Pilot:
+    nodes = _visible_nodes(block)
+    fit = _of_either_sign(block, nodes) if block.is_signed else _in_narrowest_window(block, nodes)
+    if block.mirrored:
+        fit = replace(fit, poles=np.append(-fit.poles, fit.poles), weights=np.tile(fit.weights / 2, 2))
+    one_sided = block.compressor.data._is_one_sided and not block.mirrored
+    return Pilot(**vars(fit), thermal=block.compressor.thermal, one_sided=one_sided)
 
 
-def faint_pilot(measurement: Measurement, compressor: Compressor, pilot: Pilot) -> Pilot:
+def faint_pilot(block: Block, pilot: Pilot) -> Pilot:
     """For data without a signal: two poles that would just show, halfway to the reach on a logarithmic scale."""
-    fitter = _PoleFitter(measurement, compressor, even=False)
-    energy = np.sqrt(compressor.thermal * measurement.data._reach())
-    signal = np.interp(energy, fitter.nodes, fitter.signal_of_unit_weight)
-    return replace(pilot, poles=np.array([-energy, energy]), weights=np.full(2, 1 / signal))
+    energy = np.sqrt(pilot.thermal * block.compressor.data._reach())
+    poles = np.array([-energy, energy])
+    signal = np.linalg.norm(CompressedTrace(block.measurement, block.compressor).response(poles), axis=0).max()
+    return replace(pilot, poles=poles, weights=np.full(2, 1 / signal))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _PoleFit:
-    """Poles at |ω| < `edge`. `signals` is the weight on each node, as the number of errors that it moves the data."""
-
-    signals: Array
-    chi2: float
-    edge: float
-
-
-class _PoleFitter:
-    """Fits of the compressed trace, on some of the nodes."""
-
-    def __init__(self, measurement: Measurement, compressor: Compressor, even: bool) -> None:
-        trace = CompressedTrace(measurement, compressor, even)
-        self.nodes = visible_nodes(compressor, even)
-        self._kernel = trace.response(self.nodes)
-        self.signal_of_unit_weight = column_lengths(self._kernel)
-        self._kernel /= self.signal_of_unit_weight
-        self._target = trace.target
-        self.modes = len(self._target)
-        self.chi2_of_zero = float(self._target @ self._target)
-
-    def within(self, edge: float) -> _PoleFit:
-        return self._fit(abs(self.nodes) < edge, self._target, edge)
-
-    def coarse(self) -> _PoleFit:
-        steps_from_zero = np.arange(len(self.nodes)) - np.argmin(abs(self.nodes))
-        return self._fit(steps_from_zero % COARSE_EVERY == 0, self._target, np.inf)
-
-    def _fit(self, chosen: Array, target: Array, edge: float) -> _PoleFit:
-        signals = np.zeros(len(self.nodes))
-        signals[chosen], chi2 = non_negative_fit(self._kernel[:, chosen], target)
-        return _PoleFit(signals=signals, chi2=chi2, edge=edge)
-
-
-def visible_nodes(compressor: Compressor, even: bool) -> Array:
+def _visible_nodes(block: Block) -> Array:
     """The frequencies at which the data can tell the weight of a pole."""
+    compressor = block.compressor
     nodes = compressor.basis.nodes(NODE_STEP)
-    if even:
-        nodes = nodes[nodes >= 0]
     if compressor.fits_constant and compressor.data._constant_is_static:
         # Any weight this close to zero could stand in for the static term.
         nodes = nodes[abs(nodes) > compressor.thermal]
     # A pole at ω > 0 decays away from τ = 0, and one at ω < 0 away from β. A pair shows at either end.
     after_zero, before_beta = compressor.data._unsampled_ends()
-    if even:
+    if block.mirrored:
+        nodes = nodes[nodes >= 0]
         after_zero = min(after_zero, before_beta)
     decay = abs(nodes) * np.where(nodes >= 0, after_zero, before_beta)
     return np.asarray(nodes[decay < UNSEEN_DECAY])
 
 
-def _first_edge(fitter: _PoleFitter, thermal: float) -> float:
-    """Where the bulk of a coarse fit ends."""
-    signals = fitter.coarse().signals
-    inwards = np.argsort(-abs(fitter.nodes))
-    in_bulk = np.cumsum(signals[inwards]) >= OUTLYING * signals.sum()
-    outermost = abs(fitter.nodes[inwards][np.argmax(in_bulk)])
-    return float(max(FIRST_MARGIN * outermost, NARROWEST * thermal))
+def _in_narrowest_window(block: Block, nodes: Array) -> PoleFit:
+    trace = CompressedTrace(block.measurement, block.compressor, even=block.mirrored)
+    response = trace.response(nodes)
+    edges = np.unique(abs(nodes))[::-NODES_PER_WINDOW][::-1]
+
+    @cache
+    def within(edge: float) -> PoleFit:
+        return trace.on_nodes(nodes[abs(nodes) <= edge], response[:, abs(nodes) <= edge])
+
+    # On fixed nodes precise data leave more than noise. What they leave then takes its place.
+    widest = within(edges[-1])
+    allowed = widest.chi2 + AFFORDABLE_CHI2 * max(1, 2 * widest.chi2 - widest.modes)
+    return within(edges[bisect_left(edges, True, key=lambda edge: within(edge).chi2 <= allowed)])
 
 
-def _narrowed(fit: _PoleFit, fitter: _PoleFitter, reach: float) -> _PoleFit:
-    """Without the outer poles that the data do not need. `reach` is the highest energy that the points resolve."""
-    distance = abs(fitter.nodes)
-    while np.count_nonzero(fit.signals) > 1:
-        edge = distance[fit.signals > 0].max() / WINDOW_FACTOR
-        if distance.min() >= edge:
-            break
-        # Only poles that are barely significant can be noise, or those that the points do not resolve.
-        is_certain = fit.signals[distance >= edge].sum() > CERTAIN * np.sqrt(fit.chi2 + 1)
-        is_resolved = WINDOW_FACTOR * edge < reach
-        if is_certain and is_resolved:
-            break
-        narrower = fitter.within(edge)
-        if narrower.chi2 > fit.chi2 + AFFORDABLE_CHI2:
-            break
-        fit = narrower
-    return fit
+def _of_either_sign(block: Block, nodes: Array) -> PoleFit:
+    squares = np.zeros(len(nodes))
+    chi2 = chi2_of_zero = modes = 0
+    for group in block.groups:
+        response = block.compressor.response(group.channel.on_skeleton, nodes, group.channel.parity)
+        for target, factor in zip(block.compressed_rows(group).T, group.factors, strict=True):
+            weights = _least_weights(response / factor, target)
+            squares += weights**2 / 2  # the components are √2 times the real and the imaginary part of A
+            chi2 += np.sum((target - response @ weights / factor) ** 2)
+            chi2_of_zero += target @ target
+            modes += len(target)
+    moduli = np.sqrt(squares)
+    is_heavy = moduli > LIGHTEST_POLE * moduli.sum()
+    weights = DEFAULT_OVER_WEIGHT * moduli[is_heavy]
+    return PoleFit(poles=nodes[is_heavy], weights=weights, chi2=chi2, chi2_of_zero=chi2_of_zero, modes=modes)
 
 
-def _widened(fit: _PoleFit, fitter: _PoleFitter) -> _PoleFit:
-    """With the outer poles that it takes to fit as well as poles anywhere do.
+def _least_weights(response: Array, target: Array) -> Array:
+    """Minimise χ² + μ² (Σ|w_k|)², with μ falling until χ² is within two standard deviations of that of noise.
 
-    A gain may come only after several widenings, as for the Hubbard bands of Σ beside a Mott pole.
+    Each weight is the difference of two that are not negative, and the penalty is one more row.
     """
-    good_chi2 = GOOD_CHI2 * fitter.modes
-    if fit.chi2 <= good_chi2:
-        return fit
-    unbounded = fitter.within(np.inf).chi2
-    good_chi2 = max(good_chi2, unbounded + AS_GOOD * max(unbounded - fitter.modes, 1))
-    while fit.chi2 > good_chi2 and fit.edge < fitter.nodes[-1]:
-        fit = fitter.within(fit.edge * WINDOW_FACTOR)
-    return fit
+    modes, count = response.shape
+    weights = np.zeros(count)
+    chi2 = target @ target
+    for penalty in np.linalg.norm(response, axis=0).max() / PENALTY_STEP ** np.arange(MOST_STEPS, dtype=float):
+        if chi2 <= modes + 2 * np.sqrt(2 * modes):
+            break
+        kernel = np.vstack([np.hstack([response, -response]), np.full(2 * count, penalty)])
+        lengths = np.linalg.norm(kernel, axis=0)
+        positive, negative = (non_negative_fit(kernel / lengths, np.append(target, 0))[0] / lengths).reshape(2, count)
+        residual = target - response @ (positive - negative)
+        if residual @ residual < chi2:  # else the least squares were lost in rounding
+            weights, chi2 = positive - negative, residual @ residual
+    return weights

@@ -14,8 +14,6 @@ from maxentaux.solver.poles.listed import ListedPoles
 from maxentaux.solver.priors.sharp import listed_features
 from maxentaux.solver.solution import Solution
 from maxentaux.solver.solved_block import SolvedBlock
-from maxentaux.solver.uncertainty.linear_response import posterior_deviations
-from maxentaux.solver.uncertainty.sampling import DRAWS
 
 # Positions in two blocks are those of one pole if they differ by less than the sum of these.
 SAME_IN_ERRORS = 4
@@ -65,8 +63,7 @@ def poles_of(solution: Solution) -> Poles | None:
 def _listed(solved: SolvedBlock, solution: Solution) -> ListedPoles | None:
     if not solved.sharp:
         return solved.poles
-    draws = posterior_deviations(solved, np.random.default_rng(0), DRAWS, noise=None, settings=solution.settings)
-    return listed_features(solved.problem, solved.sharp, solved.weights, draws)
+    return listed_features(solved.problem, solved.sharp, solved.weights, 1e-3 * solved.weights[None])
 
 
 def _one_by_one(listed: ListedPoles, images: Array) -> list[_Pole]:

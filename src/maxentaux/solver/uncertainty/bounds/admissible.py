@@ -10,13 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from maxentaux.data import Data
-from maxentaux.solver.asymptote import without_asymptote
+from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.channels import Compressor
-from maxentaux.solver.matrix_settings import known_moments, with_matrices
-from maxentaux.solver.noise.settle import settle_noise
+from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.priors.pilot import fit_pilot
 from maxentaux.solver.settings import Settings
-from maxentaux.solver.structure.allowed_components import AllowedComponents
+from maxentaux.solver.solve import prepare
+from maxentaux.solver.symmetry import AllowedComponents
 from maxentaux.solver.uncertainty.bounds.modes import Modes, Problem
 from maxentaux.solver.uncertainty.bounds.region import Region
 from maxentaux.solver.uncertainty.bounds.shapes import ShapeTest
@@ -30,21 +30,19 @@ class Admissible:
     """`horizon` is the frequency beyond which the data neither show weight nor resolve any."""
 
     def __init__(self, data: Data, settings: Settings) -> None:
-        settings = with_matrices(settings, data.size)
-        if settings.at_infinity is not None:
-            data, settings, _ = without_asymptote(data, settings, [])
-        settled = settle_noise(data, settings, [])
-        measurement, compressor, noise = settled.measurement, settled.compressor, settled.found
+        task = prepare(data, settings)
+        measurement, compressor, settings = task.measurement, task.compressor, task.settings
+        data = measurement.data
         # A static term of either sign would cancel any weight at ω = 0. It is a weight itself, and so positive.
         has_static_term = measurement.fits_constant and data._constant_is_static
         if has_static_term:
             measurement = replace(measurement, rows=measurement.whole_rows(), fits_constant=False)
             compressor = Compressor(measurement)
 
-        pilot = fit_pilot(measurement.counted_once(), compressor, even=False)
+        pilot = fit_pilot(Block(measurement.counted_once(), AllowedComponents.under(data.size), compressor))
         energy = np.sqrt(compressor.thermal * data._reach())
         if pilot.norm:
-            energy = np.hypot(pilot.effective_width, pilot.centre)
+            energy = np.hypot(pilot.width, pilot.centre)
         self._problem = Problem(
             measurement=measurement,
             compressor=compressor,
@@ -53,7 +51,7 @@ class Admissible:
             has_static_term=has_static_term,
         )
         self.horizon = max(data._reach(), HORIZON_IN_ENERGIES * float(energy))
-        self._noise_freedom = freedom_of_noise(measurement, noise)
+        self._noise_freedom = freedom_of_noise(measurement, task.noise)
         self._allowed = AllowedComponents.under(data.size, settings._stated_symmetries)
         self._regions: dict[bytes, Region] = {}
 

@@ -12,8 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.linear_algebra import TINY
-from maxentaux.solver.non_negative import converged_fit
+from maxentaux.solver.linear_algebra import TINY, non_negative_fit
 from maxentaux.solver.uncertainty.bounds.modes import Modes
 from maxentaux.solver.uncertainty.bounds.nodes import Nodes
 from maxentaux.solver.uncertainty.bounds.threshold import chi2_threshold
@@ -118,5 +117,5 @@ class ShapeTest:
     def _chi2(self, columns: Array) -> float:
         """Of the closest positive mixture; zero, which excludes nothing, if it is not found."""
         columns = columns / np.maximum(np.linalg.norm(columns, axis=0), TINY)
-        found = converged_fit(columns, self._modes.target)
-        return 0.0 if found is None else found[1]
+        _, chi2 = non_negative_fit(columns, self._modes.target)
+        return chi2 if np.isfinite(chi2) else 0.0

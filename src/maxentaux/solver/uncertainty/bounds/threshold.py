@@ -13,14 +13,12 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from maxentaux.solver.noise.measurement import Measurement
-from maxentaux.solver.noise.positivity import ABSORBED, MARGINAL
 from maxentaux.solver.records import NoiseFound
 
 # The level of white noise is needed at the few points that decide a spectrum, and its profile along the axis was
 # fitted too. So only about one number in this many tells of it.
 NUMBERS_PER_FREEDOM = 4
 FEWEST_FREEDOMS = 4  # the priors of the noise model are worth about as much
-REJECTS_NOISE = 0.999  # the confidence at which a closest fit shows the noise to be larger than was found
 
 
 def chi2_quantile(confidence: float, modes: float, noise_freedom: float) -> float:
@@ -33,13 +31,9 @@ def chi2_threshold(confidence: float, modes: float, noise_freedom: float, least_
     """ρ², given the χ² of the closest positive spectrum.
 
     That is below the χ² of the true one, so above n it is a sign of larger noise, and ρ² grows with it. Else bad luck
-    would leave a region that is empty, or so small that it seems to prove anything. A clear misfit is the visible rest
-    of a smooth error, most of which the fit has absorbed.
+    would leave a region that is empty, or so small that it seems to prove anything.
     """
-    variance = max(least_chi2 / modes, 1)
-    if least_chi2 > chdtri(modes, 1 - REJECTS_NOISE):
-        variance = max(variance, ABSORBED**2 * least_chi2 / MARGINAL)
-    return variance * chi2_quantile(confidence, modes, noise_freedom)
+    return max(least_chi2 / modes, 1) * chi2_quantile(confidence, modes, noise_freedom)
 
 
 def freedom_of_noise(measurement: Measurement, noise: NoiseFound) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.data.components import to_components
-from maxentaux.solver.structure.allowed_components import AllowedComponents
+from maxentaux.solver.symmetry import AllowedComponents
 
 ROUNDING = 1e-9  # of a share between 0 and 1
 

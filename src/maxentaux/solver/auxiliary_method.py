@@ -17,13 +17,13 @@ from maxentaux.data.arrays import Array
 from maxentaux.data.builders.auxiliary import auxiliary_vectors, projection
 from maxentaux.data.components import hermitian_basis, imaginary_components, to_components, to_matrices
 from maxentaux.progress import counted
+from maxentaux.solver.assembly import Assembly
+from maxentaux.solver.matrix_method import solve_matrix
 from maxentaux.solver.matrix_settings import projected_settings
 from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.noise.stated import measure
 from maxentaux.solver.solved_block import SolvedBlock
-from maxentaux.solver.structure.assembly import Assembly
-from maxentaux.solver.structure.detection import find_structure
-from maxentaux.solver.structure.matrix_method import solve_matrix
+from maxentaux.solver.structure import guessed_components
 from maxentaux.solver.task import Task
 
 
@@ -78,7 +78,7 @@ def _with_image(blocks: list[SolvedBlock], image: Array) -> list[SolvedBlock]:
 def _needed_elements(task: Task) -> list[_OffDiagonal]:
     """Those that no symmetry of the data makes zero."""
     size = task.measurement.size
-    allowed, _ = find_structure(task.measurement.counted_once(), task.compressor, task.settings)
+    allowed = guessed_components(task, may_mirror=True)
     task.symmetries.extend(allowed.symmetries)
     found = [name for name in allowed.symmetries if name not in task.settings._stated_symmetries]
     if found:

@@ -61,21 +61,21 @@ _NO_PAIRING = Parity(out_of_phase=0.0, seems_odd=False)
 def judge_parity(solution: Solution) -> Parity:
     from scipy.special import chdtri
 
-    size = solution.measurement.size
+    size = solution.task.measurement.size
     is_anomalous = np.asarray(hermitian_basis(size)[:, ~_diagonal_blocks(size)].any(1))
-    if not solution.measurement.informative()[:, is_anomalous].any():
+    if not solution.task.measurement.informative()[:, is_anomalous].any():
         return _NO_PAIRING
-    anomalous = _Block.of(solution.measurement, is_anomalous, real_rows_only=True)
+    anomalous = _Block.of(solution.task.measurement, is_anomalous, real_rows_only=True)
     signals = _Signals.of(solution)
     modes = anomalous.modes(np.hstack([signals.even, signals.odd, signals.constant]))
-    margin = MARGIN_IF_STATED if solution.measurement.stated else MARGIN_IF_ESTIMATED
+    margin = MARGIN_IF_STATED if solution.task.measurement.stated else MARGIN_IF_ESTIMATED
     largest_chi2 = margin * chdtri(len(modes) * (size // 2) ** 2, FALSE_ALARMS)
     if np.sum(modes**2) < largest_chi2:
         return _NO_PAIRING
 
     of_all_blocks = modes
     if size > 2:  # the normal block of one orbital is real in any gauge
-        normal = _Block.of(solution.measurement, ~is_anomalous, real_rows_only=False)
+        normal = _Block.of(solution.task.measurement, ~is_anomalous, real_rows_only=False)
         of_all_blocks = np.vstack([modes, normal.modes(np.hstack([signals.normal, signals.constant]))])
     reversal = _time_reversal(to_matrices(of_all_blocks))
     chi2 = np.sum(abs(_violation(to_matrices(modes), reversal)) ** 2)
@@ -108,14 +108,14 @@ class _Signals:
 
     @classmethod
     def of(cls, solution: Solution) -> "_Signals":
-        data = solution.measurement.data
+        data = solution.task.measurement.data
         diagonal = np.diagonal(solution.matrices, axis1=1, axis2=2).real.clip(min=0)
         particles, holes = np.hsplit(diagonal, 2)
         variance = particles.sum(1) * holes.sum(1) * piecewise.node_weights(solution.omega) + TINY
         deviation = np.sqrt(variance / variance.sum())
         kernel = data._kernel(solution.omega) * deviation
         even, odd = np.vsplit(kernel, 2)
-        if solution.settings.constant is None:
+        if solution.task.settings.constant is None:
             # A Green function has ∫A₁₂ dx = ⟨{c, c}⟩ = 0.
             odd = odd - np.outer(odd @ deviation, deviation)
         constant = np.linalg.norm(even[0]) * data._constant_kernel()[:, None]
@@ -123,7 +123,7 @@ class _Signals:
             normal=kernel,
             even=np.vstack([even, np.zeros_like(even)]),
             odd=np.vstack([odd, np.zeros_like(odd)]),
-            constant=constant if solution.compressor.fits_constant else constant[:, :0],
+            constant=constant if solution.task.compressor.fits_constant else constant[:, :0],
         )
 
 

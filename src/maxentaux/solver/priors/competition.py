@@ -1,0 +1,52 @@
+"""Which priors are solved, in which order, and their average. The later ones are shaped by the results so far."""
+
+import numpy as np
+
+from maxentaux.progress import announce
+from maxentaux.solver.newton.alpha_path import Mixture, mean_weights
+from maxentaux.solver.priors.candidates import Candidate, Candidates
+from maxentaux.solver.priors.edges import edge_searches
+from maxentaux.solver.priors.search import AlphaSearch, shares_of
+
+LARGEST_ADAPTED_BLOCK = 4  # one softness for each frequency gains nothing for many orbitals, and is the slowest
+SIGNED_TEMPERATURE = 2.0  # the prices were fitted on positive spectra, and tell signed ones apart less surely
+ROUNDS = 1
+
+
+def compete(first: AlphaSearch, candidates: Candidates) -> list[AlphaSearch]:
+    """The searches of all priors that the settings allow, beginning with `first`."""
+    searches = [first]
+    if not candidates.may_compete:
+        return searches
+    block = first.problem.block
+
+    def enter(stage: str, entrants: list[Candidate]) -> None:
+        announce(stage)
+        leading, _ = average(searches)[0]
+        searches.extend(first.of(each, None if block.is_signed else leading) for each in entrants)
+
+    enter("prior with another entropy", [candidates.burg()])
+    if not candidates.may_adapt:
+        enter("prior with another entropy", [candidates.shannon()])
+        return searches
+    enter("blurred priors", candidates.blurred(mean_weights(average(searches))))
+    if block.size <= LARGEST_ADAPTED_BLOCK and not block.is_signed:
+        enter("adapted prior", [candidates.adapted(mean_weights(average(searches)))])
+        if block.size > 1:
+            for _ in range(ROUNDS):
+                enter("adapted prior", [candidates.adapted(mean_weights(average(searches)))])
+    if candidates.pilot.one_sided and not block.is_signed:
+        searches += edge_searches(first, candidates.pilot, average(searches))
+    return searches
+
+
+def average(searches: list[AlphaSearch]) -> Mixture:
+    """Over the priors, with shares proportional to exp(−cost), and over α for each."""
+    settled = [search for search in searches if search.mixture]
+    temperature = SIGNED_TEMPERATURE if searches[0].problem.block.is_signed else 1.0
+    costs = np.array([search.cost / temperature for search in settled])
+    return [
+        (optimum, share_of_prior * share_of_alpha)
+        for search, share_of_prior in shares_of(settled, costs)
+        for optimum, share_of_alpha in search.mixture
+    ]

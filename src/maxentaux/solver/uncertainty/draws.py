@@ -1,0 +1,194 @@
+"""Other spectra that fit the data. The error of any estimate is its root-mean-square distance from them.
+
+They obey only what is known: positivity, what the user stated, and the symmetries that the data have to rounding.
+They know nothing of how the estimate was made, so no guess of it can shrink them. Each is
+
+    x + δ − CV (H + α)⁻¹ (Vᵀδ + ε),        δ = PRIOR × √(C/α) ξ + ROUGH × (rough fit − x)
+
+x is the solution of the first prior. δ changes it at random, and the data undo the part of δ that they can see, up to
+their noise ε. The Gaussian ξ alone would give the posterior of that prior, which takes for granted that the spectrum
+is smooth. A rough fit is the other extreme: a few spikes that fit the data with fresh noise.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from maxentaux.data.arrays import Array, as_matrices, dagger
+from maxentaux.data.components import hermitian_basis, to_components
+from maxentaux.solver import piecewise
+from maxentaux.solver.compression.block import Block
+from maxentaux.solver.compression.problem import Problem
+from maxentaux.solver.linear_algebra import TINY, non_negative_fit, real_if_possible
+from maxentaux.solver.matrix_settings import known_moments
+from maxentaux.solver.newton.hessian import DenseHessian
+from maxentaux.solver.priors.candidates import Candidates
+from maxentaux.solver.priors.grid import is_symmetric
+from maxentaux.solver.priors.pilot import faint_pilot, fit_pilot
+from maxentaux.solver.priors.search import AlphaSearch, loosened, search_alpha
+from maxentaux.solver.settings import Settings
+from maxentaux.solver.structure import known_blocks, known_components
+from maxentaux.solver.task import Task
+from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised, Posterior
+from maxentaux.solver.uncertainty.rounding import rounded
+
+DRAWS = 128  # so that an error is itself known to about 6%
+ROUGH_FITS = 32  # each serves several draws
+LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2 parts, whose cost grows only as d².
+NODES = 200
+PRIOR = 0.5
+ROUGH = 0.35
+LARGEST_ALPHA = 1e4
+NOISE = 1.15
+MODE = "all"
+RN = 1.0
+DIRECTIONS = 2
+
+
+def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
+    """For the estimate that has these `values` on `omega`. All spectra are drawn on those nodes, or on some of them."""
+    rng = np.random.default_rng(0)
+    estimate = as_matrices(values)
+    if task.signed_shape is not None:  # any diagonal serves, since only the element (0, 1) is kept
+        estimate = np.block([[abs(estimate), estimate], [estimate.conj(), abs(estimate)]])
+    distance = -to_components(estimate).real
+    blocks = []
+    for columns, wanted in _parts(task):
+        trace = np.einsum("ia,nij,ja->n", columns, estimate, columns).real
+        reference = _reference(task.within(columns), omega, trace)
+        problem = reference.problem
+        images = to_components(wanted * (columns @ problem.block.basis @ columns.T)).real
+        blocks.append(_block_draws(problem, _deviations(reference, rng), images))
+        distance += piecewise.interpolate(problem.grid, problem.values(reference.best.weights) @ images, omega)
+    heights = Factorised(amplitudes=np.ones((DRAWS, 1)), shapes=distance.T[None])
+    blocks.append(BlockDraws(grid=omega, heights=heights, images=np.eye(distance.shape[1])))
+
+    posterior = Posterior(count=DRAWS, shape=task.measurement.data.values.shape[1:], blocks=tuple(blocks))
+    if task.measurement.fits_constant:
+        posterior = replace(posterior, constant=_constant_draws(task, posterior, omega, rng))
+    return posterior if task.signed_shape is None else _of_off_diagonal(posterior, task.signed_shape)
+
+
+def _reference(task: Task, omega: Array, trace: Array) -> AlphaSearch:
+    """The first prior's search, with no guess and none of the user's choices of a shape."""
+    settings = task.settings
+    facts = Settings(norm=settings.norm, moments=settings.moments, constant=settings.constant, signed=settings.signed)
+    allowed = known_components(task, may_mirror=is_symmetric(omega))
+    block = Block(task.measurement.counted_once(), allowed, task.compressor, signed=settings.signed)
+    pilot = fit_pilot(block)
+    if pilot.chi2_of_zero - pilot.chi2 < 1:
+        pilot = faint_pilot(block, pilot)
+    grid = _thinned(omega, trace, allowed.mirrored)
+    closed = not trace[-1]
+    problem = Problem(block, grid, pilot, closed=closed, moments=known_moments(facts))
+    candidate = Candidates(problem, pilot, facts).first()
+    return loosened(search_alpha(problem, problem.dual, candidate))
+
+
+def _thinned(omega: Array, trace: Array, mirrored: bool) -> Array:
+    """About NODES of the nodes, and all at which the estimate bends."""
+    lower, upper = np.diff(omega)[:-1], np.diff(omega)[1:]
+    straight = (upper * trace[:-2] + lower * trace[2:]) / (lower + upper)
+    bend = abs(trace[1:-1] - straight) / (np.maximum(abs(trace[1:-1]), abs(trace[2:] + trace[:-2])) + TINY)
+    is_kept = np.diff(np.floor(np.cumsum(np.append(0, np.minimum(NODES / len(omega) + 2 * bend, 1))))) > 0
+    is_kept = np.pad(is_kept, 1, constant_values=True)
+    if mirrored:
+        half = len(omega) // 2
+        is_kept[:half] = is_kept[: -half - 1 : -1]
+        is_kept[half] = is_kept[-half - 1] = True
+    return omega[is_kept]
+
+
+def _parts(task: Task) -> Iterator[tuple[Array, Array]]:
+    """The columns W of each function W†GW that is drawn, and which elements of the whole it stands for."""
+    size = task.measurement.size
+    identity = np.eye(size)
+    for block in known_blocks(task):
+        if len(block) <= LARGEST_WHOLE:
+            yield identity[:, block], np.ones((size, size))
+            continue
+        yield from ((identity[:, [index]], identity) for index in block)
+        yield from ((identity[:, pair], 1 - identity) for pair in combinations(block, 2))
+
+
+def _deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
+    """Of the weights from x, with the shape (draws, P, nodes)."""
+    optimum = search.best
+    dual = optimum.dual
+    curvature = optimum.point().evaluation.curvature()
+    alpha = min(optimum.alpha, LARGEST_ALPHA / dual.norm)
+    changes = PRIOR / np.sqrt(alpha) * curvature.draws(rng, DRAWS)
+    changes += ROUGH * np.resize(_rough_changes(search, rng), changes.shape)
+    noise = NOISE * rng.standard_normal((len(dual.target), DRAWS))
+    multipliers = DenseHessian(dual, curvature).shifted(alpha).solve(dual.forward_of_many(changes) + noise)
+    return np.asarray(changes - curvature.times(dual.field_of_many(multipliers)))
+
+
+def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
+    """Rough fit − x: the non-negative least-squares fit to the data plus fresh noise, shape (fits, P, nodes).
+
+    It is made of the matrices of x, and of random ones of rank 1 that are those on average.
+    """
+    block = search.problem.block
+    dual = search.best.dual
+    weights = search.best.weights
+    roots = np.tensordot(block.algebra.apply(weights, np.sqrt).T, block.basis, 1)
+    changes = []
+    for _ in range(ROUGH_FITS):
+        pieces = weights[None]
+        if block.size > 1:
+            shape = (DIRECTIONS, *roots.shape[:2], 1)
+            vectors = roots @ (rng.standard_normal(shape) + 1j * rng.standard_normal(shape) * block.basis.imag.any())
+            pieces = np.concatenate([pieces, block.components_of(vectors @ dagger(vectors)).swapaxes(0, 1)])
+        design = np.einsum("pri,kpi->prki", dual.kernel, pieces).reshape(len(dual.target), -1)
+        lengths = np.linalg.norm(design, axis=0) + TINY
+        noisy = dual.target + RN * rng.standard_normal(len(dual.target))
+        factors = non_negative_fit(design / lengths, noisy)[0] / lengths
+        changes.append(np.einsum("ki,kpi->pi", factors.reshape(len(pieces), -1), pieces) - weights)
+    return np.array(changes)
+
+
+def _block_draws(problem: Problem, weights: Array, images: Array) -> BlockDraws:
+    """From draws of the weights, (K, P, nodes). Of a mirrored block only the upper half is kept."""
+    grid = problem.grid
+    measure = problem.measure.copy()
+    mirror_images = None
+    if problem.block.mirrored:
+        mirror_images = problem.block.parity[:, None] * images
+        if len(grid) % 2:
+            measure[0] *= 2  # the node at zero gets half from x(ω), and half from x(−ω)
+        # One node below the upper half, at which x is zero, ends the first cell.
+        grid = grid[len(grid) // 2 - 1 :]
+
+    first = int(np.searchsorted(grid, problem.omega[0]))
+    fixed_nodes = ((0, 0), (0, 0), (first, len(grid) - first - len(measure)))
+    heights = np.pad(weights / measure, fixed_nodes)
+    responses = np.pad(problem.dual.kernel * measure, fixed_nodes)
+    return BlockDraws(grid=grid, heights=rounded(heights, responses), images=images, mirror_images=mirror_images)
+
+
+def _constant_draws(task: Task, posterior: Posterior, nodes: Array, rng: np.random.Generator) -> Array:
+    """The constant takes up its own noise, and whatever a change of the spectrum leaves unexplained."""
+    basis = task.compressor.basis
+    functionals, deviation = task.residuals.constant_functionals
+    responses = basis.on_skeleton(functionals) @ basis.integrals(nodes, basis.skeleton, order=2)
+    # Each component has a functional of its own.
+    of_spectrum = np.concatenate([np.einsum("kpp->kp", batch) for batch in posterior.batches(nodes, responses)])
+    return np.asarray(NOISE * deviation * rng.standard_normal(of_spectrum.shape) - of_spectrum)
+
+
+def _of_off_diagonal(posterior: Posterior, shape: tuple[int, ...]) -> Posterior:
+    """The draws of the element (0, 1) of a 2×2 matrix, as those of a scalar. They may be complex."""
+    of_components = hermitian_basis(2)[:, 0, 1:]
+
+    def element(components: Array) -> Array:
+        return real_if_possible(components @ of_components)
+
+    def of_block(block: BlockDraws) -> BlockDraws:
+        mirror_images = None if block.mirror_images is None else element(block.mirror_images)
+        return replace(block, images=element(block.images), mirror_images=mirror_images)
+
+    constant = None if posterior.constant is None else element(posterior.constant)
+    return replace(posterior, shape=shape, blocks=tuple(map(of_block, posterior.blocks)), constant=constant)
