@@ -25,6 +25,7 @@ _LONG_SERIES = 16
 _MOST_GROUPS = 30
 
 _SMALLEST_PARTNER = 0.01  # relative to F, whose spectrum the normal one bounds
+_ROUNDING = 1e-12  # relative to the same quantity at the momentum where it is largest
 _TIE_BREAK = 0.01  # on the similarity of two names, which runs from 0 to 1
 
 _Row = tuple[str, str]  # a title and its text
@@ -176,6 +177,8 @@ def _rows(function: _Function, others: list[_Function], inputs: InputOptions) ->
 def _advice(function: _Function, others: list[_Function], inputs: InputOptions) -> list[_Row]:
     source = as_argument(function.entry.source)
     sign = function.description.sign
+    if sign != "zero" and _is_rounding(function, others):
+        return [("note", "The function is zero to the rounding of its neighbours, so there is nothing to continue.")]
     if sign == "positive" or function.job.options.get("signed") or inputs.anomalous is not None:
         return [("run", _command([source], function, inputs))]
     if sign == "zero":
@@ -190,7 +193,7 @@ def _advice(function: _Function, others: list[_Function], inputs: InputOptions) 
 
     changes_sign = ("note", "The spectrum changes sign, as that of an anomalous or off-diagonal function does.")
     alone = ("note", "--signed continues it alone, but less well.")
-    if data.statistics == "boson":
+    if data.statistics == "boson" or data._mirror() is None:  # the hole block of a Nambu matrix is a mirror image
         return [changes_sign, ("run", "as an element of a matrix that has its diagonal too"), alone]
     normal = _normal_partner(function, others)
     if normal is None:
@@ -198,6 +201,16 @@ def _advice(function: _Function, others: list[_Function], inputs: InputOptions) 
     arguments = [as_argument(normal.entry.source), "--anomalous", source]
     caution = ("note", "The command takes it for F. An off-diagonal element belongs in its matrix instead.")
     return [changes_sign, caution, ("run", _command(arguments, normal, inputs))]
+
+
+def _is_rounding(function: _Function, others: list[_Function]) -> bool:
+    """As at a momentum where a symmetry or a conservation law makes it vanish."""
+    quantity = function.entry.part.rpartition("/")[0]
+    if not quantity or function.entry.momentum is None:
+        return False
+    neighbours = [other for other in others if other.entry.part.rpartition("/")[0] == quantity]
+    largest = max(abs(other.job.data.values).max() for other in neighbours)
+    return bool(abs(function.job.data.values).max() < _ROUNDING * largest)
 
 
 def _command(arguments: list[str], function: _Function, inputs: InputOptions) -> str:
