@@ -1,6 +1,8 @@
 """The matrix method against the auxiliary one, by their weights W in windows of frequency.
 
 They agree if |W_matrix − W_auxiliary| < 3 √(σ_matrix² + σ_auxiliary²) in every window and element.
+σ is the scatter of the spectra that fit the data. The whole error of a weight would not do: it includes the weight's
+distance from those spectra, so any two results agree within it.
 """
 
 from dataclasses import dataclass, fields
@@ -28,7 +30,7 @@ class Comparison(EqualByValue):
         matrix: The spectrum by the matrix method.
         auxiliary: The spectrum by the auxiliary method.
         edges: Of windows that hold equal parts of the total weight.
-        difference: Of the weights in each window, matrix less auxiliary, with both errors in quadrature.
+        difference: Of the weights in each window, matrix less auxiliary, with the scatter of both in quadrature.
         largest: The largest difference, in units of its error.
         agree: Whether that is less than three.
         verdict: This in plain words.
@@ -102,7 +104,11 @@ def _by_both_methods(source: Data | Spectrum, settings: dict[str, Any]) -> tuple
 
 def _window_weights(spectrum: Spectrum, edges: Array) -> Estimate:
     weights = np.diff(piecewise.cumulative(spectrum.omega, edges), axis=0)
-    return spectrum.estimate(lambda other: np.tensordot(weights, other.values, 1))
+    changes = [np.tensordot(weights, change, 1) for change, _ in spectrum._posterior.draws(spectrum.omega)]
+    scatter = np.std(changes, axis=0)
+    # A symmetry may leave an off-diagonal weight no scatter, and the auxiliary method keeps none exactly.
+    roots = np.sqrt(np.einsum("wii->wi", scatter))
+    return Estimate(spectrum._apply(weights), np.maximum(scatter, roots[:, :, None] * roots[:, None, :]))
 
 
 def _agreement(largest: float) -> str:
