@@ -32,6 +32,6 @@ def forbid_solving(monkeypatch):
 
         monkeypatch.setattr("maxentaux.solver.block_solver.BlockSolver.solve", fail)
         if draws:
-            monkeypatch.setattr("maxentaux.solver.uncertainty.sampling.draw_posterior", fail)
+            monkeypatch.setattr("maxentaux.solver.uncertainty.draws.draw_posterior", fail)
 
     return forbid

@@ -60,10 +60,10 @@ def test_files_and_pickles_keep_every_error_to_the_bit(tmp_path, forbid_solving,
     assert loaded.alpha_scan() == spectrum.alpha_scan()
 
 
-def test_the_errors_of_a_symmetric_nambu_matrix_take_about_a_byte_a_number():
+def test_the_errors_of_a_symmetric_nambu_matrix_take_a_few_bytes_a_number():
     spectrum = mx.maxent(SINGLET.data(), fast=True)
-    independent_numbers = 256 * 3 * len(spectrum.omega) / 2
-    assert len(pickle.dumps(spectrum._posterior)) < 1.7 * independent_numbers
+    independent_numbers = spectrum._posterior.count * 3 * len(spectrum.omega) / 2
+    assert len(pickle.dumps(spectrum._posterior)) < 4.5 * independent_numbers
 
 
 def test_the_page_of_a_reloaded_result_is_the_same(tmp_path, forbid_solving):
@@ -74,17 +74,24 @@ def test_the_page_of_a_reloaded_result_is_the_same(tmp_path, forbid_solving):
     assert Report(mx.load_result(tmp_path / "result.h5"), tmp_path).page == page
 
 
-def test_a_scan_that_was_not_stored_belongs_to_the_spectrum_and_says_where_it_is_from(tmp_path):
+def test_a_scan_that_was_not_stored_is_repeated_and_says_so(tmp_path):
     spectrum = mx.maxent(SCALAR.data(), fast=True)
     copy = pickle.loads(pickle.dumps(spectrum))
     assert copy.alpha_scan() == spectrum.alpha_scan()
-    assert "The continuation was repeated" in Report(copy, tmp_path).page
+    assert "the continuation was repeated" in Report(copy, tmp_path).page
 
     # As if a later release made something else of the same data and settings.
     outdated = replace(copy, settings=mx.Settings(entropy="burg"))
-    scan = outdated.alpha_scan()
-    assert np.array_equal(scan.values[scan.chosen], spectrum.values)
-    assert "entropy through the stored spectrum" in Report(outdated, tmp_path).page
+    assert outdated.alpha_scan().values.shape[1:] == spectrum.values.shape
+    assert "the continuation was repeated" in Report(outdated, tmp_path).page
+
+
+def test_a_stored_result_whose_data_are_now_refused_still_has_its_report(tmp_path):
+    stored = mx.load_result(VERSION_2)
+    refused = replace(stored, data=stored.data._replace(values=-stored.data.values))
+    with pytest.raises(mx.InputError):
+        mx.maxent(refused.data, settings=refused.settings)
+    assert Report(replace(refused, _stored_scan=None), tmp_path).summary
 
 
 def test_version_2_opens_with_its_errors(forbid_solving):

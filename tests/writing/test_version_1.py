@@ -97,19 +97,35 @@ def test_stated_symmetries_come_before_those_that_were_found():
     ],
     ids=["plain", "nambu", "batch", "pickle"],
 )
-def test_errors_are_recomputed_near_those_of_that_release(forbid_solving, opened, its_own_error):
+def test_errors_are_recomputed_around_the_stored_spectrum(forbid_solving, opened, its_own_error):
+    """Those of that release took for granted that the spectrum is smooth, and are smaller."""
     forbid_solving()
     spectrum = opened()
     assert spectrum.errors_recomputed
     assert spectrum.notes[-1] == version_1.ERRORS_RECOMPUTED
     ratio = spectrum.weight(0, 1).error / its_own_error
+    assert np.all(ratio > 0.5)
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
+@pytest.mark.parametrize(
+    "opened", [lambda: mx.load_result(PLAIN), lambda: mx.load_result(NAMBU), lambda: mx.load_batch(BATCH)[2]]
+)
+def test_recomputed_errors_are_near_those_of_a_new_run(opened):
+    old = opened()
+    ratio = old.weight(0, 1).error / mx.maxent(old.data, settings=old.settings).weight(0, 1).error
     assert np.all((ratio > 0.5) & (ratio < 2))
+
+
+@pytest.mark.parametrize("path", [PLAIN, NAMBU, SIGMA], ids=lambda path: path.stem)
+def test_the_scan_is_solved_again_on_the_stored_grid(path):
+    spectrum = mx.load_result(path)
     scan = spectrum.alpha_scan()
-    assert np.array_equal(scan.values[scan.chosen], spectrum.values)
+    assert scan.values.shape[1:] == spectrum.values.shape
     assert scan.chi2[0] > scan.chi2[scan.chosen] > scan.chi2[-1]
 
 
-def test_the_errors_of_a_self_energy_are_not_those_of_todays_spectrum():
+def test_the_errors_of_a_self_energy_do_not_count_its_fitted_tail():
     old = mx.load_result(SIGMA)
     new = mx.self_energy(old.data)
     assert new.noise.seam is not None
@@ -118,20 +134,19 @@ def test_the_errors_of_a_self_energy_are_not_those_of_todays_spectrum():
         return spectrum.estimate(lambda changed: changed.constant)
 
     # That release counted the tail, and so was a hundred times surer of Σ∞.
-    assert constant(old).error == pytest.approx(1.55e-5, rel=0.5)
-    assert constant(new).error > 20 * constant(old).error
+    assert constant(old).error == pytest.approx(constant(new).error, rel=0.5)
+    assert abs(old.constant - 0.7) < 2 * constant(old).error
     for window, its_own_error in [((-4, -1), 0.0175), ((-1, 1), 0.0363), ((1, 4), 0.0331)]:
         weight = old.weight(*window)
-        assert 0.5 < weight.error / its_own_error < 2
+        assert 0.5 < weight.error / its_own_error < 4
         assert abs(weight.value - SIGMA_MODEL.weight(*window)) < 2 * weight.error
 
 
-def test_the_summary_and_the_page_say_so_once(tmp_path, forbid_solving):
-    forbid_solving()
+def test_the_summary_and_the_page_say_so_once(tmp_path):
     report = Report(mx.load_result(SIGMA), tmp_path)
     assert report.says(version_1.ERRORS_RECOMPUTED)
     assert report.summary.count("recomputed") == 1
-    assert "through the stored spectrum" in report.charts("alpha")["Spectrum at this α"]["caption"]
+    assert "continuation was repeated" in report.charts("alpha")["Spectrum at this α"]["caption"]
 
 
 @pytest.mark.parametrize("path", [PLAIN, NAMBU, SIGMA], ids=lambda path: path.stem)

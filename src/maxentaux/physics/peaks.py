@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.errors import InputError
 from maxentaux.physics import integrals
 from maxentaux.physics.bounds import CONFIDENCE
 from maxentaux.solver.threads import one_thread
@@ -89,7 +90,10 @@ def _resolved(spectrum: Spectrum, heights: Array, edges: Array) -> list[bool]:
     count = len(heights)
     if spectrum._is_exact:
         return [True] * count
-    shapes = spectrum._admissible.shapes_of_trace
+    try:
+        shapes = spectrum._admissible.shapes_of_trace
+    except InputError:  # a stored result whose data the solver refuses: they prove nothing
+        return [False] * count
 
     dip_is_required = [shapes.requires_dip(edges[k], edges[k + 2], CONFIDENCE) for k in range(count - 1)]
 

@@ -5,6 +5,7 @@ A change at ω = 0 does not count: every odd function has it.
 """
 
 from maxentaux.data.arrays import Array
+from maxentaux.errors import InputError
 from maxentaux.physics.bounds import CONFIDENCE, LEVEL
 from maxentaux.solver.threads import one_thread
 from maxentaux.solver.uncertainty.bounds.views import View
@@ -16,7 +17,11 @@ UNTESTED = "Whether the data require the sign change is tested only on the whole
 def sign_change_required(spectrum: Spectrum, coupling: Array) -> bool:
     """For a continued matrix, and the d×d matrix C = `coupling`."""
     with one_thread():
-        return spectrum._admissible.region(View.of_coupling(coupling)).requires_sign_change(CONFIDENCE)
+        try:
+            admissible = spectrum._admissible
+        except InputError:  # a stored result whose data the solver refuses: they prove nothing
+            return False
+        return admissible.region(View.of_coupling(coupling)).requires_sign_change(CONFIDENCE)
 
 
 def remark_on_sign_change(symbol: str, *, is_found: bool, is_required: bool) -> str:

@@ -18,7 +18,7 @@ _SYMMETRY_MARK = "Symmetries that the data obey within their noise"
 
 ERRORS_RECOMPUTED = (
     "This result was stored without its errors, as release 1.0.0 stored all. They are recomputed around "
-    "the stored spectrum, and may differ from those of its run, often by a factor of two."
+    "the stored spectrum, and are often several times those of its run."
 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.errors import InputError
+from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.report.analysis import Analysis
 from maxentaux.report.chart import COLOURS, Chart, Guide, Series
 from maxentaux.report.curves import Curve
@@ -32,12 +32,12 @@ class AlphaSlider:
 
 
 def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
-    """None for an exact spectrum, which has no α, and for one that is zero."""
+    """None for an exact spectrum, which has no α, for one that is zero, and where the scan cannot be repeated."""
     if not analysis.spectrum.values.any():
         return None
     try:
         scan = analysis.spectrum.alpha_scan()
-    except InputError:
+    except (InputError, ConvergenceError):
         return None
     omega = analysis.omega
     shown: dict[Element, Curve] = {}
