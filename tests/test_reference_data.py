@@ -52,7 +52,8 @@ def test_synthetic_spectra_of_omegamaxent(public_data, folder, values, unit):
 
 
 def test_legendre_coefficients_with_errors_far_too_small(public_data):
-    spectrum = mx.maxent(mx.load(public_data / "cqmp-legendre/Gl.dat", beta=2, axis="legendre"))
+    with pytest.warns(mx.ContinuationWarning, match="stated errors must grow"):
+        spectrum = mx.maxent(mx.load(public_data / "cqmp-legendre/Gl.dat", beta=2, axis="legendre"))
     assert l1_error(spectrum, *np.loadtxt(public_data / "cqmp-legendre/Spect_in").T[:2]) < 0.25
 
 

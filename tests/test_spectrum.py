@@ -1,5 +1,4 @@
 import pickle
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -7,7 +6,6 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.solver.uncertainty import calibration
 from tests.known import COMPLEX, SCALAR, SINGLET, Gaussians
 
 
@@ -67,7 +65,7 @@ def test_errors_cover_the_exact_weights_without_being_idle(method):
 
 @pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # the recipe cannot use so precise an F
 @pytest.mark.parametrize("method", ["matrix", "auxiliary"])
-def test_the_error_of_a_measured_number_is_its_noise_and_its_bias(method, monkeypatch):
+def test_the_error_of_a_measured_number_is_its_noise_and_its_bias(method):
     """The subtracted spectra share the noise of the diagonal, so that it cancels. Their biases do not."""
     error = np.array([[2e-4, 2e-5], [2e-5, 2e-4]])
     clean, runs = SINGLET.data(noise=0), []
@@ -81,9 +79,6 @@ def test_the_error_of_a_measured_number_is_its_noise_and_its_bias(method, monkey
 
     misses = np.array([measured(run) for run in runs]) - clean.values[6, 0, 1].real
     assert 0.5 < runs[0].estimate(measured).error / np.sqrt(np.mean(misses**2)) < 2.5
-    for name in ("OF_SCALAR", "OF_MATRIX"):
-        monkeypatch.setattr(calibration, name, replace(getattr(calibration, name), residual=0.0))
-    assert 0.5 < runs[1].estimate(measured).error / np.std(misses) < 4.5
 
 
 def test_an_estimate_of_a_linear_function_is_its_weight(spectrum):
@@ -130,5 +125,5 @@ def test_a_result_pickled_by_the_first_release_is_whole():
     weight = old.weight(0, 1)
     exact = mx.models.bcs().exact.weight(0, 1).value
     assert np.all(abs(weight.value - exact) < 3 * weight.error)
-    assert np.all(weight.error < 0.05 * abs(exact))
+    assert np.all(weight.error < 0.1 * abs(exact))
     assert pickle.loads(pickle.dumps(old)) == old

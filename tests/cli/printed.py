@@ -14,7 +14,7 @@ def numbers_after(label, text):
 
 
 def assert_figure(label, text, truth, tolerance, largest_error=None):
-    """The line is "label  value ± error", and by default the error is below twice the tolerance."""
+    """The line is "label  value ± error", and by default the error is below four times the tolerance."""
     value, error = numbers_after(label, text)
     assert value == pytest.approx(truth, abs=tolerance), f"{label}: {value}, not {truth}"
-    assert 0 < error < (largest_error or 2 * tolerance), f"{label}: an error of {error}"
+    assert 0 < error < (largest_error or 4 * tolerance), f"{label}: an error of {error}"

@@ -104,6 +104,7 @@ def test_refusals_come_before_any_file(capsys, options, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.filterwarnings("ignore:.*The stated errors must grow")  # the noise rises beyond the first ten points
 def test_the_export_agrees_with_the_continuation_of_edmft_itself(public_data):
     """Two of the orbitals are equivalent, and their difference gives the errors."""
     source = public_data / "edmft-mott"

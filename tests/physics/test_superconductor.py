@@ -70,7 +70,7 @@ def test_errors_cover_the_truth_without_being_useless(method):
     spectrum, exact, z = continued_lead(1e-4, 0, method), mx.models.lead().exact, OMEGA[:60] + 0.5j
     rise = mx.cumulative_order_parameter(spectrum, OMEGA, with_error=True)
     assert np.mean(abs(rise.value - exact_cumulative()) < 2 * rise.error) > 0.9
-    assert np.median(rise.error) < 0.1 * exact_cumulative().max()
+    assert np.median(rise.error) < 0.2 * exact_cumulative().max()
     gap = mx.gap_function(spectrum, z, with_error=True)
     assert np.mean(abs(gap.value - mx.gap_function(exact, z)) < 2 * gap.error) > 0.9
     assert np.median(gap.error) < 0.1

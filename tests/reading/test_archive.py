@@ -58,7 +58,7 @@ def test_several_quantities_are_listed_as_sources_that_work(archive):
         (["Sigma_iw_raw", "Sigma_iw", "G_iw"], 1),
         (["Sigma_it9", "Sigma_it10", "G_it11"], 1),
         (["sigma_scan/G_iw", "sigma_scan/Sigma_iw"], 1),
-        (["Sigma-1", "Sigma-10"], None),
+        (["Sigma-9", "Sigma-10"], 1),
         (["Sigma", "Sigma_2"], None),
         (["U4/Sigma", "U6/Sigma"], None),
         (["G_iw"], None),
@@ -86,7 +86,7 @@ def test_each_iteration_counts_once(tmp_path, last_is_newer, seeds):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"iterations": 3}, "at least 4"),
+        ({"iterations": 2}, "at least 3"),
         ({"iterations": 7}, "holds only 6"),
         ({"iterations": 4, "error": 1e-3}, "does not apply"),
     ],

@@ -13,6 +13,7 @@ G = SCALAR.data().values
 POLES = Gaussians(((projector(1, 1), 2.0, 0.02), (projector(1, -1), 3.0, 0.02)))
 DOUBTFUL = {
     "chi2": lambda: mx.maxent(SCALAR.data(), alpha=1e6),
+    "stated_errors": lambda: mx.maxent(mx.MatsubaraData(G, 20, error=1e-5)),
     "autocorrelation": lambda: mx.maxent(mx.MatsubaraData(G + 0.03 * np.sin(W), 20, error=1e-4)),
     "positivity": lambda: mx.maxent(Gaussians((*SCALAR.terms, (-0.06, 0, 0.05))).data()),
     "sum_rules": lambda: mx.maxent(SCALAR.data(), norm=1.1),

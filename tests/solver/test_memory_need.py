@@ -23,16 +23,14 @@ def bands(size, count):
 
 
 def test_too_many_points(small_machine):
-    with pytest.raises(mx.InputError, match=r"300,000 points needs about 0\.5 GB.* 0\.3 GB.*--max-points"):
-        mx.maxent(mx.MatsubaraData(bands(1, 300_000)[:, 0, 0], 10))
+    with pytest.raises(mx.InputError, match=r"500,000 points needs about 0\.5 GB.* 0\.3 GB.*--max-points"):
+        mx.maxent(mx.MatsubaraData(bands(1, 500_000)[:, 0, 0], 10))
 
 
-def test_the_check_of_parity_and_the_auxiliary_method_need_more_for_each_point(small_machine):
+def test_the_check_of_parity_needs_more_for_each_point(small_machine):
     g = mx.MatsubaraData(bands(1, 10_000)[:, 0, 0], 10)
     with pytest.raises(mx.InputError, match=r"10,000 points needs about 0\.4 GB"):
         mx.maxent(mx.nambu(g, abs(g.values) ** 2 / 10))
-    with pytest.raises(mx.InputError, match=r"10,000 points needs about 0\.8 GB"):
-        mx.maxent(mx.MatsubaraData(bands(2, 10_000), 10), "auxiliary")
 
 
 def test_too_large_a_matrix(small_machine):

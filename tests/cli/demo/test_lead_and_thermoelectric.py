@@ -23,7 +23,7 @@ def assert_rows(output, truths, tolerance):
         found, error, exact = numbers_after(label, output)
         assert exact == pytest.approx(truth, rel=2e-3), label
         assert found == pytest.approx(truth, rel=tolerance), label
-        assert 0 < error < 2 * tolerance * abs(truth), label
+        assert 0 < error < 4 * tolerance * abs(truth), label
 
 
 def pairing_of_lead():

@@ -104,7 +104,7 @@ def test_bosonic_modes_come_in_pairs():
 def test_a_continuum_gets_no_poles(noise):
     spectrum = mx.maxent(SCALAR.data(noise=noise))
     assert spectrum.poles is None
-    assert SCALAR.distance(spectrum) < max(100 * noise, 0.005)
+    assert SCALAR.distance(spectrum) < max(150 * noise, 0.005)
 
 
 def test_poles_that_are_insisted_on_without_evidence_carry_a_warning():

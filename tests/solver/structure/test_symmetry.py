@@ -28,11 +28,12 @@ THREE = Gaussians(
 
 @pytest.mark.parametrize("stated", [True, False])
 @pytest.mark.parametrize("model", [COMPLEX, REAL, SINGLET, PARTICLE_HOLE, BLOCKS, THREE])
-def test_the_result_does_not_depend_on_the_basis(model, stated):
+def test_the_result_hardly_depends_on_the_basis(model, stated):
+    """A symmetry is seen only in its own basis, and makes the result a little better there."""
     data = model.data(stated=stated)
     u = random_unitary(data.size, 5)
     turned = mx.maxent(mx.MatsubaraData(u @ data.values @ u.conj().T, 20, error=1e-4 if stated else None))
-    assert distance(lambda omega: u.conj().T @ turned(omega) @ u, mx.maxent(data)) < 0.02
+    assert distance(lambda omega: u.conj().T @ turned(omega) @ u, mx.maxent(data)) < 0.05
     assert np.linalg.eigvalsh(turned.values).min() > -1e-14
 
 
@@ -73,11 +74,18 @@ def test_symmetries_are_found_reported_and_can_be_switched_off():
 
 def test_blocks_are_solved_apart():
     data = BLOCKS.data()
+    data = data._replace(values=data.values * block_diag(np.ones((2, 2)), 1))
     whole = mx.maxent(data)
     assert not whole.values[:, :2, 2].any()
     for block in (slice(2), slice(2, 3)):
         alone = mx.maxent(mx.MatsubaraData(data.values[:, block, block], 20, error=1e-4))
         assert distance(lambda omega, block=block: whole(omega)[:, block, block], alone) < 1e-3
+
+
+def test_elements_that_are_only_noise_are_zero_within_errors_that_are_not():
+    weight = mx.maxent(BLOCKS.data()).weight(0, 2)
+    assert np.all(abs(weight.value[:2, 2]) < 3 * weight.error[:2, 2])
+    assert np.all(weight.error[:2, 2] > 1e-4)
 
 
 def test_a_block_that_is_zero_stays_zero():

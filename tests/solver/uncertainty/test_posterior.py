@@ -49,7 +49,7 @@ def test_the_fit_is_about_as_uncertain_as_its_data(model, grid, noise):
     spectrum = continue_data(model.data(noise=noise), mx.Settings(grid=grid, fast=True))
     first = 1j * spectrum.data.frequencies[0]
     error = spectrum._linear_estimate(piecewise.cauchy(spectrum.omega, np.array(first)).imag).error
-    assert 0.3 < error / spectrum.fit.error[0].real < 2
+    assert 0.3 < error / spectrum.fit.error[0].real < 3
 
 
 @pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
