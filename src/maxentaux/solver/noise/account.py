@@ -1,11 +1,33 @@
-"""What noise was found, in words."""
+"""What noise was found, as a record and in words."""
 
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.solver.noise.likelihood import Trial
+from maxentaux.solver.noise.measurement import Measurement
+from maxentaux.solver.noise.series import PooledData
 from maxentaux.solver.records import NoiseFound
 
-WORTH_A_WORD = 1.1  # a factor on the stated errors
+WORTH_A_WORD = 1.1  # a factor on the stated errors: they are seldom known any better
+
+
+def noise_found(pooled: PooledData, trial: Trial | None, fitted: Measurement, settled: Measurement) -> NoiseFound:
+    """`fitted` has the noise that the scatter shows, and `settled` also the one that positivity does."""
+    given, screening = pooled.measurement, pooled.screening
+    points = given.data.points
+    used = fitted.informative()
+    smooth_share, correlation_length = _smooth_part(trial)
+    return NoiseFound(
+        source=_source(given, trial),
+        scale=fitted.errors_over(given) if given.stated else 1.0,
+        smooth_share=smooth_share,
+        correlation_length=correlation_length,
+        counted=np.asarray(used.reshape(-1, len(points), used.shape[1]).any((0, 2))),
+        outliers=points[screening.outliers],
+        seam=None if screening.seam is None else float(points[screening.seam]),
+        drowned=None if screening.drowned is None else float(points[screening.drowned]),
+        misfit=settled.errors_over(fitted),
+    )
 
 
 def describe(noise: NoiseFound, error: Array) -> list[str]:
@@ -35,6 +57,24 @@ def describe(noise: NoiseFound, error: Array) -> list[str]:
     if notes:
         notes[-1] += f" The errors used are {size}."
     return notes + _points_left_out(noise)
+
+
+def _source(given: Measurement, trial: Trial | None) -> str:
+    if given.bins is not None:
+        return "bins"
+    if given.stated:
+        return "covariance" if given.has_stated_correlations else "errors"
+    return "rounding" if trial is None else "scatter"
+
+
+def _smooth_part(trial: Trial | None) -> tuple[float, float]:
+    """Its share of the variance that the scatter shows, and the geometric mean of its lengths."""
+    if trial is None or not trial.model.smooth:
+        return 0.0, 0.0
+    lengths = trial.model.lengths
+    variances = trial.deviations[: 1 + len(lengths), : trial.model.data.head] ** 2
+    shares = (variances[1:] / variances.sum(0)).mean(1)
+    return float(shares.sum()), float(np.exp(np.average(np.log(lengths), weights=shares)))
 
 
 def _points_left_out(noise: NoiseFound) -> list[str]:

@@ -14,20 +14,21 @@ from functools import cache, cached_property
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.linear_algebra import orthogonal_factors
+from maxentaux.solver.linear_algebra import TINY, orthogonal_factors
 from maxentaux.solver.noise.model import NoiseModel
 from maxentaux.solver.noise.series import Series
 from maxentaux.solver.noise.whitening import inverse_cholesky
 
 LOG_LEVELS = np.linspace(-25, 25, 1001)  # ln σ, 5% apart, and from rounding to the size of the data
 
-MOST_PULLS = 24
-NUDGE = 1e-6  # of a parameter, for a derivative
-CONVERGED = 0.3  # the gain in cost that is not worth another step
-MOST_ITERATIONS = 40
-LONGEST_STEP = 1.5  # in the logarithm of any deviation; the quadratic model holds no further
+NUDGE = 1e-6  # of a parameter, for a derivative: small against any step, and large against rounding
+MOST_PULLS = 24  # samples that enter the curvature, which only steers the steps
+# The gain in cost, for each sample, that is not worth another step. The errors are then settled to a few per cent.
+CONVERGED = 0.15
+MOST_ITERATIONS = 40  # a fit takes about five
+LONGEST_STEP = 1.5  # in the logarithm of any deviation: the quadratic model holds no further
 DAMPING = 0.4  # keeps a step finite along a parameter that has no effect
-BACKTRACKING = 3.0 ** -np.arange(5)
+BACKTRACKING = 3.0 ** -np.arange(5)  # of a step: where none of these gains, the fit has ended
 
 
 def costs_of_levels(values: Array, poles: Array) -> Array:
@@ -50,34 +51,49 @@ class _Residuals:
     """What the signal leaves of some series, each in units of its scale.
 
     Attributes:
-        chi2: Of each series.
+        count: Of the samples of all series.
+        pulls: Py, for each of those.
+        chi2: |Wy|² less what the signal absorbs, for each series.
         freedom: Its expected value.
-        absorbed: QᵀW, so that P = WᵀW − absorbedᵀ absorbed.
-        pulls: Py, for all samples of all series.
     """
 
     def __init__(self, series: Series, whitening: Array, scales: Array) -> None:
         length, rank = len(whitening), series.poles.shape[1]
         span, triangular = orthogonal_factors(np.vstack([whitening @ series.poles, np.eye(rank)]))
-        white = (series.values / scales[:, None, None]).reshape(-1, whitening.shape[1]) @ whitening.T
-        left = -(white @ span[:length]) @ span.T
+        samples = (series.values / scales[:, None, None]).reshape(-1, whitening.shape[1])
+        white = samples @ whitening.T
+        left = -(white @ span[:length]) @ span.T  # (1 − QQᵀ)[Wy; 0]
         left[:, :length] += white
 
-        self.series = series
-        self.whitening = whitening
-        self.absorbed = span[:length].T @ whitening
-        self.pulls = left[:, :length] @ whitening
+        self._whitening = whitening
+        self._span = span[:length]
+        self.members = series.members
         self.count = series.samples * len(scales)
+        self.pulls = left[:, :length] @ whitening
         self.chi2 = (left[:, :length] ** 2).reshape(len(scales), -1).sum(1)
-        self.freedom = series.samples * (length - np.vdot(span[:length], span[:length]))
+        self.freedom = series.samples * (length - np.vdot(self._span, self._span))
+        # −ln det P = ln det RᵀR + ln det C
         of_signal = 2 * np.log(abs(triangular.diagonal())).sum()
         of_noise = -2 * np.log(whitening[np.arange(length), series.pools]).sum()
-        of_scales = 2 * series.samples * length * np.log(scales).sum()
-        self.cost = float(np.vdot(left, left) + self.count * (of_signal + of_noise) + of_scales)
+        of_scales = 2 * length * np.log(scales).mean()
+        self.cost = float(np.vdot(left, left) + self.count * (of_signal + of_noise + of_scales))
+
+    @cached_property
+    def precision(self) -> Array:
+        """P."""
+        absorbed = self._span.T @ self._whitening
+        return np.asarray(self._whitening.T @ self._whitening - absorbed.T @ absorbed)
 
 
 class Trial:
-    """One covariance of a model, times the square of a scale for each series. Its cost includes the prior's."""
+    """One covariance of a model, times the square of a scale for each series.
+
+    Attributes:
+        deviations: D_j, of shape (parts, pools).
+        total: The standard deviation of all parts together, at each pool.
+        cost: With the prior's −2 ln p for all parameters but the level.
+        objective: With that for the level too, which is flat in σ and so −2 ln σ.
+    """
 
     def __init__(self, model: NoiseModel, parameters: Array, scales: Array) -> None:
         self.model = model
@@ -85,6 +101,7 @@ class Trial:
         self.scales = scales
         self._log_deviations = model.log_deviations(parameters)
         self.deviations = np.exp(self._log_deviations)
+        self.total = np.linalg.norm(self.deviations, axis=0)
         self._parts = self.deviations[:, :, None] * model.correlations * self.deviations[:, None]
         self.covariance = self._parts.sum(0)
         whitening = cache(self._whitening)
@@ -92,10 +109,49 @@ class Trial:
 
         means, self._spreads = model.prior
         self._departures = (parameters - means) / self._spreads
-        # The prior is flat in σ, not in its logarithm.
-        self._slope = np.eye(len(means))[0] * (0.0 if model.as_stated else -2.0)
+        self._slope = np.zeros(len(means))
+        self._slope[0] = 0.0 if model.as_stated else -2.0
         self.cost = float(sum(each.cost for each in self._residuals) + self._departures @ self._departures)
-        self.objective = self.cost + self._slope @ parameters
+        self.objective = float(self.cost + self._slope @ parameters)
+
+    def chi2_and_freedom(self) -> tuple[Array, Array]:
+        """Of each series."""
+        chi2, freedom = np.zeros((2, len(self.scales)))
+        for each in self._residuals:
+            chi2[each.members] += each.chi2
+            freedom[each.members] += each.freedom
+        return chi2, freedom
+
+    def doubt(self) -> Array:
+        """The standard deviation of ln `total`, at each pool."""
+        shares = (self.deviations / self.total) ** 2
+        changes = (self._jacobian * shares).sum(1)
+        variances = 2 * (changes * np.linalg.solve(self._curvature, changes)).sum(0)
+        return np.asarray(np.sqrt(variances))
+
+    def step(self) -> Array | None:
+        """Newton's, shortened to where it can be trusted. None at the minimum."""
+        step = -np.linalg.solve(self._curvature, self._gradient)
+        gain = -self._gradient @ step / 2
+        if gain < CONVERGED * sum(each.count for each in self._residuals):
+            return None
+        length = abs(np.tensordot(step, self._jacobian, 1)).max()
+        return np.asarray(step * min(1, LONGEST_STEP / length))
+
+    def promise_of(self, correlations: Array) -> float:
+        """The most that the cost is foreseen to fall if one of these is added, with the profile of the white part.
+
+        That is the score test, in which the parameters follow the added variance.
+        """
+        added = self.deviations[0, :, None] * correlations * self.deviations[0]
+        moved = np.vstack(self._some_pulls) @ added
+        information = self._information(np.concatenate([self._moved_pulls, moved]))
+        count = len(self.parameters)
+        mixed = information[:count, count:]
+        following = np.linalg.solve(self._curvature, mixed)
+        slopes = np.tensordot(added, self._sensitivity) - self._gradient @ following
+        curvatures = information.diagonal()[count:] - (mixed * following).sum(0)
+        return float((np.minimum(slopes, 0) ** 2 / (2 * abs(curvatures) + TINY)).max())
 
     def _whitening(self, pools: tuple[int, ...]) -> Array:
         """W for these pools alone, with zeros for the others."""
@@ -103,59 +159,58 @@ class Trial:
         whitening[:, pools] = inverse_cholesky(self.covariance.take(pools, 0).take(pools, 1))
         return whitening
 
-    def chi2_and_freedom(self) -> tuple[Array, Array]:
-        """Of each series."""
-        chi2, freedom = np.zeros((2, len(self.scales)))
-        for each in self._residuals:
-            chi2[each.series.members] += each.chi2
-            freedom[each.series.members] += each.freedom
-        return chi2, freedom
-
-    def doubt(self) -> Array:
-        """The standard deviation of the logarithm of the whole error, at each pool."""
-        _, curvature = self.derivatives
-        shares = self.deviations**2 / (self.deviations**2).sum(0)
-        changes = (self._jacobian * shares).sum(1)
-        return np.asarray(np.sqrt(2 * (changes * np.linalg.solve(curvature, changes)).sum(0)))
-
-    def step(self) -> Array:
-        """Newton's, shortened to where it can be trusted."""
-        gradient, curvature = self.derivatives
-        step = -np.linalg.solve(curvature, gradient)
-        if -gradient @ step / 2 < CONVERGED:
-            return np.zeros_like(step)
-        return np.asarray(step * min(1, LONGEST_STEP / abs(np.tensordot(step, self._jacobian, 1)).max()))
-
-    @cached_property
-    def derivatives(self) -> tuple[Array, Array]:
-        """The gradient tr[(P − PyyᵀP) ∂C], and for the Hessian the average information (∂C Py)ᵀ P (∂′C Py)."""
-        one_sided = (self._jacobian.transpose(2, 0, 1) @ self._parts.swapaxes(0, 1)).swapaxes(0, 1)
-        changes = one_sided + one_sided.swapaxes(1, 2)
-        sensitivity = np.zeros_like(self.covariance)
-        curvature = np.diag(2 / self._spreads**2 + DAMPING)
-        every = math.ceil(sum(len(each.pulls) for each in self._residuals) / MOST_PULLS)
-        for each in self._residuals:
-            precision = each.whitening.T @ each.whitening - each.absorbed.T @ each.absorbed
-            sensitivity += each.count * precision - each.pulls.T @ each.pulls
-            pulls = each.pulls[::every]
-            moved = (changes.reshape(-1, len(precision)) @ pulls.T).reshape(len(changes), len(precision), -1)
-            weighted = len(each.pulls) / len(pulls) * precision @ moved
-            curvature += weighted.reshape(len(changes), -1) @ moved.reshape(len(changes), -1).T
-        gradient = np.tensordot(changes, sensitivity) + 2 * self._departures / self._spreads + self._slope
-        return gradient, curvature
-
     @cached_property
     def _jacobian(self) -> Array:
-        """∂ln D_j/∂parameter, of shape (parameters, parts, pools)."""
+        """∂ln D_j, of shape (parameters, parts, pools)."""
         nudged = self.parameters + NUDGE * np.eye(len(self.parameters))
         return np.asarray((self.model.log_deviations(nudged) - self._log_deviations) / NUDGE)
+
+    @cached_property
+    def _sensitivity(self) -> Array:
+        """∂cost/∂C = P − PyyᵀP, summed over the samples."""
+        return np.asarray(sum(each.count * each.precision - each.pulls.T @ each.pulls for each in self._residuals))
+
+    @cached_property
+    def _gradient(self) -> Array:
+        """Of the objective. A part C_j changes by ∂ln D_j C_j + C_j ∂ln D_j."""
+        by_deviation = 2 * np.einsum("jab,ab->ja", self._parts, self._sensitivity)
+        of_prior = 2 * self._departures / self._spreads + self._slope
+        return np.asarray(np.tensordot(self._jacobian, by_deviation) + of_prior)
+
+    @cached_property
+    def _curvature(self) -> Array:
+        """Stands for the Hessian of the objective."""
+        return np.asarray(self._information(self._moved_pulls) + np.diag(2 / self._spreads**2 + DAMPING))
+
+    @cached_property
+    def _some_pulls(self) -> list[Array]:
+        """Of each group of series. Of many samples, some stand for the others."""
+        every = math.ceil(sum(len(each.pulls) for each in self._residuals) / MOST_PULLS)
+        return [each.pulls[::every] * np.sqrt(len(each.pulls) / len(each.pulls[::every])) for each in self._residuals]
+
+    @cached_property
+    def _moved_pulls(self) -> Array:
+        """∂C Py = Σ_j (∂ln D_j C_j + C_j ∂ln D_j) Py, of shape (parameters, samples, pools)."""
+        pulls = np.vstack(self._some_pulls)
+        moved = np.einsum("pja,jsa->psa", self._jacobian, pulls @ self._parts)
+        for part, change in zip(self._parts, self._jacobian.swapaxes(0, 1), strict=True):
+            changed = (change[:, None] * pulls).reshape(-1, len(part))
+            moved += (changed @ part).reshape(moved.shape)
+        return np.asarray(moved)
+
+    def _information(self, moved: Array) -> Array:
+        """The average information (∂C Py)ᵀ P (∂′C Py), for all pairs of the `moved` pulls."""
+        ends = np.cumsum([len(pulls) for pulls in self._some_pulls])
+        groups = zip(np.split(moved, ends[:-1], axis=1), self._residuals, strict=True)
+        weighted = np.hstack([own @ each.precision for own, each in groups])
+        return np.asarray(moved.reshape(len(moved), -1) @ weighted.reshape(len(moved), -1).T)
 
 
 def most_likely(trial: Trial) -> Trial:
     """By Newton's method, from `trial`."""
     for _ in range(MOST_ITERATIONS):
         step = trial.step()
-        if not step.any():
+        if step is None:
             break
         attempts = (Trial(trial.model, trial.parameters + length * step, trial.scales) for length in BACKTRACKING)
         better = next((attempt for attempt in attempts if attempt.objective < trial.objective), None)

@@ -14,11 +14,11 @@ from maxentaux.solver.noise.roots import InverseRoots
 from maxentaux.solver.noise.whitening import Noise
 
 ROUNDING = 1e-9  # no relative error is believed below this: the grid reaches no further
-NEAR_FLOOR = 1.1  # in the variance
+NEAR_FLOOR = 1.1  # a variance within this factor of the smallest was raised to it
 SMALLEST_SIZE = 0.01  # of the largest value: smaller ones are sums that are rounded like this one
 DOUBLE_ROUNDING = 1e-14  # of the largest value, a constant included: less is zero
 LEAST_COEFFICIENT = 1e-9  # of a component in a mixture; less is rounding
-SAME_SHAPE = 1e-6  # relative
+SAME_SHAPE = 1e-6  # relative: errors that were printed with seven digits still agree
 
 # The covariance of N bins gets the share N/(N + BINS_WORTH_MODEL), and the model the rest.
 # Cross-validation puts the two level at about this many bins.
@@ -61,11 +61,6 @@ class Measurement:
         return self.correlations is not None and self.pools is None
 
     @property
-    def share_of_bins(self) -> float:
-        """In the covariance. The model has the rest."""
-        return 0.0 if self.bins is None else len(self.bins) / (len(self.bins) + BINS_WORTH_MODEL)
-
-    @property
     def is_at_floor(self) -> bool:
         """Whether some errors are those of `rounding`, so that the true ones may be smaller."""
         return bool(np.any(self.variance < NEAR_FLOOR * self.rounding()[:, None] ** 2))
@@ -98,11 +93,14 @@ class Measurement:
         if self.correlations is None or self.shares is None:
             return noise
         share = self.shares[:, component]
-        is_common = len(self.correlations) == 1
-        correlation = self.correlations[0] if is_common else np.tensordot(share / share.sum(), self.correlations, 1)
+        if len(self.correlations) == 1:
+            correlation = self.correlations[0]
+        else:
+            correlation = np.tensordot(share / share.sum(), self.correlations, 1)
         if self.bins is not None and self.pools is not None:
             pooled = self.pools.mean(self.bins[:, :, component].T, 1 / deviation)
-            correlation = self.share_of_bins * pooled @ pooled.T + (1 - self.share_of_bins) * correlation
+            of_bins = len(self.bins) / (len(self.bins) + BINS_WORTH_MODEL)
+            correlation = of_bins * pooled @ pooled.T + (1 - of_bins) * correlation
         return replace(noise, correlation=correlation, pools=self.pools, roots=self.roots)
 
     def groups(self) -> list[tuple[Noise, Array, Array]]:
@@ -142,13 +140,17 @@ class Measurement:
         return replace(self, variance=self.variance * copies)
 
     def magnitude(self) -> Array:
-        """For each row, the size of all the data at its point."""
-        squares = self._by_part(self.rows**2).sum((0, 2)) / self.size
-        return np.resize(np.sqrt(squares), len(self.rows))
+        """For each row, how large a signal could be there.
+
+        All poles fall alike with the frequency. In time and in the Legendre order, others decay more slowly than
+        those in the data.
+        """
+        size = self._size_at_points()
+        return size if self.data.axis == "frequency" else np.full_like(size, size.max())
 
     def rounding(self) -> Array:
         """For each row, the smallest error that is believed."""
-        size = self.magnitude()
+        size = self._size_at_points()
         of_constant = DOUBLE_ROUNDING * abs(self.subtracted).max()
         return np.asarray(np.maximum(ROUNDING * np.maximum(size, SMALLEST_SIZE * size.max()), of_constant))
 
@@ -161,11 +163,18 @@ class Measurement:
         if self.correlations is None:
             return replace(self, variance=total)
         share = np.divide(variance, total, out=np.zeros_like(total), where=np.isfinite(total)).mean(1)
-        share, sizes = (share, 1) if self.pools is None else (self.pools.mean(share), self.pools.sizes)
+        sizes: Array | int = 1
+        if self.pools is not None:
+            share = self.pools.mean(share)
+            sizes = self.pools.sizes
         kept = np.sqrt(1 - share)
-        return replace(
-            self, variance=total, correlations=kept[:, None] * self.correlations * kept + np.diag(share / sizes)
-        )
+        correlations = kept[:, None] * self.correlations * kept + np.diag(share / sizes)
+        return replace(self, variance=total, correlations=correlations)
+
+    def errors_over(self, other: "Measurement") -> float:
+        """The median ratio of the standard deviations, over the rows that are measurements here."""
+        used = self.informative()
+        return float(np.sqrt(np.median(self.variance[used] / other.variance[used])))
 
     def element_errors(self) -> Array:
         """The standard deviations in the layout of `Data.error`; zero where nothing is measured."""
@@ -177,6 +186,11 @@ class Measurement:
         if np.array_equal(error[0], error[-1]):
             return np.asarray(error[0])
         return np.asarray(error[0] + 1j * error[1])
+
+    def _size_at_points(self) -> Array:
+        """For each row, that of all the data at its point."""
+        squares = self._by_part(self.rows**2).sum((0, 2)) / self.size
+        return np.resize(np.sqrt(squares), len(self.rows))
 
     def _by_part(self, rows: Array) -> Array:
         return rows.reshape(-1, len(self.data.values), rows.shape[1])

@@ -22,29 +22,30 @@ from maxentaux.solver.noise.series import PooledData
 
 RUNG = 3.0  # between lengths ℓ: their spectra e^(−kℓ) then add up smoothly to any power law
 LONGEST = 0.4  # of the axis: longer correlations look the same
-UNSEEN_LENGTH = 2.0  # in the logarithm of the distance from the end
-MOST_STEPS = 7  # of the random walk
+UNSEEN_LENGTH = 2.0  # in ln of the distance from the end: as smooth as the kernel, so that it looks like signal
+MOST_STEPS = 7  # of the random walk: enough for a hump and a dip
 POOLS_PER_STEP = 12  # which give a variance to 30%
 
 # The prior: a mean and a standard deviation for each parameter. `benchmarks.monte_carlo` is the judge of a change.
-POWER_OF_GREEN = (0.0, 1.2)
+POWER_OF_GREEN = (0.0, 1.2)  # 0, −1 or −2, by the solver
 POWER_BEFORE_SEAM = (0.0, 0.6)  # only the hybridisation expansion needs filters and fitted tails
 POWER_OF_SIGMA = (1.8, 0.5)  # 2, or 1 with an improved estimator
 POWER_IN_BASIS = (0.0, 0.1)  # each Legendre coefficient sums the noise of all times
 POWER_ON_STATED = (0.0, 0.3)  # on top of the stated errors
 COUPLING = (np.log(0.5), 0.7)  # ln of |Im Σ|/ω at the energy scale of Σ
-STEP = (0.0, 0.3)
+STEP = (0.0, 0.3)  # seven of them reach a factor of two
 FIRST_GROWTH = (0.25, 2.0)  # the white part and the shortest rung have little to do with each other
-GROWTH = (0.25, 1.0)
-LAST_GROWTH = (0.25, 0.5)
+GROWTH = (0.25, 1.0)  # longer rungs are a little stronger
+LAST_GROWTH = (0.25, 0.5)  # the data hardly show this rung, so it stays near the one before
 # ln of the factor by which ε exceeds the relative error that the white noise leaves in the overall scale. Slow
 # fluctuations of a Markov chain move the whole function, which then looks like that of another spectrum.
 UNSEEN = {"fermion": (np.log(3.0), 0.5), "boson": (np.log(8.0), 0.5)}
 WIDEST = 3  # standard deviations: no parameter strays further, whatever the data say
 
-TREND_DEGREE = 8
+TREND_DEGREE = 8  # follows ln |G| through a gap, and not from point to point
 BATH = 0.8  # for a Bethe lattice, the bath adds about this share of √(∫A_Σ dω) to 1/|G|
 LEAST_RISE = 0.04  # of ω |Im Σ| over an octave: Hubbard bands with a tenth of the weight give so much
+LEAST_DAMPING = 1e-12  # of the data: a Σ that is a constant has none
 NAMED = 4  # parameters: level, power, coupling and unseen. The steps and the growths follow.
 
 
@@ -63,50 +64,58 @@ class NoiseModel:
 
     def log_deviations(self, parameters: Array) -> Array:
         """ln D_j, of shape (…, parts, pools), for parameters (…, count)."""
-        means, spreads = self.prior
-        bounded = means[1:] + WIDEST * spreads[1:] * np.tanh((parameters[..., 1:] - means[1:]) / (WIDEST * spreads[1:]))
-        parameters = np.concatenate([parameters[..., :1], bounded], axis=-1)
-        level, power, coupling, unseen = np.moveaxis(parameters[..., :NAMED, None, None], -3, 0)
-        steps, growths = np.split(parameters[..., None, NAMED:], [len(self._ramps)], axis=-1)
-        trend = self.trend(coupling)
-        white = level + power * trend + steps @ self._ramps
+        parameters = self._bounded(parameters)[..., None, :]
+        level, power, coupling, unseen = (parameters[..., [index]] for index in range(NAMED))
+        steps = parameters[..., NAMED : NAMED + len(self._ramps)]
+        growths = parameters[..., NAMED + len(self._ramps) :]
+        white = level + power * self._trend(coupling) + steps @ self._ramps
         parts = [white]
         if self.smooth:
             parts.append(white + growths.cumsum(-1).swapaxes(-1, -2))
         if not self.data.is_stated:
-            relative_size = np.exp(np.log(self.data.size) @ self._smoothing) / self.data.typical_guess
-            signal_to_noise = np.sqrt((relative_size / np.exp(white)) ** 2 @ self.data.pools.sizes)
-            parts.append(unseen + np.log(relative_size / signal_to_noise[..., None]))
+            signal_to_noise = np.sqrt(np.exp(2 * (self._log_size - white)) @ self.data.pools.sizes)
+            parts.append(unseen + self._log_size - np.log(signal_to_noise[..., None]))
         logarithms = np.concatenate(parts, axis=-2)
         if self.as_stated:
             logarithms -= np.log(np.exp(2 * logarithms).sum(-2, keepdims=True)) / 2
         return logarithms
-
-    def trend(self, coupling: Array | float) -> Array:
-        """ln 1/|G| on the pools, less its mean over the head."""
-        size = self.data.size
-        if self.data.measurement.data._vanishing_rows().any():  # χ(0) may tower over the rest, and its noise does not
-            size = np.append(size[1], size[1:])
-        trend = -np.log(size) if self.data.sigma is None else np.log(self._inverse_green(coupling))
-        trend = trend @ self._smoothing
-        return np.asarray(trend - trend[..., : self.data.head].mean(-1, keepdims=True))
 
     @cached_property
     def correlations(self) -> Array:
         """R_j, between the means of the pools: shape (parts, pools, pools)."""
         parts = [np.diag(1 / self.data.pools.sizes)]
         if self.smooth:
-            parts += [self._over_lags(length) for length in self.lengths]
+            parts.extend(self.smooth_correlations)
         if not self.data.is_stated:
-            parts.append(self._over_ratios(UNSEEN_LENGTH))
+            distances = (self._position[:, None] - self._position) / UNSEEN_LENGTH
+            parts.append(np.exp(-(distances**2) / 2))
         return np.array(parts)
+
+    @cached_property
+    def smooth_correlations(self) -> Array:
+        """ρ = 1/(1 + lag²/ℓ²). The mean over a pool of n points acts as a Lorentzian of the width (n − 1)/2π."""
+        lengths = self.lengths[:, None, None]
+        widths = (self.data.pools.sizes - 1) / (2 * np.pi)
+        widened = lengths + widths[:, None] + widths
+        lags = self.data.centres[:, None] - self.data.centres
+        return np.asarray(lengths * widened / (widened**2 + lags**2))
+
+    @cached_property
+    def lengths(self) -> Array:
+        """The ladder ℓ_j, in points."""
+        longest = LONGEST * self.data.screening.head
+        rungs = max(int(np.log(longest) / np.log(RUNG)) + 1, 1)
+        return np.asarray(longest / RUNG ** np.arange(rungs)[::-1])
 
     @cached_property
     def prior(self) -> tuple[Array, Array]:
         """The means and the standard deviations of all parameters. The level is free."""
-        fixed = [FIRST_GROWTH, *[GROWTH] * (len(self.lengths) - 2), LAST_GROWTH][-len(self.lengths) :]
         named = [(0.0, np.inf), self._power, COUPLING, UNSEEN[self.data.measurement.data.statistics]]
-        means, spreads = np.transpose([*named, *[STEP] * len(self._ramps), *fixed])
+        steps = [STEP] * len(self._ramps)
+        growths = [GROWTH] * len(self.lengths)
+        growths[0] = FIRST_GROWTH
+        growths[-1] = LAST_GROWTH
+        means, spreads = np.transpose(named + steps + growths)
         return means, spreads
 
     @property
@@ -119,31 +128,54 @@ class NoiseModel:
             return POWER_IN_BASIS
         return POWER_OF_GREEN if self.data.screening.seam is None else POWER_BEFORE_SEAM
 
-    def _inverse_green(self, coupling: Array | float) -> Array:
+    def _bounded(self, parameters: Array) -> Array:
+        """All but the level, smoothly within WIDEST standard deviations of their means."""
+        means, spreads = self.prior
+        reach = WIDEST * spreads[1:]
+        bounded = parameters.copy()
+        bounded[..., 1:] = means[1:] + reach * np.tanh((parameters[..., 1:] - means[1:]) / reach)
+        return bounded
+
+    def _trend(self, coupling: Array) -> Array:
+        """ln 1/|G| on the pools, less its mean over the head."""
+        if self.data.sigma is not None:
+            trend = np.log(self._inverse_green(self.data.sigma, coupling))
+        else:
+            trend = -np.log(self.data.size)
+            if self.data.has_static_point:  # χ(0) may tower over the rest, and its noise does not
+                trend[0] = trend[1]
+        trend = trend @ self._smoothing
+        return np.asarray(trend - trend[..., : self.data.head].mean(-1, keepdims=True))
+
+    def _inverse_green(self, sigma: Array, coupling: Array) -> Array:
         """|iω + μ − Σ| with μ = Re Σ(iπT), plus a typical bath.
 
         Σ enters only by its shape, since it may have any factor. Its size against ω is the parameter `coupling`.
         """
-        assert self.data.sigma is not None
-        omega = self.data.pools.mean(self.data.measurement.data.points)
-        damping = abs(self.data.sigma.imag)
+        omega = self.data.points
+        damping = abs(sigma.imag)
         top = self._top
-        factor = np.exp(coupling) * omega[top] / (damping[top] + 1e-12 * self.data.size[0])
+        factor = np.exp(coupling) * omega[top] / (damping[top] + LEAST_DAMPING * self.data.size[0])
         # A peak of weight W at the energy E gives |Im Σ| = Wω/(ω² + E²), whose maximum is W/2E.
         bath = BATH * np.exp(coupling / 2) * omega[top]
-        shift = self.data.sigma.real - self.data.sigma.real[0]
+        shift = sigma.real - sigma.real[0]
         return np.asarray(np.hypot(omega + factor * damping, factor * shift) + bath)
 
     @cached_property
     def _top(self) -> int:
         """The pool at the energy scale of Σ. ω |Im Σ| rises to the weight of Σ, and there its rise has half ended."""
         assert self.data.sigma is not None
-        omega = self.data.pools.mean(self.data.measurement.data.points)
+        omega = self.data.points
         weight = np.log(omega * abs(self.data.sigma.imag) + TINY)
         rise = np.interp(np.log(2 * omega), np.log(omega), weight) - weight
         steepest = np.maximum.accumulate(rise)
         has_ended = (rise < steepest / 2) & (steepest > LEAST_RISE)
         return int(np.argmax(has_ended)) if has_ended.any() else self.data.head - 1
+
+    @cached_property
+    def _log_size(self) -> Array:
+        """ln |data|, in units of the first guess of the errors."""
+        return np.asarray(np.log(self.data.size) @ self._smoothing - self.data.log_typical_guess)
 
     @cached_property
     def _smoothing(self) -> Array:
@@ -156,7 +188,8 @@ class NoiseModel:
     def _position(self) -> Array:
         """The logarithm of the distance from the end."""
         from_start = self.data.centres + 1 / 2
-        return np.asarray(np.log(from_start / (self.data.count - from_start if self.data.two_ends else 1)))
+        from_end = self.data.count - from_start if self.data.two_ends else 1
+        return np.asarray(np.log(from_start / from_end))
 
     @cached_property
     def _ramps(self) -> Array:
@@ -165,19 +198,3 @@ class NoiseModel:
         position = np.arange(len(self.data.pools)) * count / max(self.data.head - 1, 1)
         ramps = np.clip(position - np.arange(count)[:, None], 0, 1)
         return np.asarray(ramps - ramps[:, : self.data.head].mean(1, keepdims=True))
-
-    @cached_property
-    def lengths(self) -> Array:
-        longest = LONGEST * self.data.head_points
-        rungs = max(int(np.log(longest) / np.log(RUNG)) + 1, 1)
-        return np.asarray(longest / RUNG ** np.arange(rungs)[::-1])
-
-    def _over_lags(self, length: float) -> Array:
-        """ρ = 1/(1 + lag²/ℓ²). The mean over a pool of n points acts as a Lorentzian of the width (n − 1)/2π."""
-        widths = (self.data.pools.sizes - 1) / (2 * np.pi)
-        widened = length + widths[:, None] + widths
-        lags = self.data.centres[:, None] - self.data.centres
-        return np.asarray(length * widened / (widened**2 + lags**2))
-
-    def _over_ratios(self, length: float) -> Array:
-        return np.asarray(np.exp(-(((self._position[:, None] - self._position) / length) ** 2) / 2))

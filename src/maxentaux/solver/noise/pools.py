@@ -55,10 +55,11 @@ class Pools:
 
     def mean(self, rows: Array, factors: Array | None = None) -> Array:
         """Over each pool, along the first axis. Each row is first multiplied by its factor."""
-        of_members = rows[self.members].T if factors is None else rows[self.members].T * factors[self.members]
-        return np.asarray(
-            (np.add.reduceat(of_members, self.edges[:-1], axis=-1, dtype=np.result_type(rows, float)) / self.sizes).T
-        )
+        of_members = rows[self.members].T
+        if factors is not None:
+            of_members = of_members * factors[self.members]
+        sums = np.add.reduceat(of_members, self.edges[:-1], axis=-1, dtype=np.result_type(rows, float))
+        return np.asarray((sums / self.sizes).T)
 
     def mean_transposed(self, pooled: Array, count: int) -> Array:
         """The transpose of `mean`, back to `count` rows."""

@@ -17,6 +17,7 @@ from maxentaux.solver.positive_fit import CompressedTrace, PoleFit, probes
 # The fit absorbs most of a smooth error, and what it leaves lies in a few of the modes. So the error is this many times
 # the least noise with which it fits.
 ABSORBED = 5
+LEAST_GROWTH = 2  # of the added variance in a step: ABSORBED is known no better
 SEARCH_REACHES = 1e-8  # of the data: nodes come no closer to discrete poles than this
 # A Green function whose norm is off by ε gives Σ a term εiω, which looks like a heavy pole far beyond the last
 # frequency. Where it changes the data by less than this share, it is an error and no such pole.
@@ -47,15 +48,15 @@ def with_room_for_spectrum(
 
     # χ² falls no faster than the added variance grows, so these steps do not pass the least multiple by much.
     used = fitted.informative()
-    multiple = (closest.excess - 1) / 2 * np.min(fitted.variance[used] / expected[used])
-    noisier = fitted
-    while closest.excess > 1:
-        multiple *= max(closest.excess, 2) if noisier is not fitted else 2
+    multiple = (closest.excess - 1) * np.min(fitted.variance[used] / expected[used])
+    while True:
         noisier = fitted.with_white_noise(multiple * expected)
         closest = _worst_fit(noisier, Compressor(noisier), is_self_energy)
-    factor = float(np.sqrt(np.median(noisier.variance[used] / fitted.variance[used])))
+        if closest.excess <= 1:
+            break
+        multiple *= max(closest.excess, LEAST_GROWTH)
     raised = fitted.with_white_noise(ABSORBED**2 * multiple * expected)
-    return raised, Compressor(raised), Misfit(factor=factor, share=closest.share_missed)
+    return raised, Compressor(raised), Misfit(factor=noisier.errors_over(fitted), share=closest.share_missed)
 
 
 def _worst_fit(measurement: Measurement, compressor: Compressor, is_self_energy: bool) -> PoleFit:

@@ -14,7 +14,7 @@ from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.noise.measurement import Measurement
 
 ORDER = 6  # a higher one cancels the signal better, and locates a seam worse
-FEWEST_POINTS = 3 * ORDER
+FEWEST_POINTS = 3 * ORDER  # fewer have no scatter to compare a window with
 # The kernel is analytic in a strip of half-width π/2, which bounds the divided difference of a pole by (2/π)⁷ √2 times
 # its size. In a gap, poles cancel in the data and not in their differences, so this allows for four.
 OF_SIGNAL = 0.06
@@ -22,17 +22,17 @@ ABOVE_ROUNDING = 30  # times the smallest believed error: a lower scatter means 
 ABOVE_STATED = 0.01  # of the stated errors: a lower scatter does not matter
 
 OUTLIER = 8  # times the usual scatter nearby; Gaussian noise stays below five
+SPIKE_LEFT = 1 / 4  # of a spike of the scatter: a point whose removal leaves more did not cause it alone
 MOST_OUTLIERS = 20  # more are the heavy tail of the noise, and belong in its variance
 USUAL_WINDOW = 4 * ORDER + 1  # wide enough that one outlier leaves the median alone
 
 COLLAPSE = 12  # the fall of the scatter that marks a seam, beyond what real noise does,
 STEEPEST_NOISE = 3  # which falls at most with this power of the frequency
 SEAM_AT = 0.1  # the seam is where the scatter last exceeds this share of its peak
-JUMP_OVER_SCATTER = 1.0  # the error of the points past a seam, at least, over that peak
 FEWEST_FITTED = 8  # points; before an earlier seam the scatter says nothing, so the next ones join in
 THINNING = 0.3  # past a seam one point counts for every 30% in frequency, as a tail has about that many free numbers
 
-GROWN = 3  # the factor by which the scatter of Σ must have grown before it counts as drowned
+GROWN = 3  # the factor by which the scatter of a drowned Σ has grown: noise that does not grow causes no bias
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,29 +57,20 @@ class Screening:
     drowned: int | None = None
 
 
-def screen(measurement: Measurement, *, is_self_energy: bool) -> Screening:
+def screen(measurement: Measurement, *, may_drown: bool) -> Screening:
+    """Data `may_drown` if they are a self-energy, with its diagonal."""
     data = measurement.data
     index = data._series()
     counted = np.arange(index.shape[1])
-    found = Screening(counted=counted, head=len(counted), outliers=counted[:0])
     position = data._smooth_coordinate()
     # Im χ(0) is missing from a series that is complete all the same.
     part, component = np.nonzero((~measurement.informative()[index]).sum(1) <= 1)
     if position is None or len(counted) < FEWEST_POINTS or not len(part) or measurement.has_stated_correlations:
-        return found
+        return Screening(counted=counted, head=len(counted), outliers=counted[:0])
     values = measurement.rows[index][part, :, component].T
     stated = np.sqrt(measurement.variance[index][part, :, component]).min(0)
-    least = np.maximum(ABOVE_ROUNDING * measurement.rounding()[counted], ABOVE_STATED * stated)
-
-    size = measurement.magnitude()[counted]
-    if data._mirror_reverses_points:
-        size = np.full_like(size, size.max())
-    else:
-        size = np.maximum.accumulate(size * np.exp(position)) / np.exp(position)
-    _, of_noise = _differences(position, values)
-    least = np.maximum(
-        least, np.pad(OF_SIGNAL * np.maximum(size[:-ORDER], size[ORDER:]) / of_noise, ORDER // 2, "edge")
-    )
+    of_rounding = ABOVE_ROUNDING * measurement.rounding()[counted]
+    least = np.max([of_rounding, ABOVE_STATED * stated, _scatter_of_signal(measurement, position)], axis=0)
 
     outliers = _outliers(position, values, least)
     counted = np.delete(counted, outliers)
@@ -89,21 +80,34 @@ def screen(measurement: Measurement, *, is_self_energy: bool) -> Screening:
 
     scatter, is_visible = _scatter(position[counted], values[counted], least[counted])
     seamed = _with_seam(found, scatter, is_visible)
-    if not is_self_energy:
-        return seamed
-    # Dyson's equation makes the noise grow as ω². Once it exceeds Im Σ the points say nothing, and soon 1/G is biased.
-    level = _usual(scatter)
-    damping = np.linalg.norm(measurement.rows[index[1, counted]], axis=1) / np.sqrt(measurement.size)
-    is_lost = (level > DROWN * _usual(damping[ORDER // 2 : -ORDER // 2])) & (
-        level > GROWN * np.minimum.accumulate(level)
-    )
-    lost = max(int(is_lost.argmax()), FEWEST_FITTED)
-    if not is_lost.any() or (seamed.seam is not None and seamed.seam <= counted[lost]):
+    lost = _first_lost(measurement, counted, scatter) if may_drown else None
+    if lost is None or (seamed.seam is not None and seamed.seam <= counted[lost]):
         return seamed
     return replace(found, counted=counted[:lost], head=lost, drowned=int(counted[lost]))
 
 
-DROWN = 1.0
+def _scatter_of_signal(measurement: Measurement, position: Array) -> Array:
+    """The most that a signal could cause at each point."""
+    size = measurement.magnitude()[: len(position)]
+    size = np.maximum.accumulate(size * np.exp(position)) / np.exp(position)  # a pole falls no faster than 1/ω
+    _, of_noise = _differences(position, size[:, None])
+    of_windows = OF_SIGNAL * np.maximum(size[:-ORDER], size[ORDER:]) / of_noise
+    return np.pad(of_windows, ORDER // 2, "edge")
+
+
+def _first_lost(measurement: Measurement, counted: Array, scatter: Array) -> int | None:
+    """Among the `counted` points, where the noise of a self-energy first exceeds its damping −Im tr Σ/d.
+
+    Dyson's equation makes the noise grow as ω². Once it exceeds the damping the points say nothing. Further on the
+    noise exceeds G itself, so that the mean of 1/G vanishes and Σ tends to iω, whose damping is negative. That
+    bias marks the points as lost even where the data are too short to show the growth.
+    """
+    imaginary_rows = measurement.data._series()[1, counted[ORDER // 2 : -ORDER // 2]]
+    damping = -measurement.rows[imaginary_rows, : measurement.size].mean(1)
+    level = _usual(scatter)
+    has_grown = level > GROWN * np.minimum.accumulate(level)
+    is_lost = _usual(damping) < np.where(has_grown, level, -level)
+    return max(int(is_lost.argmax()), FEWEST_FITTED) if is_lost.any() else None
 
 
 def _differences(position: Array, values: Array) -> tuple[Array, Array]:
@@ -132,7 +136,8 @@ def _usual(scatter: Array) -> Array:
 def _outliers(position: Array, values: Array, least: Array) -> Array:
     """The single points without which a spike of the scatter is gone."""
     scatter, is_visible = _scatter(position, values, least)
-    excess = is_visible * scatter / (_usual(scatter) + TINY)
+    usual = _usual(scatter) + TINY
+    excess = is_visible * scatter / usual
     outliers = []
     for _ in range(MOST_OUTLIERS):
         window = int(excess.argmax())
@@ -143,7 +148,8 @@ def _outliers(position: Array, values: Array, least: Array) -> Array:
         suspects = window + np.arange(ORDER + 1)
         without = [near[near != suspect] for suspect in suspects]
         left = [_scatter(position[others], values[others], least[others])[0].max() for others in without]
-        if min(left) < 2 * scatter[window] / OUTLIER:
+        # The last noisy point before a seam is a spike too, but without it the one before is another.
+        if min(left) < min(OUTLIER * usual[window], SPIKE_LEFT * scatter[window]):
             outliers.append(suspects[np.argmin(left)])
     return np.unique(outliers).astype(int)
 
@@ -160,6 +166,7 @@ def _with_seam(found: Screening, scatter: Array, is_visible: Array) -> Screening
     collapses &= is_visible
     if not collapses.any():
         return found
+    # Weighted with ω², since the noise of a G from Dyson's equation may fall that fast before the seam.
     peak = int(np.argmax(collapses * scatter * (windows + ORDER) ** 2))
     seam = max(np.flatnonzero(scatter > SEAM_AT * scatter[peak]).max() + 1, FEWEST_FITTED // 2)
     kept = list(range(seam + 1))
@@ -171,5 +178,5 @@ def _with_seam(found: Screening, scatter: Array, is_visible: Array) -> Screening
         head=max(min(seam, peak + ORDER // 2), FEWEST_FITTED),
         seam=int(found.counted[seam]),
         peak=int(found.counted[min(peak + ORDER // 2, seam)]),
-        jump=float(JUMP_OVER_SCATTER * scatter[peak]),
+        jump=float(scatter[peak]),
     )

@@ -23,8 +23,8 @@ from maxentaux.solver.noise.screening import Screening
 POLE_STEP = 0.22  # in asinh(ω/πT): poles this far apart span all others to eleven digits
 POLE_SHARE = 0.27  # of the data's size: about a dozen neighbouring poles act as one
 HEAVIEST = 3  # times the least norm that the data need. Without this bound, far poles could be of any weight.
-FEW_BINS = 8
-MOST_BINS = 40
+FEW_BINS = 8  # give an error to 27%, about as well as the mean over its neighbours does
+MOST_BINS = 40  # that enter the likelihood: these fix its few parameters, and the covariance then gets all
 FAINTEST = 1e-12  # of the data: less is rounding
 
 
@@ -35,8 +35,9 @@ class Series:
     Attributes:
         members: Their indices among all series.
         pools: Those that they are measured in.
-        values: Shape (members, s, pools). The s rows have the same Σ yyᵀ as the `samples` of each member.
-        poles: A, of shape (pools, r).
+        values: Shape (members, s, all pools): the mean of each member, or the deviations of s of its bins.
+        samples: How many independent ones those s are worth.
+        poles: A, of shape (all pools, r).
     """
 
     members: Array
@@ -50,11 +51,14 @@ class PooledData:
     """The counted points of a measurement, in pools. Those past a seam are single points, and are not fitted.
 
     Attributes:
-        head: The number of pools before a seam, which hold `head_points`.
-        centres: Of the pools, in points.
-        is_stated: Whether the first `guess` of the errors is the stated one. Else it is the largest value.
+        index: The row of each part at each of the `count` points.
+        counted_rows: Those of the counted points.
+        head: The number of pools before a seam.
+        centres, points: Of the pools, as an index and as a frequency or time.
         size: Of all the data in each pool.
         sigma: For a self-energy, tr Σ/d in each pool.
+        is_stated: Whether errors came with the data, but no bins.
+        guess: A first one of each row's error.
         part, component: Of each series. Those that are zero or a copy are left out.
     """
 
@@ -63,12 +67,14 @@ class PooledData:
         self.measurement = measurement
         self.screening = screening
         self.two_ends = data._mirror_reverses_points
+        self.has_static_point = bool(data._vanishing_rows().any())
         self.index = data._series()
         self.count = self.index.shape[1]
-        self.head_points = screening.head
+        self.counted_rows = self.index[:, screening.counted]
         self.pools = Pools.growing(screening.counted, screening.head, self.two_ends)
         self.head = len(self.pools) - (len(screening.counted) - screening.head)
         self.centres = self.pools.mean(np.arange(self.count))
+        self.points = self.pools.mean(data.points)
 
         rows = measurement.rows[self.index]
         size = np.sqrt(self.pools.mean((rows**2).sum((0, 2)) / measurement.size))
@@ -76,29 +82,25 @@ class PooledData:
         diagonal = data._from_rows(measurement.rows[:, : measurement.size].mean(1))
         self.sigma = self.pools.mean(diagonal) if is_self_energy else None
         self.is_stated = measurement.stated and measurement.bins is None
-        guess = np.sqrt(measurement.variance)
-        if measurement.bins is not None:
-            trust = len(measurement.bins) / (len(measurement.bins) + FEW_BINS)
-            logarithms = np.ma.masked_invalid(np.log(guess[self.index]))
-            guess[self.index] = np.exp(trust * logarithms + (1 - trust) * logarithms.mean(1, keepdims=True)).filled(
-                np.inf
-            )
-        elif not self.is_stated:
-            guess = np.where(np.isinf(guess), np.inf, self.size.max())
-        self.guess = guess
-        self.typical_guess = np.exp(
-            self.pools.mean(np.log(np.ma.masked_invalid(guess[self.index]).max((0, 2)).filled(self.size.max())))
-        )
+        self.guess = self._first_guess()
 
         part, component = np.nonzero(measurement.informative()[self.index].any(1))
-        originals = alike((rows / guess[self.index])[part, :, component].T).argmax(0)
+        originals = alike((rows / self.guess[self.index])[part, :, component].T).argmax(0)
         distinct, which = np.unique(originals, return_inverse=True)
         self.part, self.component = part[distinct], component[distinct]
         self._which = np.full((len(rows), rows.shape[2]), -1)
         self._which[part, component] = which
 
     @cached_property
+    def log_typical_guess(self) -> Array:
+        """ln of the largest `guess` at a point, averaged over each pool."""
+        guess = self.guess[self.index]
+        largest = guess.max((0, 2), where=np.isfinite(guess), initial=0)
+        return self.pools.mean(np.log(np.where(largest > 0, largest, self.size.max())))
+
+    @cached_property
     def series(self) -> list[Series]:
+        """Those of one part that have the same `guess` share their signal."""
         alike_series = defaultdict(list)
         for number, (part, component) in enumerate(zip(self.part, self.component, strict=True)):
             alike_series[part, self.guess[self.index[part], component].tobytes()].append(number)
@@ -119,9 +121,20 @@ class PooledData:
         """A, without any pools or errors."""
         data = self.measurement.data
         _, interpolation = panels_of(data)
-        return np.asarray(
-            np.column_stack([interpolation @ self._kernel_on_panels, data._constant_kernel()]) * self._weights
-        )
+        kernel = np.column_stack([interpolation @ self._kernel_on_panels, data._constant_kernel()])
+        return np.asarray(kernel * self._weights)
+
+    def _first_guess(self) -> Array:
+        """The stated errors, or else the largest value. Those of few bins are drawn towards their geometric mean."""
+        guess: Array = np.sqrt(self.measurement.variance)
+        if not self.measurement.stated:
+            return np.where(np.isinf(guess), np.inf, self.size.max())
+        if self.measurement.bins is not None:
+            trust = len(self.measurement.bins) / (len(self.measurement.bins) + FEW_BINS)
+            logarithms = np.log(guess[self.index])
+            means = logarithms.mean(1, keepdims=True, where=np.isfinite(logarithms))
+            guess[self.index] = np.exp(trust * logarithms + (1 - trust) * means)
+        return guess
 
     def _with_signal(self, members: Array) -> Series:
         pools, precision = self._pools_and_precision(members[0])
@@ -139,14 +152,13 @@ class PooledData:
             pools, precision = self._pools_and_precision(member)
             values.append(pools.mean(some[:, :, self.component[member]].T, precision).T)
         samples = len(some) * (1 - 1 / len(bins))
-        return Series(
-            members=members, pools=used, values=np.array(values), samples=samples, poles=np.zeros((len(pools), 1))
-        )
+        no_signal = np.zeros((len(self.pools), 1))
+        return Series(members=members, pools=used, values=np.array(values), samples=samples, poles=no_signal)
 
     def _pools_and_precision(self, member: int) -> tuple[Pools, Array]:
         """Of a series, on all rows."""
-        rows = self.index[self.part[member]]
-        return replace(self.pools, members=rows[self.pools.members]), 1 / self.guess[:, self.component[member]]
+        pools = replace(self.pools, members=self.counted_rows[self.part[member]])
+        return pools, 1 / self.guess[:, self.component[member]]
 
     def _pooled_kernel(self, pools: Pools, factors: Array) -> Array:
         """Of poles with unit weight, and in the last column of a unit constant."""
@@ -165,9 +177,7 @@ class PooledData:
     def _weights(self) -> Array:
         """The standard deviation of each pole's weight, and of the constant."""
         ones = np.ones(len(self.guess))
-        parts = [
-            self._pooled_kernel(replace(self.pools, members=rows[self.pools.members]), ones) for rows in self.index
-        ]
+        parts = [self._pooled_kernel(replace(self.pools, members=rows), ones) for rows in self.counted_rows]
         moduli = np.linalg.norm(parts, axis=0) + TINY
         as_large_as_data = self.size.max() / moduli.max(0)
         least_norm = (self.size / moduli[:, :-1].max(1)).max()

@@ -31,9 +31,10 @@ class Noise:
 
     def whiten(self, rows: Array) -> Array:
         """W @ rows, for rows of shape (m, k)."""
-        scaled: Array = (
-            rows / self.deviation[:, None] if self.pools is None else self.pools.mean(rows, 1 / self.deviation)
-        )
+        if self.pools is None:
+            scaled: Array = rows / self.deviation[:, None]
+        else:
+            scaled = self.pools.mean(rows, 1 / self.deviation)
         return scaled if self.correlation is None else self.decorrelated(scaled)
 
     def whiten_transposed(self, rows: Array) -> Array:
