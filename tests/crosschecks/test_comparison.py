@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
+from tests.known import SINGLET
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +28,8 @@ def test_the_windows_hold_equal_weights_and_show_their_difference(comparison):
         assert np.all((ratio > 0.3) & (ratio < 1.01))
 
 
-def test_a_disagreement_is_located(comparison):
-    spectrum = comparison.matrix
+def test_a_disagreement_is_located():
+    spectrum = mx.maxent(SINGLET.data())
     flipped = mx.compare_methods(replace(spectrum, values=spectrum.values * [[1, -1], [-1, 1]]))
     assert not flipped.agree
     assert "element (0, 1)" in flipped.verdict

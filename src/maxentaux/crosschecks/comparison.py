@@ -19,6 +19,7 @@ from maxentaux.spectrum import Estimate, Spectrum
 
 WINDOWS = 9  # odd, which keeps their edges out of a gap at half of the weight
 DISAGREEMENT = 3  # errors, which one difference exceeds by chance in 0.3% of cases
+NO_SCATTER = 1e-3  # of an off-diagonal weight, relative to that of its diagonal
 ROUNDING = 1e-10  # of the total weight: elements that vanish by symmetry differ by this alone
 
 
@@ -108,7 +109,8 @@ def _window_weights(spectrum: Spectrum, edges: Array) -> Estimate:
     scatter = np.std(changes, axis=0)
     # A symmetry may leave an off-diagonal weight no scatter, and the auxiliary method keeps none exactly.
     roots = np.sqrt(np.einsum("wii->wi", scatter))
-    return Estimate(spectrum._apply(weights), np.maximum(scatter, roots[:, :, None] * roots[:, None, :]))
+    of_diagonal = roots[:, :, None] * roots[:, None, :]
+    return Estimate(spectrum._apply(weights), np.where(scatter < NO_SCATTER * of_diagonal, of_diagonal, scatter))
 
 
 def _agreement(largest: float) -> str:

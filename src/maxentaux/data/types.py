@@ -264,7 +264,7 @@ class TimeData(Data):
     def _smooth_coordinate(self) -> Array:
         # G is analytic in the disc that has 0 … β for a diameter, which is a strip in ln τ/(β − τ).
         offset = np.diff(self.tau).min() / 2
-        return np.log((self.tau + offset) / (1.0 if self._is_cold else self.beta - self.tau + offset))
+        return np.asarray(np.log((self.tau + offset) / (1.0 if self._is_cold else self.beta - self.tau + offset)))
 
     def _distance_from_end(self) -> Array:
         return np.where(self.tau <= self.beta / 2, self.tau, self.tau - self.beta)
