@@ -52,7 +52,8 @@ def test_every_proposed_command_runs(public_data, monkeypatch):
     refused = []
     for arguments in all_arguments:
         try:
-            assert continued(arguments).values.any()
+            if not continued(arguments).values.any():
+                refused.append(f"{shlex.join(arguments)}: the spectrum is zero")
         except (mx.InputError, mx.ConvergenceError) as error:
             refused.append(f"{shlex.join(arguments)}: {error}")
     assert not refused, "\n".join(refused)

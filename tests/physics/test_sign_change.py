@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
+from maxentaux.physics.sign_change import remark_on_sign_change
 from tests.known import SINGLET, Gaussians, projector
 
 
@@ -38,14 +39,17 @@ def test_an_even_anomalous_weight_of_one_sign_is_no_sign_change():
     assert mx.pairing(spectrum).sign_change_required is False
 
 
-def test_a_sign_change_that_only_the_default_model_makes_is_favoured():
+def test_a_sign_change_that_only_the_default_model_makes_is_not_claimed():
     grid = np.linspace(-6, 6, 121)
     data = SINGLET.data(noise=3e-2, beta=10, count=30)
     spectrum = mx.maxent(data, grid=grid, default_model=SINGLET(grid) + 1e-4 * np.eye(2))
     found = mx.pairing(spectrum)
-    assert found.sign_change is not None
+    assert found.sign_change is None
     assert found.sign_change_required is False
-    assert "only favoured" in found.verdict
+
+
+def test_a_sign_change_that_is_found_but_not_required_is_called_favoured():
+    assert "only favoured" in remark_on_sign_change("A₁₂", is_found=True, is_required=False)
 
 
 @pytest.mark.parametrize(("noise", "required"), [(1e-4, True), (3e-2, False)])
