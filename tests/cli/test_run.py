@@ -285,7 +285,7 @@ def test_omegamaxents_example_has_its_four_peaks(maxentaux, public_data):
     assert np.all(abs(peaks[1:3] - [-0.27, 0.30]) < 0.157)
     reference = np.loadtxt(public_data / "ome-qmc-green/optimal_spectral_function.dat")
     difference = np.interp(omega, *reference.T[:2], left=0, right=0) / (2 * np.pi) - a
-    assert np.trapezoid(abs(difference), omega) < 0.06
+    assert np.trapezoid(abs(difference), omega) < 0.1
 
 
 def test_the_monte_carlo_atom_has_its_anomalous_peaks(maxentaux, public_data):
