@@ -11,8 +11,8 @@ from maxentaux.solver.records import NoiseFound
 WORTH_A_WORD = 1.1  # a factor on the stated errors: they are seldom known any better
 
 
-def noise_found(pooled: PooledData, trial: Trial | None, fitted: Measurement, settled: Measurement) -> NoiseFound:
-    """`fitted` has the noise that the scatter shows, and `settled` also the one that positivity does."""
+def noise_found(pooled: PooledData, trial: Trial | None, fitted: Measurement, misfit: float) -> NoiseFound:
+    """`fitted` has the noise that the scatter shows, which positivity then raised by the factor `misfit`."""
     given, screening = pooled.measurement, pooled.screening
     points = given.data.points
     used = fitted.informative()
@@ -26,7 +26,7 @@ def noise_found(pooled: PooledData, trial: Trial | None, fitted: Measurement, se
         outliers=points[screening.outliers],
         seam=None if screening.seam is None else float(points[screening.seam]),
         drowned=None if screening.drowned is None else float(points[screening.drowned]),
-        misfit=settled.errors_over(fitted),
+        misfit=misfit,
     )
 
 

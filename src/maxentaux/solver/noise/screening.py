@@ -41,10 +41,10 @@ class Screening:
 
     Attributes:
         counted: Those that are used, ascending.
-        head: How many of those show the noise as it was measured.
+        head: How many of those the noise is fitted to: the ones before a seam.
         seam: The first that is no new measurement. From there on few are counted.
         peak: Where the scatter is largest, at the seam or shortly before it.
-        jump: The least error there.
+        jump: The scatter there.
         drowned: The first from which a self-energy is lost in noise. From there on none is counted.
     """
 
@@ -175,7 +175,7 @@ def _with_seam(found: Screening, scatter: Array, is_visible: Array) -> Screening
     return replace(
         found,
         counted=found.counted[kept],
-        head=max(min(seam, peak + ORDER // 2), FEWEST_FITTED),
+        head=max(seam, FEWEST_FITTED),
         seam=int(found.counted[seam]),
         peak=int(found.counted[min(peak + ORDER // 2, seam)]),
         jump=float(scatter[peak]),

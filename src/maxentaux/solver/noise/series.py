@@ -77,7 +77,7 @@ class PooledData:
         self.points = self.pools.mean(data.points)
 
         rows = measurement.rows[self.index]
-        size = np.sqrt(self.pools.mean((rows**2).sum((0, 2)) / measurement.size))
+        size = np.linalg.norm([self.pools.mean(part) for part in rows], axis=(0, 2)) / np.sqrt(measurement.size)
         self.size = _without_dips(size, self.two_ends) + measurement.rounding().min()
         diagonal = data._from_rows(measurement.rows[:, : measurement.size].mean(1))
         self.sigma = self.pools.mean(diagonal) if is_self_energy else None

@@ -24,6 +24,7 @@ LARGEST_DOUBT = 1.0  # in ln σ: a larger one is that of the prior, and no longe
 LEAST_SMOOTH_SCALE = 0.5  # of the largest: smooth noise is not small merely because a series shows little of it
 LEAST_WHITE = 0.02  # of the whole error: the model is not good enough to trust differences between neighbours further
 BEFORE_PEAK = 1  # points: the scatter locates a jump no better
+SHARE_BEFORE_JUMP = 0.4  # of its size: the peak of plain noise is about 2.5 standard deviations
 
 
 def settle_noise(
@@ -52,7 +53,8 @@ def settle_noise(
         settled, compressor, misfit = fitted, Compressor(fitted), Misfit()
     else:
         settled, compressor, misfit = with_room_for_spectrum(fitted, expected, is_self_energy=is_self_energy)
-    found = noise_found(pooled, trial, fitted, settled)
+    raised_by = settled.errors_over(fitted) if misfit.factor > 1 else 1.0
+    found = noise_found(pooled, trial, fitted, raised_by)
     if isinstance(settings.constant, Estimate) and settled.fits_constant:
         settled = with_measured_constant(settled, settings.constant)
     return settled, compressor, found, misfit
@@ -107,11 +109,13 @@ def _expected_variance(white: NoiseModel, fitted: Measurement) -> Array:
 
 
 def _variance_of_jump(pooled: PooledData, expected: Array) -> Array:
-    """From the last peak of the scatter on, the error is at least as large as that peak, and grows as expected."""
+    """The `expected` one, scaled to the peak of the scatter at a seam.
+
+    That peak is the error of the tail. It may also be all that a filter leaves visible of the noise of the earlier
+    points, so these get a share of it.
+    """
     peak = pooled.screening.peak
     at_peak = expected[pooled.index[:, peak]]
-    factor = pooled.screening.jump**2 / at_peak[np.isfinite(at_peak)].max()
-    affected = pooled.index[:, max(peak - BEFORE_PEAK, 0) :]
-    variance = np.zeros_like(expected)
-    variance[affected] = factor * expected[affected]
+    variance: Array = expected * pooled.screening.jump**2 / at_peak[np.isfinite(at_peak)].max()
+    variance[pooled.index[:, : max(peak - BEFORE_PEAK, 0)]] *= SHARE_BEFORE_JUMP**2
     return variance
