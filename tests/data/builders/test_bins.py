@@ -19,7 +19,7 @@ def test_many_bins_give_the_covariance_of_their_mean():
     assert not any("merged" in note for note in data.notes)
 
 
-@pytest.mark.parametrize("count", [12, 40, 400])
+@pytest.mark.parametrize("count", [3, 12, 40, 400])
 def test_fewer_bins_than_points_are_enough(count):
     spectrum = mx.maxent(mx.from_bins(CLEAN + scatter(count), BETA))
     weight = spectrum.weight(0, 5)
@@ -76,7 +76,11 @@ def test_long_data_keep_the_error_of_each_part():
 
 @pytest.mark.parametrize(
     ("count", "options", "message"),
-    [(3, {}, "four bins"), (8, {"axis": "tau"}, "axis is"), (8, {"axis": "legendre", "points": TAU}, "without points")],
+    [
+        (2, {}, "three bins"),
+        (8, {"axis": "tau"}, "axis is"),
+        (8, {"axis": "legendre", "points": TAU}, "without points"),
+    ],
 )
 def test_bad_input_is_refused(count, options, message):
     with pytest.raises(mx.InputError, match=message):

@@ -43,7 +43,8 @@ def test_the_panels_give_the_kernel_to_rounding(kind, count, statistics):
 def test_the_pooled_interpolation_is_the_mean_of_its_rows(kind, count, seed):
     data, rng = data_on(kind, count), np.random.default_rng(seed)
     positions, interpolation = panels_of(data)
-    pools = Pools.growing(np.flatnonzero(rng.random(len(interpolation)) < 0.8), two_ends=False)
+    counted = np.flatnonzero(rng.random(len(interpolation)) < 0.8)
+    pools = Pools.growing(counted, len(counted), two_ends=False)
     factors = rng.uniform(0, 2, len(interpolation))
     pooled = interpolation.pooled(pools, factors) @ data._kernel(OMEGA, positions)
     members = np.split(pools.members, pools.edges[1:-1])
@@ -61,7 +62,7 @@ def test_the_modes_have_unit_noise_and_keep_all_of_a_signal(kind, parity, missin
     is_missing = rng.random(len(signals)) < missing
     deviation = np.where(is_missing, np.inf, 1e-5 * rng.uniform(1, 3, len(signals)))
     deviation = np.minimum(deviation, deviation[::-1])  # so that a pair of times weighs as its two rows do
-    compressor = Compressor(measure(data, []), fits_constant=False)
+    compressor = Compressor(measure(data, []))
     channel, _ = compressor.channel(Noise(deviation=deviation), parity)
 
     white = channel.functionals() * np.where(np.isinf(deviation), 0, deviation)

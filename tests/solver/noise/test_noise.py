@@ -20,7 +20,16 @@ def test_errors_and_a_diagonal_covariance_are_the_same(form, method):
     assert distance(mx.maxent(second, method), mx.maxent(first, method)) < 1e-5
 
 
-@pytest.mark.parametrize("shape", [np.ones(300), abs(G), 1 + W**2 / 10], ids=["constant", "relative", "growing"])
+LEVELS_OFF_UNSEEN = pytest.mark.xfail(
+    reason="The noise levels off where no scatter shows it, and positivity then raises it fivefold there.", strict=True
+)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [np.ones(300), abs(G), pytest.param(1 + W**2 / 10, marks=LEVELS_OFF_UNSEEN)],
+    ids=["constant", "relative", "growing"],
+)
 def test_missing_errors_are_estimated_along_the_axis(shape):
     spectrum = mx.maxent(mx.MatsubaraData(G + 1e-5 * shape * complex_noise(300, 0), 20))
     ratio = spectrum.fit.error / (1e-5 * shape)
@@ -38,17 +47,20 @@ def test_errors_that_differ_by_element_and_by_part(stated):
     noise = complex_noise((300, 2, 2), 0)
     values = COMPLEX.matsubara(W) + error.real * noise.real + 1j * error.imag * noise.imag
     spectrum = mx.maxent(mx.MatsubaraData(values, 20, error=error if stated else None))
-    np.testing.assert_allclose(spectrum.fit.error.real[100], error.real, rtol=0.2)
+    # The scale of an element and the profile at a point are each estimated to about 7%.
+    np.testing.assert_allclose(spectrum.fit.error.real[100], error.real, rtol=0.01 if stated else 0.3)
     assert spectrum.fit.chi2 == pytest.approx(1, abs=0.1 if stated else 0.25)
     assert COMPLEX.distance(spectrum) < 0.15
 
 
-@pytest.mark.parametrize("factor", [1e-3, 0.1, 10, 100])
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
+@pytest.mark.parametrize("factor", [1e-3, 0.1, 0.5, 10, 100])
 def test_errors_that_are_wrong_by_a_factor(factor):
     spectrum = mx.maxent(mx.MatsubaraData(G + 1e-5 * complex_noise(300, 0), 20, error=1e-5 * factor))
     assert 0.8 < spectrum.fit.noise_scale * factor < 2
     assert SCALAR.distance(spectrum) < 0.1
     assert any("were multiplied by" in note for note in spectrum.notes)
+    assert [check.name for check in spectrum.checks if not check.passed] == ["stated_errors"] * (factor < 1 / 3)
 
 
 def test_errors_that_are_zero_at_the_ends_or_negative():

@@ -8,6 +8,7 @@ import maxentaux as mx
 from tests.known import EVEN, SCALAR, complex_noise, matsubara_frequencies
 
 Z = 1j * matsubara_frequencies(10, 1025)
+NEAR = 6  # twice the radius of the band: the points that are not lost in noise do not bound the weight far beyond
 
 
 def band(z, radius):
@@ -37,7 +38,7 @@ def test_noise_that_grows_as_the_square_of_the_frequency_is_found(noise, seed):
     sigma = mx.self_energy(mx.MatsubaraData(values, 10))
     ratio = (sigma.fit.error.real / error)[sigma.noise.counted]
     assert 0.4 < ratio.min() <= ratio.max() < 2.5
-    assert_within_errors(sigma.weight(), 4, 30 * np.sqrt(noise))
+    assert_within_errors(sigma.weight(-NEAR, NEAR), 4, 30 * np.sqrt(noise))
 
 
 @pytest.mark.parametrize("seed", [11, 12])
@@ -45,7 +46,7 @@ def test_a_tail_that_is_all_noise_is_left_out(seed):
     sigma = mx.self_energy(mx.MatsubaraData(through_dyson(3e-3, seed)[0], 10))
     assert sigma.noise.drowned is not None
     assert_within_errors(sigma.estimate(lambda changed: changed.constant), 2, 0.4)
-    assert_within_errors(sigma.weight(), 4, 2)
+    assert_within_errors(sigma.weight(-NEAR, NEAR), 4, 2)
 
 
 @pytest.mark.parametrize("seam", [20, 50])
@@ -141,3 +142,34 @@ def test_a_conserved_charge_is_not_drowned_by_the_noise_of_its_other_frequencies
     weight = mx.maxent(mx.MatsubaraData(values, 10, statistics="boson")).weight()
     assert abs(weight.value - 9) < 2 * weight.error
     assert weight.value > 5 * weight.error
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gap_of_the_green_function_spoils_only_the_first_points_of_a_self_energy(seed):
+    z = 1j * matsubara_frequencies(60, 300)
+    bare = z + 2 - 0.6 / (z - band(z, 2) / 50)  # a narrow bath opens a gap
+    green = 1 / (bare - metal(z))
+    sigma = mx.self_energy(mx.MatsubaraData(bare - 1 / (green + 1e-4 * complex_noise(300, seed)), 60))
+    ratio = sigma.fit.error.real * abs(green) ** 2 / 1e-4
+    assert ratio[20:100].max() < 2
+    assert_within_errors(sigma.weight(-NEAR, NEAR), 4, 0.3)
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # so much noise rightly leaves the shape in doubt
+@pytest.mark.parametrize("seed", range(3))
+def test_runs_of_a_matrix_self_energy_are_cut_before_their_bias(seed):
+    z = Z[:64]
+    bare = np.multiply.outer(z + 2 - band(z, 1), np.eye(2))
+    green = np.linalg.inv(bare - np.multiply.outer(metal(z), np.eye(2)))
+    runs = bare - np.linalg.inv(green + 0.05 * complex_noise((6, *green.shape), seed))
+    sigma = mx.self_energy(mx.from_bins(runs, 10, axis="frequency"))
+    assert sigma.noise.drowned < 1 / 0.05  # where the noise of a run is as large as G
+    constant = sigma.estimate(lambda changed: changed.constant)
+    assert np.all(abs(constant.value - 2 * np.eye(2)) < 4 * constant.error)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_last_measured_point_before_an_early_tail_is_no_outlier(seed):
+    z = Z[:64]
+    noise = 0.02 * complex_noise(64, seed) * (np.arange(64) < 5)
+    assert not len(mx.maxent(mx.MatsubaraData(band(z, 2) + noise, 10)).noise.outliers)
