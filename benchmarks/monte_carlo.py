@@ -8,6 +8,7 @@ The solver's constants were chosen on the cases below 3150, so the default range
 import argparse
 import warnings
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -31,20 +32,26 @@ def continued(problem):
 def distance(spectrum, problem):
     """Relative L1: of A₁₂ for a matrix, and for a self-energy of the Green function that it gives."""
     if problem.constant is None:
-        return _relative(spectrum(OMEGA[SHOWN]).real, problem.exact[SHOWN])
-    return _through_dyson(spectrum.retarded(OMEGA[SHOWN] + 1j * BROADENING), problem)
+        return distance_of_values(problem)(spectrum(OMEGA[SHOWN]).real)
+    return distance_of_values(problem)(spectrum.retarded(OMEGA[SHOWN] + 1j * BROADENING))
 
 
 def distance_of_curve(curve, problem):
     """The same for a spectrum on OMEGA, with the true Σ∞."""
+    values = curve if problem.constant is None else problem.constant + retarded(curve)
+    return distance_of_values(problem)(values[SHOWN])
+
+
+def distance_of_values(problem):
+    """The same as a function of A, or of a retarded Σ, at the frequencies SHOWN."""
     if problem.constant is None:
-        return _relative(curve[SHOWN], problem.exact[SHOWN])
-    return _through_dyson(problem.constant + retarded(curve)[SHOWN], problem)
+        return partial(_relative, exact=problem.exact[SHOWN])
+    sigma = problem.constant + retarded(problem.exact)[SHOWN]
+    return partial(_through_dyson, bare=problem.bare[SHOWN], exact=(1 / (problem.bare[SHOWN] - sigma)).imag)
 
 
-def _through_dyson(sigma, problem):
-    exact = problem.constant + retarded(problem.exact)[SHOWN]
-    return _relative(*((1 / (problem.bare[SHOWN] - each)).imag for each in (sigma, exact)))
+def _through_dyson(sigma, bare, exact):
+    return _relative((1 / (bare - sigma)).imag, exact)
 
 
 def _relative(found, exact):

@@ -20,7 +20,7 @@ class Assembly:
     The sum is averaged over the group that `symmetries` generate, for blocks that cannot keep them one by one.
     """
 
-    def __init__(self, blocks: Sequence[SolvedBlock], symmetries: Sequence[Symmetry], reach: float = 0.0) -> None:
+    def __init__(self, blocks: Sequence[SolvedBlock], symmetries: Sequence[Symmetry]) -> None:
         self._images = [to_components(solved.images).real for solved in blocks]
         self._group = _generated_group(symmetries, self._images[0].shape[1])
         grids = [sign * solved.result.grid for solved in blocks for sign, _ in self._group]
@@ -29,10 +29,6 @@ class Assembly:
         same = 0.0 if any(solved.is_discrete or solved.sharp for solved in blocks) else SAME_NODE
         is_distinct = np.diff(nodes) > same * (abs(nodes[1:]) + blocks[0].pilot.thermal)
         self.omega: Array = nodes[np.append(True, is_distinct)]
-        if reach:
-            last = np.log(abs(self.omega).max())
-            far = np.exp(np.arange(last + 0.3, np.log(reach), 0.3))
-            self.omega = np.concatenate([-far[::-1] if self.omega[0] < 0 else [], self.omega, far])
 
     def components(self, curves: Sequence[Curve], omega: Array) -> Array:
         """From each block's values (..., nodes, P), the spectrum (..., N, d²)."""

@@ -5,6 +5,7 @@ import numpy as np
 from maxentaux.data.arrays import Array, as_matrices, dagger
 from maxentaux.solver import piecewise
 from maxentaux.solver.even_frequency import judge_parity
+from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.model_dependence import default_model_dependence
 from maxentaux.solver.norm_check import check_norm
 from maxentaux.solver.priors.grid import edge_weight
@@ -17,11 +18,13 @@ LARGEST_CHI2 = 2
 CHI2_DEVIATIONS = 8
 LARGEST_CORRELATION = 0.3  # a model of the noise is only rough
 CORRELATION_DEVIATIONS = 4
+PRECISION_OF_GRID = 1e-6  # of the data: straight lines between nodes follow a sharp spectrum no better
 BEYOND_NOISE = 3  # errors
 FAR_ABOVE_STATED = 3  # times the stated errors
 # Shares of the data. Monte Carlo noise and filters stay below them; wrong signs, columns and meshes do not.
 LARGEST_SMOOTH_ERROR = 0.01
 LARGEST_MISFIT = 0.02
+LEAST_SIGNAL = 20  # over the noise: below it, data fix one or two numbers and no longer bound the shape
 
 # Each of these shares trades missed faults against idle warnings.
 MOST_BEYOND_GRID = 0.03  # of the weight
@@ -45,6 +48,8 @@ def run_checks(solution: Solution) -> tuple[Check, ...]:
     # A spectrum that is zero has no shape to doubt.
     if _continua(solution):
         checks += [_grid_ends, _cancellation if solution.task.settings.signed else _default_model]
+    if not solution.task.settings.signed:
+        checks.append(_signal)
     if solution.matrices.any():
         checks.append(_coverage)
         if solution.is_auxiliary:
@@ -65,7 +70,7 @@ def _chi2(solution: Solution) -> Check:
     chi2 = solution.fit.chi2
     return _check(
         "chi2",
-        chi2 < LARGEST_CHI2 + CHI2_DEVIATIONS * np.sqrt(2 / _independent_numbers(solution)),
+        chi2 < LARGEST_CHI2 + CHI2_DEVIATIONS * np.sqrt(2 / _independent_numbers(solution)) or _is_exact(solution),
         chi2,
         f"χ² per point is {chi2:.3g} with the errors that were used.",
         "The settings keep the spectrum from fitting. Check alpha, the grid, the default model and any stated "
@@ -98,7 +103,9 @@ def _autocorrelation(solution: Solution) -> Check:
     by_chance = LARGEST_CORRELATION + CORRELATION_DEVIATIONS / np.sqrt(_independent_numbers(solution))
     # Residuals well below their errors matter less, however smooth. What no positive spectrum fits is smooth by
     # its nature, and has a check of its own.
-    is_unmodelled = lag_one * min(fit.chi2, 1) > by_chance and solution.task.noise.misfit == 1
+    is_unmodelled = (
+        lag_one * min(fit.chi2, 1) > by_chance and solution.task.noise.misfit == 1 and not _is_exact(solution)
+    )
     smooth_error = np.sqrt(solution.task.noise.smooth_share) * abs(fit.error[solution.task.noise.counted]).min()
     is_guessed = solution.task.noise.source == "scatter" or solution.task.noise.scale > FAR_ABOVE_STATED
     is_too_large = is_guessed and smooth_error > LARGEST_SMOOTH_ERROR * abs(data.values).max()
@@ -113,6 +120,12 @@ def _autocorrelation(solution: Solution) -> Check:
         "Check that the points, beta and the statistics belong to the values. Trust weights over windows rather "
         "than small peaks; give the raw bins or unfiltered data if you have them.",
     )
+
+
+def _is_exact(solution: Solution) -> bool:
+    """The fit is as close as a spectrum on a grid can come, whatever the errors."""
+    signal = sum(np.sum(solved.problem.dual.target**2) for solved in solution.blocks)
+    return bool(solution.fit.chi2 * _independent_numbers(solution) < PRECISION_OF_GRID**2 * signal)
 
 
 def _independent_numbers(solution: Solution) -> int:
@@ -160,6 +173,21 @@ def _default_model(solution: Solution) -> Check:
         share,
         f"{share:.0%} of a broad change of the default model would reach the spectrum.",
         "The data say little about the shape. Lower the noise, or give a default model that you trust.",
+    )
+
+
+def _signal(solution: Solution) -> Check:
+    """All that the spectrum explains, over the noise. A constant counts only where it is all that there is."""
+    signal = np.sqrt(max(0, *(solved.pilot.chi2_of_zero - solved.pilot.chi2 for solved in solution.blocks)))
+    if all(solved.vanishes for solved in solution.blocks):
+        error = abs(solution.fit.error[solution.task.noise.counted]).min(0).max()
+        signal = abs(solution.constant).max() / (error + TINY)
+    return _check(
+        "signal",
+        signal > LEAST_SIGNAL,
+        signal,
+        f"The data stand out from their noise by a factor of {signal:.3g}.",
+        "They hardly bound the spectrum, and even its errors may be too small. Lower the noise, or give the norm.",
     )
 
 

@@ -9,6 +9,7 @@ from maxentaux.solver.asymptote import refuse_unstated_asymptote
 from maxentaux.solver.block_solver import BlockSolver
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.diagnosis import NoSpectrumError
+from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.memory_need import require_memory_for_block
 from maxentaux.solver.priors.grid import is_symmetric
 from maxentaux.solver.priors.pilot import Pilot, faint_pilot, fit_pilot
@@ -16,7 +17,6 @@ from maxentaux.solver.solved_block import SolvedBlock
 from maxentaux.solver.structure import covers_half_of_beta, guessed_blocks, guessed_components
 from maxentaux.solver.task import Task
 
-SIGNAL_CHI2 = 16  # a spectrum that explains less, four standard deviations, may be noise
 FAR_OUT = 1 / 4  # of the highest frequency that is looked at; only a constant puts most of the weight beyond it
 
 
@@ -45,9 +45,14 @@ def solve_matrix(task: Task) -> list[SolvedBlock]:
     require_memory_for_block(task.measurement.size, allowed.basis()[0].shape[1])
     block = Block(task.measurement.counted_once(), allowed, task.compressor, signed=task.settings.signed)
     pilot = fit_pilot(block)
-    if pilot.chi2_of_zero - pilot.chi2 > SIGNAL_CHI2:
+    if pilot.has_signal:
         _require_decay(pilot, task)
         return [BlockSolver(block, pilot, task).solve()]
+    norm = known_moments(task.settings).get(0)
+    if norm is not None and np.trace(norm.value).real > 0 and not task.settings.signed:
+        faint = faint_pilot(block, pilot)
+        weights = faint.weights * np.trace(norm.value).real / (block.size * faint.norm)
+        return [BlockSolver(block, replace(faint, weights=weights), task).solve()]
     if task.settings.constant is None:
         task.notes.append("A block of the data is zero within its noise, and so is its spectrum.")
         return []

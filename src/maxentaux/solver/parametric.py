@@ -36,15 +36,14 @@ from maxentaux.solver.task import Task
 # These spare the time of fits that would not be chosen.
 NARROW_PEAK = 0.12  # of hypot(ω, 3πT): without one in the first result, no real poles are sought
 LARGEST_BLOCK = 4  # for lines and damped poles, whose parameters grow as the square of the size
-PRECISE = 1e5
-EXCESS = 10
-SIMPLE = 1.0
-EXTRA = 2
-CORRECTION = 30
-DISTANCE = 1.0
-FIRST_ALPHA = 1e4
-DAMPED_FROM = 1e5  # in signal over noise
+PRECISE = 1e5  # signal over noise. Below it lines gain only on spectra that were made of lines.
 DENSE_FROM = 1e6  # the same; from there on the ordinary grid can be the largest error
+
+# A fitted model replaces the priors' average if it fits as well, with no more parameters, and needs little correction.
+EXCESS_CHI2 = 10  # about three standard deviations
+SPARE_PARAMETERS = 2  # the good parameters are known only roughly
+FIRST_ALPHA = 1e4  # over the norm: the entropy around the model then changes it by about 1%
+LEAST_ALPHA = 300  # and here by about 6%
 
 MOST_NEGATIVE = 0.1  # of the weight of damped poles; those of a continuum ring by less
 DENSE_ALPHA = 1e10  # over the norm: on a dense grid a model may need no more than 10⁻⁵ of correction
@@ -108,20 +107,15 @@ class ParametricFits:
         good_parameters = sum(share * optimum.good_parameters for optimum, share in others)
 
         for fit in self._smooth_fits(trial, others, goal):
-            is_simple = fit.chi2 < goal + EXCESS * looseness and fit.parameters < SIMPLE * good_parameters + EXTRA
+            fits = fit.chi2 < goal + EXCESS_CHI2 * looseness
+            is_simple = fits and fit.parameters < good_parameters + SPARE_PARAMETERS
             if not (is_simple or self.insists):
                 continue
-            search = _corrected(fit, first, trial.candidates, FIRST_ALPHA)
-            consensus = mean_weights(others)
+            candidate = trial.candidates.around(fit.at(first.problem.omega))
+            search = first.of(candidate, largest_alpha=FIRST_ALPHA / first.dual.norm)
             if not search.mixture:
                 continue
-            distance = (
-                np.linalg.norm(mean_weights(search.mixture) - consensus, axis=0).sum()
-                / np.linalg.norm(consensus, axis=0).sum()
-            )
-            is_simple = (
-                is_simple and search.best.alpha * first.dual.norm > FIRST_ALPHA / CORRECTION and distance < DISTANCE
-            )
+            is_simple = is_simple and search.best.alpha * first.dual.norm > LEAST_ALPHA
             if is_simple or self.insists:
                 self._task.notes.append(_NOTES[type(fit.shapes)])
                 poles = listed_damped(cast(DampedFit, fit)) if self.insists else None
@@ -135,7 +129,7 @@ class ParametricFits:
         lines = None if self.insists else fit_lines(self._setting, trial.problem, mean_weights(others), goal)
         if lines is not None:
             yield lines
-        damped = fit_damped(self._setting, goal) if self.insists or self._signal > DAMPED_FROM else None
+        damped = fit_damped(self._setting, goal)
         if damped is not None:
             yield damped
 
@@ -179,8 +173,3 @@ class ParametricFits:
     @cached_property
     def _search(self) -> PoleSearch:
         return PoleSearch(setting=self._setting, moments=known_moments(self._task.settings))
-
-
-def _corrected(fit: SmoothFit, first: AlphaSearch, candidates: Candidates, alpha: float) -> AlphaSearch:
-    """Shannon's entropy around the fit, from α = `alpha`/norm down."""
-    return first.of(candidates.around(fit.at(first.problem.omega)), largest_alpha=alpha / first.dual.norm)

@@ -17,7 +17,6 @@ from maxentaux.solver.task import Task
 
 SCANNED_DECADES = np.linspace(5, -2, 29)  # of α over the chosen one: from near the default model to a fit of the noise
 FEW_DECADES = np.array([4, 3, 2, 1, 0, -0.5])  # for a large block, where a smaller α costs more than all the others
-REACH = 1.0
 LAGS = 40  # of the residuals' autocorrelation, enough for a chart of it
 
 
@@ -38,13 +37,7 @@ class Solution:
         # In the matrix method each block keeps the stated symmetries by itself.
         still_to_impose = self.task.settings._stated_symmetries if self.is_auxiliary else ()
         known = named_symmetries(self.task.measurement.size)
-        return Assembly(
-            self.blocks,
-            [known[name] for name in still_to_impose],
-            0
-            if self.task.settings.grid is not None
-            else REACH * self.task.measurement.data._at_points(np.flatnonzero(self.task.noise.counted))._reach(),
-        )
+        return Assembly(self.blocks, [known[name] for name in still_to_impose])
 
     @property
     def omega(self) -> Array:

@@ -75,6 +75,11 @@ class Block:
         """The data of a group in its smooth modes and in units of their noise, shape (r, members)."""
         return np.asarray(group.channel.compress(self.rows[:, group.members]) / group.factors)
 
+    @property
+    def is_off_diagonal(self) -> Array:
+        """For each component."""
+        return np.asarray(np.isclose(np.einsum("pii->pi", self.basis), 0).all(1))
+
     def components_of(self, matrices: Array) -> Array:
         """tr B_p M, of shape (P, ...), for Hermitian matrices M on the last two axes."""
         return np.tensordot(self.basis.conj(), matrices, ((1, 2), (-2, -1))).real

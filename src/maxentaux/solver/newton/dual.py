@@ -16,7 +16,7 @@ class Spread:
     """A linear map from the hidden weights, which the entropy judges, to those of the spectrum.
 
     Attributes:
-        factor: One for each node, or for each component and node. It applies if there is no matrix.
+        factor: One for each node, or for each component and node. It applies before the matrix.
         even: A matrix (N, N), such as a blur.
         odd: The matrix for the components that `is_odd` marks, where they need their own.
     """
@@ -28,20 +28,22 @@ class Spread:
 
     def __call__(self, weights: Array) -> Array:
         """For weights (..., P, N)."""
-        if self.even is None:
-            return weights * self.factor
-        spread: Array = weights @ self.even.T
-        if self.odd is not None:
-            spread[..., self.is_odd, :] = weights[..., self.is_odd, :] @ self.odd.T
-        return spread
+        return self._blurred(weights * self.factor)
 
     def pulled_back(self, kernel: Array) -> Array:
         """The kernel (P, r, N) of the hidden weights."""
+        if self.even is not None:
+            transposed = replace(self, even=self.even.T, odd=None if self.odd is None else self.odd.T)
+            kernel = transposed._blurred(np.ascontiguousarray(kernel.swapaxes(0, 1))).swapaxes(0, 1)
+        return np.ascontiguousarray(kernel * np.atleast_2d(self.factor)[:, None, :])
+
+    def _blurred(self, weights: Array) -> Array:
         if self.even is None:
-            return kernel * np.atleast_2d(self.factor)[:, None, :]
-        transposed = replace(self, even=self.even.T, odd=None if self.odd is None else self.odd.T)
-        by_mode = np.ascontiguousarray(kernel.swapaxes(0, 1))
-        return np.ascontiguousarray(transposed(by_mode).swapaxes(0, 1))
+            return weights
+        blurred: Array = weights @ self.even.T
+        if self.odd is not None:
+            blurred[..., self.is_odd, :] = weights[..., self.is_odd, :] @ self.odd.T
+        return blurred
 
 
 NO_SPREAD = Spread()

@@ -1,7 +1,6 @@
 """Real poles on a grid, so that they are a spectrum like any other.
 
-Each pole is a triangle, too narrow for any integral to tell it from δ(ω − ω_k). A change of its
-position is a dipole on the two nodes beside the tip.
+Each pole is a triangle, too narrow for any integral to tell it from δ(ω − ω_k).
 """
 
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from maxentaux.solver.poles.listed import ListedPoles
 # Of hypot(ω, πT). Its square shows in the data, and the rounding of ω over it in the weight.
 HALF_WIDTH = 1e-5
 OFFSETS = np.arange(-2, 3)  # of a pole's nodes, in half widths
-TIP = 2
+AROUND = np.array([30, 200, 1000, 3000])  # further nodes, on which the spectra of the errors can draw a narrow peak
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,7 +34,7 @@ def as_triangles(poles: ListedPoles, thermal: float, grid: Array) -> Curve:
     own = positions[:, None] + half_widths[:, None] * OFFSETS
     is_clear = (abs(grid[:, None] - positions) > len(OFFSETS) * half_widths).all(1)
     nodes = np.union1d(grid[is_clear], own)
-    nested = half_widths[:, None] * np.array([30, 200, 1000, 3000])
+    nested = half_widths[:, None] * AROUND
     nested = np.where(nested < nearest[:, None] / 2, nested, 0)
     nodes = np.union1d(nodes, [positions[:, None] + nested, positions[:, None] - nested])
 

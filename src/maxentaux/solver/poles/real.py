@@ -64,17 +64,28 @@ def is_better(fit: RealFit, other: RealFit) -> bool:
     return fit.objective + price * _free(fit) < other.objective + price * _free(other)
 
 
-def widest(fit: RealFit) -> Array:
+def widest(fit: RealFit, *, may_turn: bool) -> Array:
     """The standard deviation that each pole could have, with all positions and weights free to follow.
 
-    A variance v adds v W/(z − ω)³ to the transform.
+    A variance v adds v W/(z − ω)³ to the transform. The matrix of a continuum `may_turn` with ω, as the coherence
+    factors of a superconductor do: each component then has positions of its own.
     """
     transfer = fit.setting.transfer
-    curvature = (transfer.points[:, None] - fit.shapes.positions) ** -3
-    responses = transfer.matrices @ transfer.stacked(curvature, np.zeros(curvature.shape[1]))
-    changes = fit.unexplained(responses * fit.weights[:, None, :])
-    by_positions = np.linalg.qr(fit.jacobian[:, fit.shapes.room > 0])[0]
-    changes -= by_positions @ (by_positions.T @ changes)
+    distances = transfer.points[:, None] - fit.shapes.positions
+
+    def unexplained(power: int) -> Array:
+        """Of 1/(z − ω)^power in each component, shape (P, rows, poles)."""
+        responses = transfer.matrices @ transfer.stacked(distances**-power, np.zeros(distances.shape[1]))
+        return fit.unexplained(responses).reshape(len(fit.weights), -1, distances.shape[1])
+
+    def weighted(power: int) -> Array:
+        each = unexplained(power) * fit.weights[:, None, :]
+        return each if may_turn else each.reshape(1, -1, each.shape[2])
+
+    by_positions = np.linalg.qr(weighted(2)[..., fit.shapes.room > 0])[0]
+    changes = weighted(3)
+    changes -= by_positions @ (by_positions.swapaxes(1, 2) @ changes)
+    changes = changes.reshape(-1, distances.shape[1])
     precision = (changes**2).sum(0) + TINY
     variance = np.maximum(fit.residuals @ changes / precision, 0)
     return np.asarray(np.sqrt(variance + DEVIATIONS * np.sqrt(noise_variance(fit) / precision)))

@@ -19,6 +19,7 @@ from maxentaux.solver.poles.sharpness import Sharpness
 
 MOST_WEIGHTS = 1500  # numbers: keeping them positive costs their third power
 LARGEST_CHI2 = 2  # for each mode, with the noise of the measurement
+ARITHMETIC = 1e-8  # of the data: what the transfer and the fit may lose in rounding
 MOMENTS_WITHIN = 1e-5  # relative
 MOMENT_ERRORS = 3
 ON_AXIS = 1e-3  # of its damping: a pole this close to the imaginary axis is its own mirror image
@@ -68,7 +69,7 @@ class PoleSearch:
         return [] if self.first is None else self.first.beside_continuum
 
     def _attempts(self) -> Iterator[tuple["PoleSearch", Sharpness]]:
-        """Less precise data might show poles where these fail to, so the noise is raised as far as the floor."""
+        """The first fit, and if that looks discrete but may have missed faint poles, one that grows them."""
         if self.first is None:
             return
         yield self, self.first
@@ -82,7 +83,11 @@ class PoleSearch:
         if found.fit.weights.size > MOST_WEIGHTS:
             return None
         poles = semidefinite(found.fit)
-        if poles.chi2 > LARGEST_CHI2 * self.setting.transfer.modes or not poles.weights.any():
+        transfer = self.setting.transfer
+        if (
+            poles.chi2 > LARGEST_CHI2 * transfer.modes + np.sum((ARITHMETIC * transfer.target) ** 2)
+            or not poles.weights.any()
+        ):
             return None
         return DiscreteSpectrum(poles=_listed(poles))
 

@@ -40,7 +40,8 @@ class Sharpness:
         self._block = fit.setting.transfer.block
         self._positions = fit.shapes.positions
         self.shares: Array = abs(fit.traces) / abs(fit.traces).sum()
-        self.widths = widest(fit)
+        self.widths = widest(fit, may_turn=False)
+        self._widths_if_turning = widest(fit, may_turn=True)
         self._is_heavy = self.shares > LIGHT
         self._in_scales = self.widths / self._scales(self._positions, self._is_heavy)
 
@@ -56,7 +57,9 @@ class Sharpness:
 
     @property
     def shows_discrete(self) -> bool:
-        return self.allows_discrete and self._log_odds > DECISIVE
+        """A continuum whose matrix turns with ω looks like poles too, so one pole at least must be sharp even then."""
+        is_sharp = self._widths_if_turning < SHARP * self._scales(self._positions, self._is_heavy)
+        return self.allows_discrete and self._log_odds > DECISIVE and bool(np.any(is_sharp & self._is_heavy))
 
     @property
     def suggests_discrete(self) -> bool:
@@ -89,7 +92,7 @@ class Sharpness:
             centre = np.average(positions[members], weights=weights[members])
             if self._block.mirrored and centre < SHARP * self._resolution(centre):
                 centre = 0.0
-            squares = (positions[members] - centre) ** 2 + self.widths[members] ** 2
+            squares = (positions[members] - centre) ** 2 + self._widths_if_turning[members] ** 2
             width = np.sqrt(np.average(squares, weights=weights[members]))
             width = max(width, NARROWEST_FEATURE * self._resolution(centre))
             features.append(SharpFeature(position=float(centre), width=float(width), weight=float(weight)))

@@ -6,8 +6,6 @@ Every kernel is analytic in a strip of asinh(ω/πT), so a few dozen points z on
 serve for data of any kind, and to any precision.
 """
 
-from copy import copy
-
 import numpy as np
 
 from maxentaux.data.arrays import Array
@@ -62,13 +60,6 @@ class Transfer:
             self.matrices[group.members, : group.rank] = matrix / group.factors[:, None, None]
             self.target[group.members, : group.rank] = block.compressed_rows(group).T
         self.modes = sum(group.rank * len(group.members) for group in block.groups)
-
-    def with_noise(self, factor: float) -> "Transfer":
-        """For noise that is larger by `factor`."""
-        noisier = copy(self)
-        noisier.matrices = self.matrices / factor
-        noisier.target = self.target / factor
-        return noisier
 
     def _combinations(self, omega: Array, above: Array, below: Array, importance: Array) -> Array:
         """The M that gives these responses to poles at ω and at −ω. Re C is odd in ω, and the other rows are even."""

@@ -21,6 +21,7 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.solver import piecewise
+from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.newton.dual import NO_SPREAD, Spread
@@ -47,11 +48,8 @@ BLURS = {"narrow blur": 0.45, "wide blur": 0.75}
 # For a signed spectrum, the factors on their default models. Under a large one the prior is nearly Gaussian, and a
 # change of sign costs little. A small one favours a few broad peaks.
 SIGNED_MODELS = {"narrow blur": 3.0, "wide blur": 0.3}
-THERMAL = 0.0
-COH = 3.0
-COHP = 1.0
-COHF = 0.02
-COHW = 0.5
+THERMAL_BLUR = 1.0  # in πT
+FADING_POWER = 8  # steep, since just below the edge an element may need all that positivity allows
 LARGEST_SQUARED_DISTANCE = 200  # in a blur; it keeps denormal numbers, which are slow, out of the products
 
 SMOOTHING_SCALES_IN_WIDTH = 10  # the adapted model is smoothed in ln ω above a tenth of the width, and above πT
@@ -71,15 +69,28 @@ class Candidate:
     name: str
 
 
+@dataclass(frozen=True, eq=False)
 class Candidates:
-    """The priors for one problem, as far as the settings leave a choice."""
+    """The priors for one problem, as far as the settings leave a choice.
 
-    def __init__(self, problem: Problem, pilot: Pilot, settings: Settings) -> None:
-        self.problem = problem
-        self._block = problem.block
-        self.pilot = pilot
-        self._settings = settings
-        self._u = (problem.omega - pilot.centre) / pilot.width
+    Attributes:
+        coherence: A factor on each component and node.
+        least_blur: That of the priors which have none of their own.
+    """
+
+    problem: Problem
+    pilot: Pilot
+    _settings: Settings
+    coherence: Array | float = 1.0
+    least_blur: Spread = NO_SPREAD
+
+    @property
+    def _block(self) -> Block:
+        return self.problem.block
+
+    @property
+    def _u(self) -> Array:
+        return (self.problem.omega - self.pilot.centre) / self.pilot.width
 
     @property
     def may_compete(self) -> bool:
@@ -153,21 +164,20 @@ class Candidates:
         relative = local * default.sum() / (local @ default + TINY)
         softness = (np.minimum(relative, SOFTEST) + STIFFEST) ** SOFTNESS_POWER
         prior = Prior(weights=default / softness, q=SHANNON, offset=KEPT_TILT * default_tilt)
-        return self._candidate(prior, Spread(factor=softness * self._coherence(weights, position, jacobian)), "adapted")
+        return self._candidate(prior, replace(self.least_blur, factor=softness), "adapted")
 
-    def _coherence(self, weights, position, jacobian):
-        is_off = abs(np.einsum("pii->pi", self._block.basis)).sum(1) < 1e-9
-        if not is_off.any() or not COH:
-            return 1.0
-        local = replace(self._blur(position / COHW, jacobian), odd=None)
-        off = local(np.linalg.norm(weights[is_off], axis=0))
-        whole = local(np.linalg.norm(weights[~is_off], axis=0))
-        c = off / whole
-        if COHP < 0:
-            return np.where(is_off[:, None], np.minimum(COH * (c / c.max()) ** -COHP + COHF, 1), 1.0)
-        return np.where(is_off[:, None], np.minimum(COH * c**COHP + COHF, 1), 1.0)
+    def confined(self, edge: float) -> "Candidates":
+        """The same priors, whose off-diagonal elements fade out above `edge`. That keeps a matrix positive."""
+        fading = 1 / (1 + (self.problem.omega / edge) ** FADING_POWER)
+        coherence = np.where(self._block.is_off_diagonal[:, None], fading, 1.0)
+        return replace(self, coherence=coherence)
+
+    def thermal(self) -> "Candidates":
+        """The same priors, without structure below the temperature."""
+        return replace(self, least_blur=self._blur(self.problem.omega / (THERMAL_BLUR * self.pilot.thermal)))
 
     def _candidate(self, prior: Prior, spread: Spread, name: str) -> Candidate:
+        spread = replace(spread, factor=spread.factor * self.coherence)
         prior, spread = with_features(prior, spread, self.problem, self.pilot.sharp)
         if np.all(prior.q == SHANNON):  # under the others, Newton's method crawls along the faintest nodes
             prior = replace(prior, weights=np.minimum(prior.weights, self.problem.ceiling))
@@ -203,7 +213,7 @@ class Candidates:
         else:
             prior = self._from_values(model, q)
         preblur = self._settings.preblur
-        spread = NO_SPREAD if preblur is None else self._blur(self.problem.omega / preblur)
+        spread = self.least_blur if preblur is None else self._blur(self.problem.omega / preblur)
         return self._candidate(prior, spread, name)
 
     def _from_values(self, matrices: Array, q: Array | float) -> Prior:

@@ -4,21 +4,24 @@ import numpy as np
 
 from maxentaux.progress import announce
 from maxentaux.solver.newton.alpha_path import Mixture, mean_weights
+from maxentaux.solver.priors import coefficients
 from maxentaux.solver.priors.candidates import Candidate, Candidates
 from maxentaux.solver.priors.edges import edge_searches
+from maxentaux.solver.priors.pilot import off_diagonal_scale
 from maxentaux.solver.priors.search import AlphaSearch, shares_of
 
 LARGEST_ADAPTED_BLOCK = 4  # one softness for each frequency gains nothing for many orbitals, and is the slowest
 SIGNED_TEMPERATURE = 2.0  # the prices were fitted on positive spectra, and tell signed ones apart less surely
-ROUNDS = 1
+EDGE_OF_COHERENCE = 2.5  # times the root mean square of ω: nearly all of a peak lies below it
 
 
 def compete(first: AlphaSearch, candidates: Candidates) -> list[AlphaSearch]:
     """The searches of all priors that the settings allow, beginning with `first`."""
-    searches = [first]
     if not candidates.may_compete:
-        return searches
+        return [first]
     block = first.problem.block
+    first, candidates = _simplified(first, candidates)
+    searches = [first]
 
     def enter(stage: str, entrants: list[Candidate]) -> None:
         announce(stage)
@@ -32,12 +35,33 @@ def compete(first: AlphaSearch, candidates: Candidates) -> list[AlphaSearch]:
     enter("blurred priors", candidates.blurred(mean_weights(average(searches))))
     if block.size <= LARGEST_ADAPTED_BLOCK and not block.is_signed:
         enter("adapted prior", [candidates.adapted(mean_weights(average(searches)))])
-        if block.size > 1:
-            for _ in range(ROUNDS):
-                enter("adapted prior", [candidates.adapted(mean_weights(average(searches)))])
     if candidates.pilot.one_sided and not block.is_signed:
         searches += edge_searches(first, candidates.pilot, average(searches))
     return searches
+
+
+def _simplified(first: AlphaSearch, candidates: Candidates) -> tuple[AlphaSearch, Candidates]:
+    """Two restrictions that physics suggests. Each holds for all priors, unless the first one suffers under it."""
+    block = first.problem.block
+    if block.is_signed or not candidates.may_adapt:
+        return first, candidates
+    # An entropy lets an off-diagonal element vary most where the diagonal is high, as in a Hubbard band. But pairing
+    # may need only low frequencies.
+    edge = EDGE_OF_COHERENCE * off_diagonal_scale(block)
+    if edge < first.problem.energy_scale:
+        first, candidates = _preferred(first, candidates, candidates.confined(edge), coefficients.FOR_CONFINED)
+    # Scattering smooths a self-energy on the scale πT, and its Z would magnify any finer ripple.
+    if block.compressor.fits_constant and block.measurement.data.statistics == "fermion":
+        first, candidates = _preferred(first, candidates, candidates.thermal(), coefficients.FOR_THERMAL)
+    return first, candidates
+
+
+def _preferred(
+    first: AlphaSearch, free: Candidates, restricted: Candidates, bonus: float
+) -> tuple[AlphaSearch, Candidates]:
+    search = first.of(restricted.first(), first.best)
+    is_as_good = search.mixture and search.cost < first.cost + bonus
+    return (search, restricted) if is_as_good else (first, free)
 
 
 def average(searches: list[AlphaSearch]) -> Mixture:

@@ -35,7 +35,7 @@ SAME_NODE = 1e-9  # relative: nodes this close differ only by rounding
 
 def automatic_grid(pilot: Pilot, mirrored: bool, stretch: float = 1.0) -> Array:
     """Half the nodes are even in t, which resolves a gap edge inside a wide band; half follow the weight."""
-    extent = max(float(abs(pilot.poles).max()), abs(pilot.centre) + BULK_WIDTHS * pilot.width)
+    extent = max(float(abs(pilot.poles).max()), abs(pilot.centre) + BULK_WIDTHS * pilot.width, pilot.thermal)
     scale = _linear_scale(pilot)
     end = np.arcsinh(MARGIN * stretch * extent / scale)
     t = np.linspace(0 if pilot.one_sided else -end, end, SAMPLES)

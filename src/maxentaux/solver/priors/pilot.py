@@ -23,6 +23,7 @@ NODE_STEP = 0.12  # in asinh(ω/πT); it trades the precision of the fit against
 UNSEEN_DECAY = 12  # a pole that has decayed by e⁻¹² at the nearest time no longer shows
 NODES_PER_WINDOW = 3  # by which the windows differ
 AFFORDABLE_CHI2 = 9  # a window may cost three standard deviations
+SIGNAL_CHI2 = 16  # a spectrum that explains less, four standard deviations, may be noise
 LOW_RESPONSE = 0.05  # the share of ∫A/|ω| that marks the lowest scale
 
 PENALTY_STEP = 3  # the factor by which the penalty on Σ|w_k| falls; a smaller one takes more fits
@@ -43,6 +44,11 @@ class Pilot(PoleFit):
     thermal: float
     one_sided: bool
     sharp: tuple[SharpFeature, ...] = ()
+    least_width: float = 0.0
+
+    @property
+    def has_signal(self) -> bool:
+        return self.chi2_of_zero - self.chi2 > SIGNAL_CHI2
 
     @property
     def norm(self) -> float:
@@ -56,7 +62,7 @@ class Pilot(PoleFit):
     def width(self) -> float:
         """The standard deviation about the centre, or for a single pole the distance that the nodes resolve there."""
         deviation = np.sqrt((self.poles - self.centre) ** 2 @ self.weights / self.norm)
-        return float(max(deviation, NODE_STEP / 2 * np.hypot(self.centre, self.thermal)))
+        return float(max(deviation, self.least_width, NODE_STEP / 2 * np.hypot(self.centre, self.thermal)))
 
     @property
     def lowest_scale(self) -> float:
@@ -70,7 +76,11 @@ class Pilot(PoleFit):
 
 def fit_pilot(block: Block) -> Pilot:
     nodes = _visible_nodes(block)
-    fit = _of_either_sign(block, nodes) if block.is_signed else _in_narrowest_window(block, nodes)
+    fit = (
+        _of_either_sign(block, nodes, np.ones(len(block.basis), dtype=bool))
+        if block.is_signed
+        else _in_narrowest_window(block, nodes)
+    )
     if block.mirrored:
         fit = replace(fit, poles=np.append(-fit.poles, fit.poles), weights=np.tile(fit.weights / 2, 2))
     one_sided = block.compressor.data._is_one_sided and not block.mirrored
@@ -82,7 +92,13 @@ def faint_pilot(block: Block, pilot: Pilot) -> Pilot:
     energy = np.sqrt(pilot.thermal * block.compressor.data._reach())
     poles = np.array([-energy, energy])
     signal = np.linalg.norm(CompressedTrace(block.measurement, block.compressor).response(poles), axis=0).max()
-    return replace(pilot, poles=poles, weights=np.full(2, 1 / signal))
+    return replace(pilot, poles=poles, weights=np.full(2, np.sqrt(SIGNAL_CHI2) / (2 * signal)))
+
+
+def off_diagonal_scale(block: Block) -> float:
+    """The root mean square of ω over the least weights that fit the off-diagonal elements alone, if there are any."""
+    fit = _of_either_sign(block, _visible_nodes(block), block.is_off_diagonal)
+    return float(np.sqrt(np.average(fit.poles**2, weights=fit.weights))) if len(fit.poles) else np.inf
 
 
 def _visible_nodes(block: Block) -> Array:
@@ -116,12 +132,13 @@ def _in_narrowest_window(block: Block, nodes: Array) -> PoleFit:
     return within(edges[bisect_left(edges, True, key=lambda edge: within(edge).chi2 <= allowed)])
 
 
-def _of_either_sign(block: Block, nodes: Array) -> PoleFit:
+def _of_either_sign(block: Block, nodes: Array, is_fitted: Array) -> PoleFit:
     squares = np.zeros(len(nodes))
     chi2 = chi2_of_zero = modes = 0
     for group in block.groups:
         response = block.compressor.response(group.channel.on_skeleton, nodes, group.channel.parity)
-        for target, factor in zip(block.compressed_rows(group).T, group.factors, strict=True):
+        own = is_fitted[group.members]
+        for target, factor in zip(block.compressed_rows(group).T[own], group.factors[own], strict=True):
             weights = _least_weights(response / factor, target)
             squares += weights**2 / 2  # the components are √2 times the real and the imaginary part of A
             chi2 += np.sum((target - response @ weights / factor) ** 2)

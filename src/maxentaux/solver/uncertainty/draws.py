@@ -3,7 +3,7 @@
 They obey only what is known: positivity, what the user stated, and the symmetries that the data have to rounding.
 They know nothing of how the estimate was made, so no guess of it can shrink them. Each is
 
-    x + δ − CV (H + α)⁻¹ (Vᵀδ + ε),        δ = PRIOR × √(C/α) ξ + ROUGH × (rough fit − x)
+    x + δ − CV (H + α)⁻¹ (Vᵀδ + ε),        δ = PRIOR_SPREAD × √(C/α) ξ + ROUGHNESS × (rough fit − x)
 
 x is the solution of the first prior. δ changes it at random, and the data undo the part of δ that they can see, up to
 their noise ε. The Gaussian ξ alone would give the posterior of that prior, which takes for granted that the spectrum
@@ -24,6 +24,7 @@ from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.linear_algebra import TINY, non_negative_fit, real_if_possible
 from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.newton.hessian import DenseHessian
+from maxentaux.solver.priors import coefficients
 from maxentaux.solver.priors.candidates import Candidates
 from maxentaux.solver.priors.grid import is_symmetric
 from maxentaux.solver.priors.pilot import faint_pilot, fit_pilot
@@ -35,16 +36,11 @@ from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised, Poste
 from maxentaux.solver.uncertainty.rounding import rounded
 
 DRAWS = 128  # so that an error is itself known to about 6%
-ROUGH_FITS = 32  # each serves several draws
+ROUGH_FITS = 32  # for a scalar, and 32/d for a matrix, whose fits are slow. Each serves several draws.
 LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2 parts, whose cost grows only as d².
-NODES = 200
-PRIOR = 0.5
-ROUGH = 0.35
-LARGEST_ALPHA = 1e4
-NOISE = 1.15
-MODE = "all"
-RN = 1.0
-DIRECTIONS = 2
+NODES = 200  # a few more than an automatic grid starts with
+LARGEST_ALPHA = 1e3  # over the norm: that a default model happens to fit does not make it the only spectrum that does
+FREE_NORM = 0.3  # the relative change of the norm that costs a rough fit as much as one standard deviation
 
 
 def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
@@ -60,7 +56,7 @@ def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
         reference = _reference(task.within(columns), omega, trace)
         problem = reference.problem
         images = to_components(wanted * (columns @ problem.block.basis @ columns.T)).real
-        blocks.append(_block_draws(problem, _deviations(reference, rng), images))
+        blocks.append(_block_draws(problem, deviations(reference, rng), images))
         distance += piecewise.interpolate(problem.grid, problem.values(reference.best.weights) @ images, omega)
     heights = Factorised(amplitudes=np.ones((DRAWS, 1)), shapes=distance.T[None])
     blocks.append(BlockDraws(grid=omega, heights=heights, images=np.eye(distance.shape[1])))
@@ -78,8 +74,10 @@ def _reference(task: Task, omega: Array, trace: Array) -> AlphaSearch:
     allowed = known_components(task, may_mirror=is_symmetric(omega))
     block = Block(task.measurement.counted_once(), allowed, task.compressor, signed=settings.signed)
     pilot = fit_pilot(block)
-    if pilot.chi2_of_zero - pilot.chi2 < 1:
+    if not pilot.has_signal:
         pilot = faint_pilot(block, pilot)
+    # The pilot is the narrowest spectrum that fits, and below πT the data hardly tell a width.
+    pilot = replace(pilot, least_width=pilot.thermal)
     grid = _thinned(omega, trace, allowed.mirrored)
     closed = not trace[-1]
     problem = Problem(block, grid, pilot, closed=closed, moments=known_moments(facts))
@@ -92,13 +90,14 @@ def _thinned(omega: Array, trace: Array, mirrored: bool) -> Array:
     lower, upper = np.diff(omega)[:-1], np.diff(omega)[1:]
     straight = (upper * trace[:-2] + lower * trace[2:]) / (lower + upper)
     bend = abs(trace[1:-1] - straight) / (np.maximum(abs(trace[1:-1]), abs(trace[2:] + trace[:-2])) + TINY)
-    is_kept = np.diff(np.floor(np.cumsum(np.append(0, np.minimum(NODES / len(omega) + 2 * bend, 1))))) > 0
+    shares = np.minimum(NODES / len(omega) + 2 * bend, 1)
+    is_kept = np.diff(np.floor(np.cumsum(np.append(0, shares)))) > 0
     is_kept = np.pad(is_kept, 1, constant_values=True)
     if mirrored:
         half = len(omega) // 2
         is_kept[:half] = is_kept[: -half - 1 : -1]
         is_kept[half] = is_kept[-half - 1] = True
-    return omega[is_kept]
+    return np.asarray(omega[is_kept])
 
 
 def _parts(task: Task) -> Iterator[tuple[Array, Array]]:
@@ -113,15 +112,15 @@ def _parts(task: Task) -> Iterator[tuple[Array, Array]]:
         yield from ((identity[:, pair], 1 - identity) for pair in combinations(block, 2))
 
 
-def _deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
+def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
     """Of the weights from x, with the shape (draws, P, nodes)."""
     optimum = search.best
     dual = optimum.dual
     curvature = optimum.point().evaluation.curvature()
     alpha = min(optimum.alpha, LARGEST_ALPHA / dual.norm)
-    changes = PRIOR / np.sqrt(alpha) * curvature.draws(rng, DRAWS)
-    changes += ROUGH * np.resize(_rough_changes(search, rng), changes.shape)
-    noise = NOISE * rng.standard_normal((len(dual.target), DRAWS))
+    changes = coefficients.PRIOR_SPREAD / np.sqrt(alpha) * curvature.draws(rng, DRAWS)
+    changes += coefficients.ROUGHNESS * np.resize(_rough_changes(search, rng), changes.shape)
+    noise = coefficients.NOISE_SPREAD * rng.standard_normal((len(dual.target), DRAWS))
     multipliers = DenseHessian(dual, curvature).shifted(alpha).solve(dual.forward_of_many(changes) + noise)
     return np.asarray(changes - curvature.times(dual.field_of_many(multipliers)))
 
@@ -129,22 +128,26 @@ def _deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
 def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
     """Rough fit − x: the non-negative least-squares fit to the data plus fresh noise, shape (fits, P, nodes).
 
-    It is made of the matrices of x, and of random ones of rank 1 that are those on average.
+    At each node it may use the matrix of x, and two random ones of rank 1 that are the same on average.
     """
     block = search.problem.block
     dual = search.best.dual
     weights = search.best.weights
-    roots = np.tensordot(block.algebra.apply(weights, np.sqrt).T, block.basis, 1)
+    shapes = weights + TINY * block.identity[:, None]
+    shapes /= block.identity @ shapes
+    roots = np.tensordot(block.algebra.apply(shapes, np.sqrt).T, block.basis, 1)
     changes = []
-    for _ in range(ROUGH_FITS):
-        pieces = weights[None]
+    for _ in range(ROUGH_FITS // block.size):
+        pieces = shapes[None]
         if block.size > 1:
-            shape = (DIRECTIONS, *roots.shape[:2], 1)
-            vectors = roots @ (rng.standard_normal(shape) + 1j * rng.standard_normal(shape) * block.basis.imag.any())
+            real, imaginary = rng.standard_normal((2, 2, *roots.shape[:2], 1))
+            vectors = roots @ (real + 1j * imaginary * block.basis.imag.any())
             pieces = np.concatenate([pieces, block.components_of(vectors @ dagger(vectors)).swapaxes(0, 1)])
         design = np.einsum("pri,kpi->prki", dual.kernel, pieces).reshape(len(dual.target), -1)
-        lengths = np.linalg.norm(design, axis=0) + TINY
-        noisy = dual.target + RN * rng.standard_normal(len(dual.target))
+        # Far out a spike of any weight is unseen. One more row keeps the sum of the weights near that of x.
+        design = np.vstack([design, (block.identity @ pieces).ravel() / (FREE_NORM * (block.identity @ weights).sum())])
+        lengths = np.linalg.norm(design, axis=0)
+        noisy = np.append(dual.target + rng.standard_normal(len(dual.target)), 1 / FREE_NORM)
         factors = non_negative_fit(design / lengths, noisy)[0] / lengths
         changes.append(np.einsum("ki,kpi->pi", factors.reshape(len(pieces), -1), pieces) - weights)
     return np.array(changes)
@@ -176,7 +179,7 @@ def _constant_draws(task: Task, posterior: Posterior, nodes: Array, rng: np.rand
     responses = basis.on_skeleton(functionals) @ basis.integrals(nodes, basis.skeleton, order=2)
     # Each component has a functional of its own.
     of_spectrum = np.concatenate([np.einsum("kpp->kp", batch) for batch in posterior.batches(nodes, responses)])
-    return np.asarray(NOISE * deviation * rng.standard_normal(of_spectrum.shape) - of_spectrum)
+    return np.asarray(coefficients.NOISE_SPREAD * deviation * rng.standard_normal(of_spectrum.shape) - of_spectrum)
 
 
 def _of_off_diagonal(posterior: Posterior, shape: tuple[int, ...]) -> Posterior:

@@ -14,6 +14,7 @@ from maxentaux.solver.poles.listed import ListedPoles
 from maxentaux.solver.priors.sharp import listed_features
 from maxentaux.solver.solution import Solution
 from maxentaux.solver.solved_block import SolvedBlock
+from maxentaux.solver.uncertainty.draws import deviations
 
 # Positions in two blocks are those of one pole if they differ by less than the sum of these.
 SAME_IN_ERRORS = 4
@@ -44,7 +45,7 @@ class _Pole:
 def poles_of(solution: Solution) -> Poles | None:
     poles: list[_Pole] = []
     for solved in solution.blocks:
-        listed = _listed(solved, solution)
+        listed = _listed(solved)
         if listed is not None:
             poles = _merged(poles, _one_by_one(listed, solved.images), solved.pilot.thermal)
     if not poles:
@@ -60,10 +61,11 @@ def poles_of(solution: Solution) -> Poles | None:
     )
 
 
-def _listed(solved: SolvedBlock, solution: Solution) -> ListedPoles | None:
+def _listed(solved: SolvedBlock) -> ListedPoles | None:
     if not solved.sharp:
         return solved.poles
-    return listed_features(solved.problem, solved.sharp, solved.weights, 1e-3 * solved.weights[None])
+    draws = deviations(solved.searches[0], np.random.default_rng(0))
+    return listed_features(solved.problem, solved.sharp, solved.weights, draws)
 
 
 def _one_by_one(listed: ListedPoles, images: Array) -> list[_Pole]:
