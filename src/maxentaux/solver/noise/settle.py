@@ -45,7 +45,8 @@ def settle_noise(
         fitted = _with_own_errors(pooled) if trial is None else _with_covariance(pooled, trial)
     expected = fitted.variance if fitted.stated else _expected_variance(white, fitted)
     if fitted.pools is not None:
-        fitted = fitted.with_white_noise(LEAST_WHITE**2 * expected)
+        least_white = np.maximum(LEAST_WHITE**2 * expected, fitted.rounding()[:, None] ** 2)
+        fitted = fitted.with_white_noise(least_white)
     if screening.seam is not None:
         fitted = fitted.with_white_noise(_variance_of_jump(pooled, expected))
 
