@@ -19,6 +19,7 @@ from benchmarks.harness import in_parallel, print_header, print_row
 FLOOR = 1e-3
 FREQUENCIES = np.linspace(-1, 1, 17)  # of a case's scale
 RESOLUTION = 0.1  # of √(ω² + (scale/3)²)
+COLUMNS = ("beyond 5σ unwarned", "worst unwarned", "within 2σ", "warned", "false poles", "width")
 HAVE_POLES = ("level_beside_band", "magnon_and_continuum", "mott_sigma")
 
 
@@ -76,7 +77,7 @@ def main():
     families = defaultdict(list)
     for index, result in zip(indices, results, strict=True):
         families[surprising.family_of(index)].append(result)
-    print_header("family", "beyond 5σ unwarned", "worst unwarned", "within 2σ", "warned", "false poles", "width")
+    print_header("family", *COLUMNS)
     for name, own in (families | {"all": results}).items():
         print_results(name, own)
 

@@ -100,9 +100,11 @@ def test_a_mott_self_energy_has_the_weight_of_half_filling(public_data, count):
     assert (sigma.constant, sigma.moment(0)) == pytest.approx((3 / 2, 3**2 / 4), rel=0.03)
 
 
-def test_an_exact_self_energy_has_no_weight_beyond_its_frequencies(public_data):
+def test_an_exact_self_energy_has_the_moments_of_its_density(public_data):
     values = np.load(public_data / "dcore-square/sq_sigma_iw.npz")["data0"][:, 0, 0]
     sigma = mx.self_energy(mx.MatsubaraData(values[len(values) // 2 :], 10))
     density = 0.39328
-    assert (sigma.constant, sigma.moment(0)) == pytest.approx((4 * density, 16 * density * (1 - density)), rel=0.002)
-    assert sigma.weight(-15, 15).value == pytest.approx(sigma.moment(0), rel=0.002)
+    weight = 16 * density * (1 - density)
+    assert (sigma.constant, sigma.weight(-15, 15).value) == pytest.approx((4 * density, weight), rel=0.002)
+    # A term that grows as iω, by a few parts in 10⁷, looks like weight far beyond the last frequency.
+    assert abs(sigma.weight().value - weight) < 2 * sigma.weight().error < 0.1 * weight

@@ -25,8 +25,14 @@ def test_quasiparticle_weight_where_the_spectrum_does_not_vanish(given_spectrum,
 def test_the_continued_quasiparticle_weight_is_right_within_its_error():
     model = mx.models.fermi_liquid()
     expected = 1 / (1 - np.diff(model.exact.retarded([-0.01, 0.01]).real).item() / 0.02)
-    weight = mx.quasiparticle_weight(mx.self_energy(model.data))
-    assert abs(weight.value - expected) < 3 * weight.error < 0.15 * expected
+    sigma = mx.self_energy(model.data)
+    weight = mx.quasiparticle_weight(sigma)
+    assert weight.value == pytest.approx(expected, rel=0.05)
+    assert abs(weight.value - expected) < 3 * weight.error < 0.5 * expected
+    # The data bound a ripple of the width T only loosely, and one of thrice that width well.
+    coarser = mx.quasiparticle_weight(sigma, 3 / model.data.beta)
+    assert abs(coarser.value - mx.quasiparticle_weight(model.exact, 3 / model.data.beta).value) < 3 * coarser.error
+    assert coarser.error < 0.04 * expected
 
 
 def test_z_phi_and_delta_of_a_pair_of_poles(pole_spectrum):

@@ -115,8 +115,7 @@ class ParametricFits:
             search = first.of(candidate, largest_alpha=FIRST_ALPHA / first.dual.norm)
             if not search.mixture:
                 continue
-            is_simple = is_simple and search.best.alpha * first.dual.norm > LEAST_ALPHA
-            if is_simple or self.insists:
+            if search.best.alpha * first.dual.norm > LEAST_ALPHA or self.insists:
                 self._task.notes.append(_NOTES[type(fit.shapes)])
                 poles = listed_damped(cast(DampedFit, fit)) if self.insists else None
                 curve = self._on_dense_grid(fit, trial, looseness)

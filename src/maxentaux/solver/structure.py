@@ -60,7 +60,7 @@ def known_blocks(task: Task) -> list[Array]:
     """The indices of each. A stated symmetry keeps a matrix whole, since it may relate one block to another."""
     measurement = task.measurement
     is_coupled = hermitian_basis(measurement.size)[measurement.informative().any(0)].any(0)
-    return _connected(is_coupled | task.settings.signed | bool(task.settings._stated_symmetries))
+    return _connected(np.asarray(is_coupled | task.settings.signed | bool(task.settings._stated_symmetries)))
 
 
 def guessed_blocks(task: Task) -> list[Array]:

@@ -202,7 +202,7 @@ class Candidates:
     @cached_property
     def _power_law(self) -> Array:
         """(1 + u²/2)^(−5/2): Student's distribution with unit variance and tails as 1/u⁵."""
-        return (1 + self._u**2 / 2) ** -2.5
+        return np.asarray((1 + self._u**2 / 2) ** -2.5)
 
     def _plain(self, q: Array | float, density: Array, name: str = "plain") -> Candidate:
         """The entropy q around `density`, or around the user's default model, and under the user's blur."""
@@ -245,15 +245,14 @@ class Candidates:
         density = weights / self.problem.measure
         if self._block.is_signed:  # A in place of √A, since its envelope says nothing
             roots = density[self._block.is_measured]
-            squared_slopes = (np.diff(roots) ** 2 @ (1 / np.diff(self.problem.omega))).sum()
-            return float(
-                np.sqrt((roots**2 @ self.problem.measure).sum() / (2 * (1 + self._block.mirrored) * squared_slopes))
-            )
-        roots = self._block.algebra.apply(density, np.sqrt)
+            norm = 2 * (roots**2 @ self.problem.measure).sum()
+        else:
+            roots = self._block.algebra.apply(density, np.sqrt)
+            norm = self._block.identity @ weights.sum(1)
         squared_slopes = np.diff(roots) ** 2 @ (1 / np.diff(self.problem.omega))
         sides = 2 if self._block.mirrored else 1
         information = 4 * sides * squared_slopes.sum()
-        return float(np.sqrt(self._block.identity @ weights.sum(1) / information))
+        return float(np.sqrt(norm / information))
 
     def _blur(self, position: Array, jacobian: Array | float = 1.0) -> Spread:
         """A Gaussian of unit width in `position`. It keeps each node's weight, and reaches across a mirror at zero."""

@@ -1,4 +1,5 @@
-"""Every coefficient of the solver that was fitted to models. `python -m benchmarks.fit_coefficients` fits them again.
+"""Every coefficient of the solver that was fitted to models. `python -m benchmarks.fit_coefficients` fits them again,
+except for the handicap of an edge and the two allowances, which were set by hand.
 
 A solution's share in an average is proportional to exp(−cost), and a cost is linear in its `Terms`.
 """

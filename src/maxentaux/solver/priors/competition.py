@@ -43,7 +43,7 @@ def compete(first: AlphaSearch, candidates: Candidates) -> list[AlphaSearch]:
 def _simplified(first: AlphaSearch, candidates: Candidates) -> tuple[AlphaSearch, Candidates]:
     """Two restrictions that physics suggests. Each holds for all priors, unless the first one suffers under it."""
     block = first.problem.block
-    if block.is_signed or not candidates.may_adapt:
+    if block.is_signed or not candidates.may_adapt or block.size > LARGEST_ADAPTED_BLOCK:
         return first, candidates
     # An entropy lets an off-diagonal element vary most where the diagonal is high, as in a Hubbard band. But pairing
     # may need only low frequencies.

@@ -62,7 +62,7 @@ class Pilot(PoleFit):
     def width(self) -> float:
         """The standard deviation about the centre, or for a single pole the distance that the nodes resolve there."""
         deviation = np.sqrt((self.poles - self.centre) ** 2 @ self.weights / self.norm)
-        return float(max(deviation, self.least_width, NODE_STEP / 2 * np.hypot(self.centre, self.thermal)))
+        return float(np.max([deviation, self.least_width, NODE_STEP / 2 * np.hypot(self.centre, self.thermal)]))
 
     @property
     def lowest_scale(self) -> float:

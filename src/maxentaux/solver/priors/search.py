@@ -32,6 +32,7 @@ HOPELESS_IF_NEAR = 20  # a rival's α over this prior's, at which the price of l
 HOPELESS_IF_FAR = 0.7  # the same while χ² is still far from the fit
 
 PEAKS_ADDED_BY_SPIKE = 2  # a peak that the grid does not resolve is the likeliest to be false
+FULL_PROMINENCE = 0.01  # of a peak's height: a smaller dip beside it does not show in a figure
 LOWEST_PEAK = 0.01  # the share of the weight that a peak of this height would have, were it as wide as the spectrum
 
 MANY_COMPONENTS = 25  # a complex 5×5 matrix, or a real 7×7 one
@@ -138,17 +139,22 @@ def terms(optimum: Optimum) -> Terms:
     return Terms(optimum.chi2, optimum.good_parameters, -math.log(optimum.alpha * optimum.dual.norm))
 
 
-def count_peaks(problem: Problem, weights: Array) -> int:
+def count_peaks(problem: Problem, weights: Array) -> float:
     """The maxima of the trace on the whole axis, leaving out the lowest. A spike counts for several."""
     block = problem.block
     trace = block.identity @ weights / problem.measure
     before_first = trace[1] if block.mirrored else 0.0
     padded = np.concatenate([[before_first], trace, [0.0]])
     lowest = LOWEST_PEAK * problem.dual.norm * block.size / np.hypot(problem.omega, problem.energy_scale)
-    is_peak = (trace > padded[:-2]) & (trace >= padded[2:]) & (trace > lowest)
-    peaks = problem.multiplicity[is_peak].sum()
-    spikes = problem.multiplicity[is_peak & is_unresolved(padded)].sum()
-    return int(peaks + PEAKS_ADDED_BY_SPIKE * spikes)
+    peaks = np.flatnonzero((trace > padded[:-2]) & (trace >= padded[2:]) & (trace > lowest))
+
+    # The lowest value before the first peak, and after each. A shoulder counts in part, so that no cost jumps.
+    dips = np.minimum.reduceat(padded, np.append(0, peaks + 1))
+    if block.mirrored and len(peaks) and peaks[0] == 0:
+        dips[0] = dips[1]
+    prominence = 1 - np.maximum(dips[:-1], dips[1:]) / trace[peaks]
+    counts = np.minimum(prominence / FULL_PROMINENCE, 1) + PEAKS_ADDED_BY_SPIKE * is_unresolved(padded)[peaks]
+    return float(problem.multiplicity[peaks] @ counts)
 
 
 def shares_of(items: list[T], costs: Array) -> list[tuple[T, float]]:
