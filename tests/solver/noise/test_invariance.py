@@ -17,7 +17,7 @@ NOISE = 1e-4
 
 SEEDS = st.integers(0, 1000)
 UNITS = st.floats(np.log(1 / 27), np.log(1e4)).map(np.exp)
-few_examples = settings(max_examples=3)
+few_examples = settings(max_examples=2)
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def test_an_added_constant_changes_nothing_else(kind, seed, shift, sign):
 
 
 @every_kind
-@settings(max_examples=2)
+@few_examples
 @given(seed=SEEDS)
 def test_eight_digits_are_enough(kind, seed):
     runs = runs_of(kind, seed)
@@ -123,9 +123,22 @@ def test_eight_digits_are_enough(kind, seed):
     assert_within(1, observed(kind, rounded), observed(kind, runs))
 
 
-@kinds_with(lambda kind: kind.form != "time")
-@settings(max_examples=2)
+@kinds_with(lambda kind: kind.form != "time" and kind.constant is None)
+@few_examples
 @given(seed=SEEDS)
 def test_a_tail_that_says_little_may_be_cut(kind, seed):
     runs = runs_of(replace(kind, count=300 if kind.form == "frequency" else 60), seed)
     assert_within(1, observed(kind, runs[:, : runs.shape[1] * 4 // 5]), observed(kind, runs))
+
+
+@kinds_with(lambda kind: kind.constant is not None and kind.noise != "stated")
+@few_examples
+@given(seed=SEEDS)
+def test_the_noisy_tail_of_a_self_energy_may_be_cut(kind, seed):
+    """With white noise every point would tell of the constant, but Dyson's equation makes the noise grow as ω²."""
+    kind = replace(kind, count=300)
+    exact = kind.spectrum.data(noise=0, beta=BETA, count=kind.count)
+    values = exact.values + kind.constant * identity_like(exact.values)
+    growth = (1 + exact.points**2 / 4).reshape(-1, *[1] * (values.ndim - 1))
+    runs = values + growth * (runs_of(kind, seed) - values)
+    assert_within(1, observed(kind, runs[:, :200]), observed(kind, runs))

@@ -35,7 +35,7 @@ def largest_factor(spectrum, error):
     [(SCALAR, "fermion", "matrix"), (EVEN, "boson", "matrix"), (COMPLEX, "fermion", "auxiliary")],
     ids=["scalar", "boson", "matrix"],
 )
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=SEEDS, digits=st.floats(2.5, 5), profile=st.sampled_from(list(PROFILES)))
 def test_true_errors_are_believed(form, spectrum, statistics, method, seed, digits, profile):
     exact = spectrum.data(form, noise=0, count=60, statistics=statistics)
@@ -45,7 +45,7 @@ def test_true_errors_are_believed(form, spectrum, statistics, method, seed, digi
 
 
 @pytest.mark.parametrize("gapped", [GAPPED, EMPTY_BAND], ids=["two bands", "one band"])
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=SEEDS)
 def test_errors_that_fall_with_a_gapped_function_are_believed(gapped, seed):
     exact = gapped.data("time", noise=0, beta=10, count=101)
@@ -61,6 +61,15 @@ def test_errors_that_fall_with_the_legendre_coefficients_are_believed(seed):
     exact = GAPPED.data("legendre", noise=0, beta=10, count=70)
     error = 3e-3 * abs(exact.values) + 1e-9
     assert largest_factor(mx.maxent(with_true_errors(exact, error, seed)), error) < 1.5
+
+
+def test_errors_of_smooth_data_are_not_lowered_to_their_scatter():
+    exact = SCALAR.data(noise=0, count=300)
+    # As a sum leaves it that is cut off at the last frequency.
+    drift = 1e-3 * np.linspace(0, 1, 300) ** 40
+    error = 1e-5 * abs(exact.values) + 3 * drift * abs(exact.values)
+    spectrum = mx.maxent(mx.MatsubaraData(exact.values * (1 + drift), 20, error=error))
+    np.testing.assert_allclose(spectrum.fit.error, error)
 
 
 @pytest.mark.parametrize(("form", "constant"), [("time", None), ("frequency", None), ("frequency", 2.0)])

@@ -168,6 +168,7 @@ def test_runs_of_a_matrix_self_energy_are_cut_before_their_bias(seed):
     assert np.all(abs(constant.value - 2 * np.eye(2)) < 4 * constant.error)
 
 
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # five noisy points say little
 @pytest.mark.parametrize("seed", range(3))
 def test_the_last_measured_point_before_an_early_tail_is_no_outlier(seed):
     z = Z[:64]

@@ -101,9 +101,10 @@ def _with_own_scales(trial: Trial) -> Trial:
 
 def _against_stated(white: NoiseModel, free: Trial) -> Trial | None:
     """None if the stated errors are cheaper than `free`, and than smooth noise of their own size."""
+    if np.median(free.deviations[0]) * free.scales.max() < SMOOTH_DATA:
+        return None
     # Errors that were raised to the floor were not overstated.
-    least_factor = 1 if white.data.measurement.is_at_floor else SMOOTH_DATA
-    if np.median(free.total) * free.scales.max() < least_factor:
+    if white.data.measurement.is_at_floor and np.median(free.total) * free.scales.max() < 1:
         return None
     means, _ = white.prior
     equal = np.ones_like(free.scales)
