@@ -22,10 +22,10 @@ from maxentaux.solver.threads import one_thread
 from maxentaux.solver.uncertainty.posterior import Posterior
 
 if TYPE_CHECKING:
+    from maxentaux.bounds.admissible import Admissible
     from maxentaux.physics.bounds import Bounds, Element
     from maxentaux.physics.peaks import Peak
     from maxentaux.solver.solution import Solution
-    from maxentaux.solver.uncertainty.bounds.admissible import Admissible
 
 LINEAR_STEP = 1e-4  # of a posterior deviation: small enough for the linear response, far above rounding
 
@@ -186,7 +186,7 @@ class Spectrum(EqualByValue):
     def estimate(self, quantity: Callable[["Spectrum"], Any]) -> Estimate:
         """Any smooth function of the spectrum, with its error by linear propagation.
 
-        `quantity` is called a few hundred times, on slightly changed spectra. The error means something for
+        `quantity` is called over a hundred times, on slightly changed spectra. The error means something for
         integrals over the spectrum, such as `retarded` at a distance from the real axis, not for single points.
 
         Examples:
@@ -384,7 +384,7 @@ class Spectrum(EqualByValue):
 
     @cached_property
     def _admissible(self) -> "Admissible":
-        from maxentaux.solver.uncertainty.bounds.admissible import Admissible
+        from maxentaux.bounds.admissible import Admissible
 
         return Admissible(self.data, self.settings)
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 import maxentaux as mx
+from maxentaux.bounds import cone
 from maxentaux.physics.bounds import interval_text
-from maxentaux.solver.uncertainty.bounds import cone
 from tests.known import COMPLEX, EVEN, SCALAR, SINGLET, Gaussians, complex_noise
 
 OMEGA = np.linspace(-10, 10, 4001)

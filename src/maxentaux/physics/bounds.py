@@ -9,14 +9,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from maxentaux.bounds.region import STILL_GROWING, Region
+from maxentaux.bounds.views import View
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices
 from maxentaux.errors import InputError
 from maxentaux.physics.windows import Weighting, covering_window, soft_window
 from maxentaux.solver import piecewise
 from maxentaux.solver.settings import checked_choice
 from maxentaux.solver.threads import one_thread
-from maxentaux.solver.uncertainty.bounds.region import STILL_GROWING, Region
-from maxentaux.solver.uncertainty.bounds.views import View
 from maxentaux.spectrum import Spectrum
 
 Element = tuple[int, int] | Literal["trace"] | None

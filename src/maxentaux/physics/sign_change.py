@@ -4,11 +4,11 @@ It is required if no positive spectrum fits in which Re tr C†A keeps one sign 
 A change at ω = 0 does not count: every odd function has it.
 """
 
+from maxentaux.bounds.views import View
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.physics.bounds import CONFIDENCE, LEVEL
 from maxentaux.solver.threads import one_thread
-from maxentaux.solver.uncertainty.bounds.views import View
 from maxentaux.spectrum import Spectrum
 
 UNTESTED = "Whether the data require the sign change is tested only on the whole matrix."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maxentaux.bounds.views import View
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.physics.bounds import bounds_of_view, interval_text, view_of, weights_of_integral
 from maxentaux.physics.peaks import Peak, trace_on_grid
@@ -13,7 +14,6 @@ from maxentaux.progress import announce, counted
 from maxentaux.report.framing import Span
 from maxentaux.report.rounding import rounded_to_error
 from maxentaux.solver import piecewise
-from maxentaux.solver.uncertainty.bounds.views import View
 from maxentaux.spectrum import Estimate, Spectrum
 from maxentaux.writing.elements import Element, spectrum_symbol
 

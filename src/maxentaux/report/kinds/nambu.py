@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from maxentaux.bounds.views import View
 from maxentaux.data.arrays import Array
 from maxentaux.data.types import Data
 from maxentaux.physics.gap import gap_function
@@ -26,7 +27,6 @@ from maxentaux.report.kinds.quantity import (
     lorentzian_points,
 )
 from maxentaux.report.proofs import POINTS, BoundedCurve, BoundedFunction, BoundedNumber, points_within
-from maxentaux.solver.uncertainty.bounds.views import View
 from maxentaux.writing.elements import Element
 from maxentaux.writing.output_grid import weight_range
 

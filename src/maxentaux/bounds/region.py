@@ -13,11 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
+from maxentaux.bounds.cone import ConeProgram
+from maxentaux.bounds.modes import Modes
+from maxentaux.bounds.nodes import UNSEEN, Nodes
+from maxentaux.bounds.threshold import chi2_quantile, chi2_threshold
 from maxentaux.data.arrays import Array
-from maxentaux.solver.uncertainty.bounds.cone import ConeProgram
-from maxentaux.solver.uncertainty.bounds.modes import Modes
-from maxentaux.solver.uncertainty.bounds.nodes import UNSEEN, Nodes
-from maxentaux.solver.uncertainty.bounds.threshold import chi2_quantile, chi2_threshold
 
 Function = Callable[[Array], Array]
 

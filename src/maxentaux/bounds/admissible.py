@@ -9,6 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
+from maxentaux.bounds.modes import Modes, Problem
+from maxentaux.bounds.region import Region
+from maxentaux.bounds.shapes import ShapeTest
+from maxentaux.bounds.threshold import freedom_of_noise
+from maxentaux.bounds.views import View, under_symmetries
 from maxentaux.data import Data
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.channels import Compressor
@@ -17,11 +22,6 @@ from maxentaux.solver.priors.pilot import fit_pilot
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.solve import prepare
 from maxentaux.solver.symmetry import AllowedComponents
-from maxentaux.solver.uncertainty.bounds.modes import Modes, Problem
-from maxentaux.solver.uncertainty.bounds.region import Region
-from maxentaux.solver.uncertainty.bounds.shapes import ShapeTest
-from maxentaux.solver.uncertainty.bounds.threshold import freedom_of_noise
-from maxentaux.solver.uncertainty.bounds.views import View, under_symmetries
 
 HORIZON_IN_ENERGIES = 6  # root mean square frequencies, for data that stop short of the spectrum's end
 

@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
+from maxentaux.bounds.modes import Modes
+from maxentaux.bounds.nodes import Nodes
+from maxentaux.bounds.threshold import chi2_threshold
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY, non_negative_fit
-from maxentaux.solver.uncertainty.bounds.modes import Modes
-from maxentaux.solver.uncertainty.bounds.nodes import Nodes
-from maxentaux.solver.uncertainty.bounds.threshold import chi2_threshold
 
 # The columns for a window from the node `first` to `last`, and a turn between `start` and `stop`.
 Shape = Callable[[int, int, int, int], Array]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.solver.uncertainty.bounds.admissible import Admissible
-from maxentaux.solver.uncertainty.bounds.threshold import chi2_quantile, chi2_threshold
-from maxentaux.solver.uncertainty.bounds.views import View
+from maxentaux.bounds.admissible import Admissible
+from maxentaux.bounds.threshold import chi2_quantile, chi2_threshold
+from maxentaux.bounds.views import View
 from tests.known import SCALAR, SINGLET, complex_noise
 
 OMEGA = np.linspace(-8, 8, 801)

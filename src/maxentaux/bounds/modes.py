@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
+from maxentaux.bounds.views import Parts, View
 from maxentaux.data.arrays import Array
 from maxentaux.data.components import to_components
 from maxentaux.data.copies import alike
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.linear_algebra import TINY
 from maxentaux.solver.noise.measurement import LEAST_COEFFICIENT, Measurement
-from maxentaux.solver.uncertainty.bounds.views import Parts, View
 
 # A mode is kept if a typical spectrum moves it by WITHIN_REACH errors, or if the data show it.
 WITHIN_REACH = 1.0

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from maxentaux.bounds.modes import Modes
+from maxentaux.bounds.nodes import Nodes
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY
-from maxentaux.solver.uncertainty.bounds.modes import Modes
-from maxentaux.solver.uncertainty.bounds.nodes import Nodes
 
 MOST_ITERATIONS = 80  # it mostly takes 20 to 40
 # Between the primal and the dual value. For a bound, the functions and the largest cost are about 1.

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maxentaux.bounds.modes import Modes
 from maxentaux.data.arrays import Array
-from maxentaux.solver.uncertainty.bounds.modes import Modes
 
 WIDTHS_INSIDE = 4  # of the spectrum's root mean square frequency: beyond, there is little weight to place
 COARSER_OUTSIDE = 2.5
