@@ -17,7 +17,6 @@ import maxentaux as mx
 from benchmarks import accuracy, interacting, models, monte_carlo, poles, special, surprising
 from benchmarks.harness import geometric_mean, in_parallel, print_header, print_row
 from maxentaux.solver import block_solver, parametric
-from maxentaux.solver.poles import search
 from maxentaux.solver.priors import candidates, coefficients, competition
 
 PRECISE_NOISES = (1e-6, 1e-8, 1e-12)
@@ -34,7 +33,6 @@ WITHOUT = {
     "confined coherence": partial(patch.object, competition, "EDGE_OF_COHERENCE", np.inf),
     "the thermal blur": partial(patch.object, coefficients, "FOR_THERMAL", -np.inf),
     "discrete spectra": partial(patch.object, parametric.ParametricFits, "discrete", lambda *_: None),
-    "regrown poles": partial(patch.object, search, "regrown", lambda setting, _: search.fit_real(setting)),
     "poles beside a continuum": partial(patch.object, parametric.ParametricFits, "sharp_features", lambda *_: []),
     "lines": partial(patch.object, parametric, "fit_lines", lambda *_: None),
     "damped poles": partial(patch.object, parametric, "fit_damped", lambda *_: None),

@@ -112,15 +112,6 @@ class Problem:
             result[group.members, : len(functionals)] = functionals @ by_member
         return result.reshape(components * rank, -1)
 
-    def multipliers_from(self, other: "Problem", multipliers: Array) -> Array:
-        """Those of the same block on another grid, in the modes of this problem."""
-        given = multipliers.reshape(len(self.block.basis), -1)
-        result = np.zeros(self.dual.kernel.shape[:2])
-        for group, own, theirs in zip(self.block.groups, self._kept, other._kept, strict=True):
-            overlaps = theirs.rotation.T @ own.rotation
-            result[group.members, : overlaps.shape[1]] = given[group.members, : len(overlaps)] @ overlaps
-        return result.ravel()
-
     def _truncated(self, targets: list[Array]) -> list[_KeptModes]:
         groups = self.block.groups
         ends = np.cumsum([group.rank for group in groups])
@@ -213,6 +204,7 @@ def _strongest_modes(response: Array, target: Array, typical: Array, noise: floa
     # The SVD of the triangular factor is that of the wide matrix, at a fraction of the cost.
     square = triangular_factor((response * typical).T).T
     rotation, singular_values, _ = np.linalg.svd(square, full_matrices=False)
+    rotation *= np.where(rotation.T @ target[:, 0] < 0, -1, 1)  # else rounding would choose the signs, and so the draws
     within_reach = np.count_nonzero(singular_values / noise > WITHIN_REACH)
     is_significant = abs(rotation.T @ target).max(1) > SIGNIFICANT
     shown_by_data = np.flatnonzero(is_significant).max(initial=0) + 1

@@ -13,7 +13,7 @@ from maxentaux.solver.noise.pools import Pools
 from maxentaux.solver.noise.roots import InverseRoots
 from maxentaux.solver.noise.whitening import Noise
 
-ROUNDING = 1e-9  # no relative error is believed below this: the grid reaches no further
+ROUNDING = 1e-10  # no relative error is believed below this: no fit reaches further
 NEAR_FLOOR = 1.1  # a variance within this factor of the smallest was raised to it
 SMALLEST_SIZE = 0.01  # of the largest value: smaller ones are sums that are rounded like this one
 DOUBLE_ROUNDING = 1e-14  # of the largest value, a constant included: less is zero

@@ -1,6 +1,5 @@
 """The search for real poles in one block, and what comes of it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +10,6 @@ from maxentaux.estimate import Estimate
 from maxentaux.solver.noise.measurement import ROUNDING
 from maxentaux.solver.poles.listed import ListedPoles, SharpFeature
 from maxentaux.solver.poles.real import fit_real, noise_variance
-from maxentaux.solver.poles.regrowth import regrown
 from maxentaux.solver.poles.semidefinite import PositivePoles, error_directions, semidefinite, widening
 from maxentaux.solver.poles.separable import SeparableFit, Setting
 from maxentaux.solver.poles.shapes import DampedPoles
@@ -52,11 +50,10 @@ class PoleSearch:
 
     def discrete(self) -> DiscreteSpectrum | None:
         """The whole spectrum, if the data show that it is discrete."""
-        for search, found in self._attempts():
-            spectrum = search._positive(found) if found.shows_discrete else None
-            if spectrum is not None and self._has_moments(spectrum.poles):
-                return spectrum
-        return None
+        if self.first is None or not self.first.shows_discrete:
+            return None
+        spectrum = self._positive(self.first)
+        return spectrum if spectrum is not None and self._has_moments(spectrum.poles) else None
 
     def insisted(self) -> DiscreteSpectrum | None:
         """The fewest real poles that fit, whatever the evidence."""
@@ -67,16 +64,6 @@ class PoleSearch:
 
     def beside_continuum(self) -> list[SharpFeature]:
         return [] if self.first is None else self.first.beside_continuum
-
-    def _attempts(self) -> Iterator[tuple["PoleSearch", Sharpness]]:
-        """The first fit, and if that looks discrete but may have missed faint poles, one that grows them."""
-        if self.first is None:
-            return
-        yield self, self.first
-        if not (self.first.shows_discrete or self.first.is_nearly_discrete):
-            return
-        heavy = np.array([feature.position for feature in self.first.features])
-        yield self, Sharpness(regrown(self.setting, heavy))
 
     def _positive(self, found: Sharpness) -> DiscreteSpectrum | None:
         """None if positive weights do not fit."""

@@ -23,7 +23,6 @@ DECISIVE = 4
 # So many blunt poles in a row are a band, however faint, unless they are too faint for a grid to show it.
 POLES_OF_BAND = 4
 FAINTEST_BAND = 1e-5  # of the weight
-NEARLY_ALL = 0.9  # of the weight
 NARROWEST_FEATURE = 2e-4  # of the resolution: on closer nodes Newton's method stalls
 
 
@@ -65,13 +64,6 @@ class Sharpness:
     def suggests_discrete(self) -> bool:
         """Most of the weight is narrower than a continuum's poles could be."""
         return bool(self.shares[self._in_scales < OF_CONTINUUM].sum() > 1 / 2)
-
-    @property
-    def is_nearly_discrete(self) -> bool:
-        """What is blunt may be a sharp pole that the fit has split."""
-        total = sum(feature.weight for feature in self.features)
-        in_sharp = sum(feature.weight for feature in self._sharp_features)
-        return self._log_odds > DECISIVE and in_sharp > NEARLY_ALL * total and not self._has_band
 
     @property
     def beside_continuum(self) -> list[SharpFeature]:
