@@ -57,6 +57,7 @@ nav:
   - Reference:
       - conventions.md
       - method.md
+      - noise.md
       - input-formats.md
       - output-formats.md
       - api.md

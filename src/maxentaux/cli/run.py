@@ -52,7 +52,7 @@ def run(
     export: ExportOption = None,
     iterations: Annotated[
         int | None,
-        option("Whole archive", "Take the last N iterations for Monte Carlo bins; at least 4.", "N"),
+        option("Whole archive", "Take the last N iterations for Monte Carlo bins; at least 3.", "N"),
     ] = None,
     workers: Annotated[
         int | None,
