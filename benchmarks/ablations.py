@@ -36,7 +36,7 @@ WITHOUT = {
     "poles beside a continuum": partial(patch.object, parametric.ParametricFits, "sharp_features", lambda *_: []),
     "lines": partial(patch.object, parametric, "fit_lines", lambda *_: None),
     "damped poles": partial(patch.object, parametric, "fit_damped", lambda *_: None),
-    "the dense grid": partial(patch.object, parametric, "DENSE_FROM", np.inf),
+    "the dense grid": partial(patch.object, parametric.ParametricFits, "_on_dense_grid", lambda *_: None),
 }
 
 

@@ -41,9 +41,10 @@ def compete(first: AlphaSearch, candidates: Candidates) -> list[AlphaSearch]:
 
 
 def _simplified(first: AlphaSearch, candidates: Candidates) -> tuple[AlphaSearch, Candidates]:
-    """Two restrictions that physics suggests. Each holds for all priors, unless the first one suffers under it."""
+    """Two restrictions on a self-energy. Each holds for all priors, unless the first one suffers under it."""
     block = first.problem.block
-    if block.is_signed or not candidates.may_adapt or block.size > LARGEST_ADAPTED_BLOCK:
+    is_self_energy = block.compressor.fits_constant and block.measurement.data.statistics == "fermion"
+    if not (is_self_energy and candidates.may_adapt) or block.is_signed or block.size > LARGEST_ADAPTED_BLOCK:
         return first, candidates
     # An entropy lets an off-diagonal element vary most where the diagonal is high, as in a Hubbard band. But pairing
     # may need only low frequencies.
@@ -51,9 +52,7 @@ def _simplified(first: AlphaSearch, candidates: Candidates) -> tuple[AlphaSearch
     if edge < first.problem.energy_scale:
         first, candidates = _preferred(first, candidates, candidates.confined(edge), coefficients.FOR_CONFINED)
     # Scattering smooths a self-energy on the scale πT, and its Z would magnify any finer ripple.
-    if block.compressor.fits_constant and block.measurement.data.statistics == "fermion":
-        first, candidates = _preferred(first, candidates, candidates.thermal(), coefficients.FOR_THERMAL)
-    return first, candidates
+    return _preferred(first, candidates, candidates.thermal(), coefficients.FOR_THERMAL)
 
 
 def _preferred(

@@ -36,7 +36,7 @@ from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised, Poste
 from maxentaux.solver.uncertainty.rounding import rounded
 
 DRAWS = 128  # so that an error is itself known to about 6%
-ROUGH_FITS = 32  # for a scalar, and 32/d for a matrix, whose fits are slow. Each serves several draws.
+ROUGH_FITS = 32  # for a scalar, and fewer for a matrix, whose fits are slow. Each serves several draws.
 LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2 parts, whose cost grows only as d².
 NODES = 200  # a few more than an automatic grid starts with
 LARGEST_ALPHA = 1e3  # over the norm: that a default model happens to fit does not make it the only spectrum that does
@@ -128,7 +128,7 @@ def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
 def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
     """Rough fit − x: the non-negative least-squares fit to the data plus fresh noise, shape (fits, P, nodes).
 
-    At each node it may use the matrix of x, and two random ones of rank 1 that are the same on average.
+    At each node it may use the matrix of x, and a random one of rank 1 that is the same on average.
     """
     block = search.problem.block
     dual = search.best.dual
@@ -137,10 +137,10 @@ def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
     shapes /= block.identity @ shapes
     roots = np.tensordot(block.algebra.apply(shapes, np.sqrt).T, block.basis, 1)
     changes = []
-    for _ in range(ROUGH_FITS // block.size):
+    for _ in range(ROUGH_FITS // (2 * block.size - 1)):
         pieces = shapes[None]
         if block.size > 1:
-            real, imaginary = rng.standard_normal((2, 2, *roots.shape[:2], 1))
+            real, imaginary = rng.standard_normal((2, 1, *roots.shape[:2], 1))
             vectors = roots @ (real + 1j * imaginary * block.basis.imag.any())
             pieces = np.concatenate([pieces, block.components_of(vectors @ dagger(vectors)).swapaxes(0, 1)])
         design = np.einsum("pri,kpi->prki", dual.kernel, pieces).reshape(len(dual.target), -1)
