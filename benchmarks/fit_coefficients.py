@@ -1,6 +1,6 @@
 """Fit the coefficients of `solver/priors/coefficients.py` again.
 
-    python -m benchmarks.fit_coefficients [--count 780] [--errors]
+    python -m benchmarks.fit_coefficients [--count 640] [--errors]
 
 Each model is solved once, and every optimum of every prior is kept. The coefficients only set their shares in the
 average, so the mean logarithm of its L1 error is then minimised without a solver. The later priors are shaped by the
@@ -12,13 +12,15 @@ chosen as the smallest that leave about 1% of the surprising spectra beyond 5σ 
 
 import argparse
 from dataclasses import dataclass, replace
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import softmax
 
-from benchmarks import honesty, interacting, solvers
+import maxentaux as mx
+from benchmarks import honesty, interacting, models, solvers
 from benchmarks.harness import in_parallel, print_header, print_row
 from benchmarks.models import OMEGA
 from benchmarks.monte_carlo import SHOWN, continued, distance_of_values
@@ -48,21 +50,45 @@ def today():
     return np.array(prices + handicaps)
 
 
+def of_monte_carlo(problem):
+    """The result, the map from a spectrum and its constant to the values that count, and their error."""
+
+    def values(omega, spectrum, constant):
+        if problem.constant is None:
+            return piecewise.interpolate(omega, spectrum, OMEGA[SHOWN]).real
+        return constant + piecewise.cauchy(omega, OMEGA[SHOWN] + 1j * solvers.BROADENING) @ spectrum
+
+    return continued(problem), values, distance_of_values(problem)
+
+
+def of_white_noise(problem):
+    def values(omega, spectrum, _):
+        return np.diff(piecewise.cumulative(omega, problem.edges), axis=0) @ spectrum[:, 0, 1] / np.diff(problem.edges)
+
+    return mx.maxent(problem.data), values, partial(relative_error, exact=problem.exact[:, 0, 1])
+
+
+def relative_error(found, exact):
+    return abs(found - exact).sum() / abs(exact).sum()
+
+
 def solved_case(index):
-    """Two interacting models for each output of a Monte Carlo solver."""
-    problem = interacting.case(index) if index % 3 else solvers.case(index // 3)
-    solution = continued(problem)._solved
+    """Of every four cases two are interacting models, one is a solver's output, and one a matrix with white noise."""
+    number, kind = divmod(index, 4)
+    if kind == 3:
+        spectrum, observed, distance = of_white_noise(models.case(number))
+    else:
+        spectrum, observed, distance = of_monte_carlo(
+            interacting.case(2 * number + kind) if kind < 2 else solvers.case(number)
+        )
+    solution = spectrum._solved
     block, *others = solution.blocks
     if others or block.curve is not None:
         return None
-    on_shown = piecewise.interpolate(solution.omega, np.eye(len(solution.omega)), OMEGA[SHOWN])
-    if problem.constant is not None:
-        on_shown = piecewise.cauchy(solution.omega, OMEGA[SHOWN] + 1j * solvers.BROADENING)
 
     def values(optimum):
         alone = replace(solution, blocks=[replace(block, mixture=[(optimum, 1.0)])])
-        shown = np.tensordot(on_shown, alone.like_data(alone.matrices), 1)
-        return shown.real if problem.constant is None else shown + alone.like_data(alone.constant)
+        return observed(solution.omega, alone.like_data(alone.matrices), alone.like_data(alone.constant))
 
     paths = []
     for search in block.searches:
@@ -71,7 +97,7 @@ def solved_case(index):
             is_prior = np.equal(PRIORS, search.candidate.name)
             peaks = np.array([count_peaks(search.problem, optimum.weights) for optimum in optima])
             paths.append(Path(is_prior, np.array([*map(terms, optima)]), peaks, np.array([*map(values, optima)])))
-    return paths, distance_of_values(problem)
+    return paths, distance
 
 
 def error(case, parameters):
@@ -112,7 +138,7 @@ def scan_errors(count):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=780)
+    parser.add_argument("--count", type=int, default=640)
     parser.add_argument("--errors", action="store_true")
     arguments = parser.parse_args()
     if arguments.errors:

@@ -118,7 +118,8 @@ def _tops(height: Array, below: Array) -> list[int]:
         worth = np.minimum(depth / _LEAST_DIP, share / _LEAST_WEIGHT)
         if worth.min() >= 1 and len(tops) <= _MOST_PEAKS:
             break
-        del tops[int(worth.argmin())]
+        # Where all are worth a line but too many, the shallowest goes: a ripple may outweigh a coherence peak.
+        del tops[int(worth.argmin() if worth.min() < 1 else depth.argmin())]
     return tops
 
 

@@ -40,10 +40,10 @@ PRECISE = 1e5  # signal over noise. Below it lines gain only on spectra that wer
 VERY_PRECISE = 1e6  # the same. From there on damped poles converge, and the ordinary grid can be the largest error.
 
 # A fitted model replaces the priors' average if it fits as well, with no more parameters, and needs little correction.
-EXCESS_CHI2 = 10  # about three standard deviations
+EXCESS_CHI2 = 20  # the priors, with more parameters, fit some of the noise too
 SPARE_PARAMETERS = 2  # the good parameters are known only roughly
 FIRST_ALPHA = 1e4  # over the norm: the entropy around the model then changes it by about 1%
-LEAST_ALPHA = 300  # and here by about 6%
+LEAST_ALPHA = 30  # and here by about a fifth
 
 MOST_NEGATIVE = 0.1  # of the weight of damped poles; those of a continuum ring by less
 DENSE_ALPHA = 1e10  # over the norm: on a dense grid a model may need no more than 10⁻⁵ of correction

@@ -15,16 +15,16 @@ class Terms(NamedTuple):
     minus_log_alpha: float
 
 
-PRICES_ALONG_PATH = Terms(chi2=0.45, good_parameters=1.65, minus_log_alpha=0.85)
-PRICES_BETWEEN_PRIORS = Terms(chi2=0.14, good_parameters=0.8, minus_log_alpha=1.35)
-PRICE_OF_PEAK = 1.15
+PRICES_ALONG_PATH = Terms(chi2=0.27, good_parameters=1.6, minus_log_alpha=0.6)
+PRICES_BETWEEN_PRIORS = Terms(chi2=0.11, good_parameters=0.5, minus_log_alpha=1.7)
+PRICE_OF_PEAK = 1.3
 # Added to the cost of a prior's solutions. A prior that is not listed has none.
-HANDICAPS = {"mixed": 0.3, "narrow blur": 1.3, "wide blur": -0.65, "adapted": 1.1, "edge": 2.0}
+HANDICAPS = {"mixed": 0.5, "narrow blur": 1.35, "wide blur": -0.6, "adapted": 1.05, "edge": 2.0}
 # By how much a restriction may raise the first prior's cost.
 FOR_CONFINED = 3.0
 FOR_THERMAL = 1.0
 
 # The sizes of the random changes that errors are drawn from.
 PRIOR_SPREAD = 1.0  # times that of the first prior
-ROUGHNESS = 0.3  # the share of a rough fit
-NOISE_SPREAD = 1.3  # times the noise, which is itself an estimate
+ROUGHNESS = 0.33  # the share of a rough fit
+NOISE_SPREAD = 1.5  # times the noise, which is itself an estimate
