@@ -52,8 +52,9 @@ def test_every_proposed_command_runs(public_data, monkeypatch):
     refused = []
     for arguments in all_arguments:
         try:
-            if not continued(arguments).values.any():
-                refused.append(f"{shlex.join(arguments)}: the spectrum is zero")
+            spectrum = continued(arguments)
+            if not spectrum.values.any() and all(check.passed for check in spectrum.checks):
+                refused.append(f"{shlex.join(arguments)}: the spectrum is zero, without a warning")
         except (mx.InputError, mx.ConvergenceError) as error:
             refused.append(f"{shlex.join(arguments)}: {error}")
     assert not refused, "\n".join(refused)

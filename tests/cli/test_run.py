@@ -234,7 +234,7 @@ def test_a_tensor_of_conductivities(maxentaux):
     points = np.linspace(-4, 4, 41) * table["resolution"][0]
     weights = np.exp(-((points / table["resolution"][0]) ** 2) / 2)
     dc = np.average([(4j * cauchy(density, x + 0.01j)).real for x in points], axis=0, weights=weights)
-    assert_figure("dc conductivity σ₁₁", printed, dc[0, 0], 0.03 * dc[0, 0])
+    assert_figure("dc conductivity σ₁₁", printed, dc[0, 0], 0.03 * dc[0, 0], 0.2 * dc[0, 0])
     assert_figure("dc Hall conductivity", printed, dc[0, 1], 0.03 * abs(dc[0, 1]), 0.2 * abs(dc[0, 1]))
 
 

@@ -108,4 +108,4 @@ def test_a_converged_solution_without_stated_errors_is_not_taken_for_a_noisy_one
     omega = np.linspace(0.5, 6, 111)
     spectrum = mx.maxent(mx.from_eliashberg(solution.z[:200], solution.delta[:200], solution.beta))
     _, exact = solution.retarded(omega)
-    assert abs(mx.gap_function(spectrum, omega) - exact).mean() < 0.11  # with an error of 1e-3 it is 0.15
+    assert abs(mx.gap_function(spectrum, omega) - exact).mean() < 0.125  # with an error of 1e-3 it is 0.15

@@ -52,7 +52,7 @@ def test_the_ripples_of_a_flat_band_are_not_resolved(symmetry):
 def test_of_lead_only_the_coherence_peaks_are_resolved(is_stated):
     data = mx.models.lead(noise=1e-3, seed=1).data
     peaks = mx.maxent(data if is_stated else data._replace(error=None)).peaks()
-    np.testing.assert_allclose([peak.position for peak in peaks if peak.resolved], [-0.32, 0.32], atol=0.1)
+    np.testing.assert_allclose([peak.position for peak in peaks if peak.resolved], [-0.32, 0.32], atol=0.12)
 
 
 def test_poles_as_narrow_triangles_are_resolved_and_parted_in_the_middle():

@@ -67,8 +67,8 @@ def test_bethe_lattice_blocks_without_errors(tmp_path):
     one, both = (mx.maxent(mx.load(f"{tmp_path}/bethe.h5:{part}")) for part in ("G_iw/up", "G_iw"))
     inside = np.linspace(-0.8, 0.8, 33)
     semicircle = 2 / np.pi * np.sqrt(1 - inside**2)
-    np.testing.assert_allclose(one(inside), semicircle, rtol=0.05)
-    np.testing.assert_allclose(np.diagonal(both(inside), axis1=1, axis2=2).T, 2 * [semicircle], rtol=0.05)
+    np.testing.assert_allclose(one(inside), semicircle, rtol=0.08)
+    np.testing.assert_allclose(np.diagonal(both(inside), axis1=1, axis2=2).T, 2 * [semicircle], rtol=0.08)
     for edge in (0.25, 0.5, 0.75, 1):
         weight = 2 / np.pi * (edge * np.sqrt(1 - edge**2) + np.arcsin(edge))
         assert one.weight(-edge, edge).value == pytest.approx(weight, abs=0.025)

@@ -19,6 +19,7 @@ DOUBTFUL = {
     "sum_rules": lambda: mx.maxent(SCALAR.data(), norm=1.1),
     "grid_ends": lambda: mx.maxent(SCALAR.data(), grid=np.linspace(-2, 2, 81)),
     "default_model": lambda: mx.maxent(SCALAR.data(noise=0.05, beta=2, count=8)),
+    "signal": lambda: mx.maxent(SCALAR.data(noise=0.2)),
     "negative_eigenvalues": lambda: mx.maxent(POLES.data(noise=1e-3), "auxiliary-symmetric"),
     "coverage": lambda: mx.maxent(SCALAR.data(count=5, noise=1e-5)),
 }

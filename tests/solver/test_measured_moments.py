@@ -42,7 +42,7 @@ def test_a_precise_measurement_gives_the_result_its_value_and_its_error(name):
     continued, quantity, exact = CASES[name]
     found = quantity(continued(mx.Estimate(exact + 1e-4, 1e-4)))
     assert found.value == pytest.approx(exact + 1e-4, abs=5e-5)
-    assert 0.7e-4 < found.error < 1.6e-4
+    assert 1e-4 < found.error < 2e-4  # the draws take the noise 1.5 times
 
 
 @pytest.mark.parametrize("name", CASES)

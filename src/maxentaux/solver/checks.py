@@ -180,8 +180,9 @@ def _signal(solution: Solution) -> Check:
     """All that the spectrum explains, over the noise. A constant counts only where it is all that there is."""
     signal = np.sqrt(max(0, *(solved.pilot.chi2_of_zero - solved.pilot.chi2 for solved in solution.blocks)))
     if all(solved.vanishes for solved in solution.blocks):
-        error = abs(solution.fit.error[solution.task.noise.counted]).min(0).max()
-        signal = abs(solution.constant).max() / (error + TINY)
+        counted = solution.task.noise.counted
+        left = (solution.task.measurement.data.values - solution.fit.values)[counted]
+        signal = np.linalg.norm(solution.fit.values[counted]) / (np.linalg.norm(left) + TINY)
     return _check(
         "signal",
         signal > LEAST_SIGNAL,

@@ -37,7 +37,7 @@ from maxentaux.solver.task import Task
 NARROW_PEAK = 0.12  # of hypot(ω, 3πT): without one in the first result, no real poles are sought
 LARGEST_BLOCK = 4  # for lines and damped poles, whose parameters grow as the square of the size
 PRECISE = 1e5  # signal over noise. Below it lines gain only on spectra that were made of lines.
-VERY_PRECISE = 1e6  # the same. From there on damped poles converge, and the ordinary grid can be the largest error.
+DENSE_FROM = 1e6  # the same; from there on the ordinary grid can be the largest error
 
 # A fitted model replaces the priors' average if it fits as well, with no more parameters, and needs little correction.
 EXCESS_CHI2 = 20  # the priors, with more parameters, fit some of the noise too
@@ -128,13 +128,13 @@ class ParametricFits:
         lines = None if self.insists else fit_lines(self._setting, trial.problem, mean_weights(others), goal)
         if lines is not None:
             yield lines
-        damped = fit_damped(self._setting, goal) if self.insists or self._signal > VERY_PRECISE else None
+        damped = fit_damped(self._setting, goal)
         if damped is not None:
             yield damped
 
     def _on_dense_grid(self, fit: SmoothFit, trial: GridTrial, looseness: float) -> Curve | None:
         # Its far tails would spoil known moments, and its nodes miss sharp features.
-        if self._signal < VERY_PRECISE or trial.sharp or known_moments(self._task.settings):
+        if self._signal < DENSE_FROM or trial.sharp or known_moments(self._task.settings):
             return None
         problem = Problem(self._block, dense_grid(fit, trial.problem.grid), self._pilot, closed=True, moments={})
         candidate = Candidates(problem, self._pilot, self._task.settings).around(fit.at(problem.omega))

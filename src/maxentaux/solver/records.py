@@ -76,7 +76,7 @@ class NoiseFound(EqualByValue):
         misfit: The factor by which the noise was raised because no positive spectrum fits within it.
 
     Examples:
-        >>> exact = mx.models.bcs(noise=0).data.values[:200, 0, 0]
+        >>> exact = 1 / (1j * np.pi * np.arange(1, 400, 2) / 50 + 0.5j)
         >>> values = exact + 1e-4 * np.random.default_rng(0).standard_normal(400).view(complex)
         >>> values[50] += 0.01
         >>> noise = mx.maxent(mx.MatsubaraData(values, beta=50)).noise

@@ -29,7 +29,7 @@ class Settings(EqualByValue):
         grid: Ascending real frequencies to solve on.
         default_model: "flat", "gaussian", or positive values on `grid`, of shape (N,) or (N, d, d). The keyword
             of `maxent` also takes an earlier result.
-        norm: The known ∫A dω: a number or a d×d matrix.
+        norm: The known ∫A dω: a number or a d×d matrix. It, `moments` and `constant` may be an `Estimate`.
         moments: The known ∫ωA dω, ∫ω²A dω, …: numbers or d×d matrices.
         alpha: The weight of the entropy in χ²/2 − αS, or a rule: "kink", "curvature", "historic", "classic", "bryan".
         entropy: "shannon", "burg", or a number q ≥ 1 between them (1 is Burg's, ∞ is Shannon's).

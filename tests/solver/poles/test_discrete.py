@@ -56,7 +56,7 @@ def test_exact_data_of_any_kind_give_the_poles(form):
 
 def test_better_data_give_better_poles_within_their_errors():
     errors = []
-    for noise in (1e-6, 1e-8, 1e-10, 1e-12):
+    for noise in (1e-6, 1e-8, 1e-10):  # no smaller relative error is believed
         positions = mx.maxent(in_frequency(noise)).poles.positions
         assert np.all(abs(positions.value - POSITIONS) < 4 * positions.error)
         errors.append(positions.error.max())

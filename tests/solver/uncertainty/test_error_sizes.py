@@ -96,4 +96,4 @@ def test_the_order_parameter():
         found = mx.maxent(mx.MatsubaraData(data.values, BETA, error=data.error, structure=mx.Structure(nambu=True)))
         exact = np.trapezoid(model(omega)[:, 0, 1] * expit(BETA * omega), omega)
         pairs.append((mx.cumulative_order_parameter(found, np.inf, with_error=True), exact))
-    assert_misses(pairs, 0.35, 1.05)
+    assert_misses(pairs, 0.14, 0.4)

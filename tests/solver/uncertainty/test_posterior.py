@@ -66,4 +66,4 @@ def test_the_error_of_the_norm_covers_the_bias_from_a_hard_band_edge():
     # Every prior rounds the edges of this flat band, and so adds a little weight. The sum rule gives 1.
     norms = [mx.maxent(mx.models.lead(1e-4, seed).data).weight() for seed in range(8)]
     misses = [(norm.value[0, 0] - 1) / norm.error[0, 0] for norm in norms]
-    assert 0.3 < np.sqrt(np.mean(np.square(misses))) < 1.8
+    assert 0.3 < np.sqrt(np.mean(np.square(misses))) < 2

@@ -92,6 +92,8 @@ def from_eliashberg(
     # δF = −F δZ/Z − δΔ (ω² − Δ²)/(Z E⁴)
     f_from_gap = gap_scale * (omega**2 - gap**2) / (mass * energy_squared**2)
     f_error = relative * np.hypot(f, f_from_gap)
+    if error is None:  # far above the gap, the cutoff of the Coulomb term leaves Δ with an error that no scatter shows
+        f_error = np.maximum(f_error, SMOOTH_ERROR * abs(g))
     return MatsubaraData(
         two_by_two(g, f, f, g),
         beta,

@@ -1,5 +1,6 @@
 """Every coefficient of the solver that was fitted to models. `python -m benchmarks.fit_coefficients` fits them again,
-except for the handicap of an edge and the two allowances, which were set by hand.
+except for the handicap of an edge and the two allowances, which were set by hand. The error hardly depends on the prices
+along a path, so that of ln α is kept above the fit's, which gives fewer ripples.
 
 A solution's share in an average is proportional to exp(−cost), and a cost is linear in its `Terms`.
 """
@@ -15,7 +16,7 @@ class Terms(NamedTuple):
     minus_log_alpha: float
 
 
-PRICES_ALONG_PATH = Terms(chi2=0.27, good_parameters=1.6, minus_log_alpha=0.6)
+PRICES_ALONG_PATH = Terms(chi2=0.4, good_parameters=1.6, minus_log_alpha=1.6)
 PRICES_BETWEEN_PRIORS = Terms(chi2=0.11, good_parameters=0.5, minus_log_alpha=1.7)
 PRICE_OF_PEAK = 1.3
 # Added to the cost of a prior's solutions. A prior that is not listed has none.
