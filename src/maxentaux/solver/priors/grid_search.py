@@ -23,7 +23,7 @@ MOST_WIDENINGS = 3
 MOST_REFINEMENTS = 2
 
 # The share of the weight beyond the ends of the grid that calls for a wider one.
-WIDEN_ABOVE = 0.01
+WIDEN_ABOVE = 0.003  # a tenth of what the check allows, since other priors have longer tails than the first
 WIDEN_ABOVE_IF_MISFIT = 1e-7  # the little that is cut off may be what keeps precise data from fitting
 CLEAR_GAIN = 2  # the factor by which χ² must fall, where it stays above the noise
 

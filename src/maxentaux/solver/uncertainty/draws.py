@@ -40,6 +40,7 @@ ROUGH_FITS = 32  # for a scalar, and fewer for a matrix, whose fits are slow. Ea
 LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2 parts, whose cost grows only as d².
 NODES = 200  # a few more than an automatic grid starts with
 LARGEST_ALPHA = 1e3  # over the norm: that a default model happens to fit does not make it the only spectrum that does
+MARGIN_OF_MISFIT = 30  # a fit at the limit of its grid puts spikes where the nodes suit it, not where the levels are
 FREE_NORM = 0.3  # the relative change of the norm that costs a rough fit as much as one standard deviation
 
 
@@ -82,7 +83,7 @@ def _reference(task: Task, omega: Array, trace: Array) -> AlphaSearch:
     closed = not trace[-1]
     problem = Problem(block, grid, pilot, closed=closed, moments=known_moments(facts))
     candidate = Candidates(problem, pilot, facts).first()
-    return loosened(search_alpha(problem, problem.dual, candidate))
+    return loosened(search_alpha(problem, problem.dual, candidate), MARGIN_OF_MISFIT)
 
 
 def _thinned(omega: Array, trace: Array, mirrored: bool) -> Array:
