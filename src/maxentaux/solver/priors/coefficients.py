@@ -1,6 +1,7 @@
-"""Every coefficient of the solver that was fitted to models. `python -m benchmarks.fit_coefficients` fits them again,
-except for the handicap of an edge and the two allowances, which were set by hand. The error hardly depends on the prices
-along a path, so that of ln α is kept above the fit's, which gives fewer ripples.
+"""Every coefficient of the solver that was fitted to models, by `python -m benchmarks.fit_coefficients`.
+
+The handicap of an edge and the two allowances were set by hand. The error hardly depends on the prices along a path, so
+they are kept where there are fewer ripples than at the fit's values.
 
 A solution's share in an average is proportional to exp(−cost), and a cost is linear in its `Terms`.
 """

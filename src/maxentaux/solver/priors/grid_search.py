@@ -105,13 +105,18 @@ class GridSearch:
     def _wide_enough(self, trial: GridTrial) -> GridTrial:
         for times in range(1, MOST_WIDENINGS + 1):
             tolerated = WIDEN_ABOVE if trial.fits else WIDEN_ABOVE_IF_MISFIT
-            if edge_weight(trial.problem.grid, trial.trace, self._pilot.one_sided) < tolerated:
+            if self._beyond(trial) < tolerated:
                 break
             wider = self._widened(times)
             if not (trial.fits or wider.fits or wider.is_clearly_closer_than(trial)):
                 break
+            if trial.fits and self._beyond(wider) > max(self._beyond(trial), tolerated):
+                break  # a flat default model fills any grid
             trial = wider
         return trial
+
+    def _beyond(self, trial: GridTrial) -> float:
+        return edge_weight(trial.problem.grid, trial.trace, self._pilot.one_sided)
 
     def _fine_enough(self, trial: GridTrial) -> GridTrial:
         for _ in range(MOST_REFINEMENTS):
