@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
+from tests.known import complex_noise, matsubara_frequencies
 
 TAU_X, TAU_Z = np.array([[0.0, 1], [1, 0]]), np.diag([1.0, -1])
 
@@ -28,11 +29,20 @@ def test_the_continued_quasiparticle_weight_is_right_within_its_error():
     sigma = mx.self_energy(model.data)
     weight = mx.quasiparticle_weight(sigma)
     assert weight.value == pytest.approx(expected, rel=0.05)
-    assert abs(weight.value - expected) < 3 * weight.error < 0.5 * expected
+    assert abs(weight.value - expected) < 3 * weight.error < 0.12 * expected
     # The data bound a ripple of the width T only loosely, and one of thrice that width well.
-    coarser = mx.quasiparticle_weight(sigma, 3 / model.data.beta)
+    fine, coarser = (mx.quasiparticle_weight(sigma, width / model.data.beta) for width in (1, 3))
+    assert fine.value == weight.value and weight.error < fine.error < expected / 6
     assert abs(coarser.value - mx.quasiparticle_weight(model.exact, 3 / model.data.beta).value) < 3 * coarser.error
     assert coarser.error < 0.04 * expected
+
+
+@pytest.mark.parametrize("position", [0.5, 0.8, 2])
+def test_the_error_of_the_quasiparticle_weight_covers_the_slope_at_zero_beside_a_close_pole(position):
+    z = 1j * matsubara_frequencies(20, 300)
+    values = 0.2 * z / (z**2 - position**2) + z / (z**2 - 9) + 1e-4 * complex_noise(300, 0)
+    weight = mx.quasiparticle_weight(mx.self_energy(mx.MatsubaraData(values, 20)))
+    assert abs(weight.value - 1 / (1 + 0.2 / position**2 + 1 / 9)) < 2 * weight.error < 0.2
 
 
 def test_z_phi_and_delta_of_a_pair_of_poles(pole_spectrum):

@@ -6,11 +6,13 @@
 By custom both are called Z, though the second is the inverse of the first.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import dawsn
 
 from maxentaux.data.arrays import Array, EqualByValue, invert, positive_number
 from maxentaux.physics import integrals
@@ -35,8 +37,9 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
 
     Args:
         spectrum: The result of `self_energy`.
-        resolution: Average the slope over a Gaussian of this standard deviation. The default is
-            the temperature: the data do not bound the slope on a finer scale.
+        resolution: Average the slope over a Gaussian of this standard deviation. By default that is the temperature.
+            The data hardly bound so fine a slope, so the error is then that at the resolution πT and, in quadrature,
+            the change of Z from there.
         with_error: Return an `Estimate`.
 
     Examples:
@@ -44,10 +47,19 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
         >>> print(weight.value.round(2))
         0.47
     """
-    from scipy.special import dawsn
-
     require_self_energy(spectrum, "quasiparticle_weight")
-    width = spectrum.data._temperature if resolution is None else positive_number(resolution, "resolution")
+    if resolution is not None:
+        return evaluate(spectrum, _weight_at(spectrum, positive_number(resolution, "resolution")), with_error)
+    fine = _weight_at(spectrum, spectrum.data._temperature)(spectrum)
+    if not with_error:
+        return fine
+    coarse = spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal))
+    unresolved = abs(fine - coarse.value) * (coarse.error > 0)  # an exact spectrum resolves everything
+    return Estimate(fine, np.hypot(coarse.error, unresolved))
+
+
+def _weight_at(spectrum: Spectrum, width: float) -> Callable[[Spectrum], Array]:
+    """Z at this resolution, as a function of a spectrum on the same frequencies."""
 
     def slope_from_pole_at(omega: Array) -> Array:
         """The Gaussian average around x = 0 of ∂/∂x Re 1/(x + i0 − ω)."""
@@ -58,11 +70,7 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
     slope = integrals.within(spectrum, slope_from_pole_at, np.array(np.inf), scale=width)
     unit = np.eye(spectrum.data.size)
     shape = spectrum.data.values.shape[1:]
-
-    def weight(changed: Spectrum) -> Array:
-        return invert(unit - slope.of(changed)).reshape(shape)[()]
-
-    return evaluate(spectrum, weight, with_error)
+    return lambda changed: invert(unit - slope.of(changed)).reshape(shape)[()]
 
 
 @dataclass(frozen=True, eq=False)
