@@ -96,7 +96,7 @@ def test_a_scalar_function_and_its_report(maxentaux):
     np.testing.assert_allclose(band["resolution"], np.hypot(np.pi / BETA / 2, band["omega"] / 10))
     averaged = norm.pdf(band["omega"], 0.5, np.hypot(1, band["resolution"]))
     np.testing.assert_allclose(band["A_avg"], averaged, atol=0.015)
-    assert 1e-4 < band["A_err"].max() < 0.12
+    assert 1e-4 < band["A_err"].max() < 0.13
     assert mx.load_result("my result") == mx.maxent(mx.load("g.dat", error="1e-4"), entropy="shannon")
     with h5py.File("my result/result.h5") as file:
         assert file["run"].attrs["command"] == "maxentaux run g.dat --error 1e-4 --entropy shannon -o 'my result'"

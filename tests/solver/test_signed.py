@@ -32,7 +32,7 @@ def on_both_signs(model, noise=1e-5):
 def assert_windows(spectrum, model):
     for low, high in ((-4, -1.5), (-1.5, 0), (0, 1), (1, 4)):
         weight = spectrum.weight(low, high)
-        assert abs(weight.value - model.weight(low, high)) < 3 * weight.error < 0.1
+        assert abs(weight.value - model.weight(low, high)) < 3 * weight.error < 0.14
 
 
 @pytest.mark.parametrize("statistics", ["fermion", "boson"])

@@ -8,7 +8,7 @@
 
 from maxentaux.progress import announce
 from maxentaux.solver.compression.block import Block
-from maxentaux.solver.newton.alpha_path import Mixture, polished, solve_at
+from maxentaux.solver.newton.alpha_path import Mixture, mean_weights, polished, solve_at
 from maxentaux.solver.parametric import ParametricFits
 from maxentaux.solver.poles.discrete import as_triangles
 from maxentaux.solver.poles.search import DiscreteSpectrum
@@ -51,7 +51,7 @@ class BlockSolver:
             images=self.block.basis,
             mixture=blend.mixture if self.settings.alpha == "auto" else self._by_rule(trial),
             searches=searches,
-            moments_conflict=not trial.fits and self._grids.has_conflict(trial),
+            moments_conflict=self._grids.has_conflict(trial, mean_weights(blend.mixture)),
             curve=blend.curve,
             poles=blend.poles,
             sharp=trial.sharp,

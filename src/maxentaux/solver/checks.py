@@ -73,8 +73,8 @@ def _chi2(solution: Solution) -> Check:
         chi2 < LARGEST_CHI2 + CHI2_DEVIATIONS * np.sqrt(2 / _independent_numbers(solution)) or _is_exact(solution),
         chi2,
         f"χ² per point is {chi2:.3g} with the errors that were used.",
-        "The settings keep the spectrum from fitting. Check alpha, the grid, the default model and any stated "
-        "symmetry, or leave them out.",
+        "Check alpha, the grid, the default model and any stated symmetry, or leave them out. If none was given, "
+        "the data resolve sharper peaks than the grid does, which the errors allow for.",
     )
 
 

@@ -102,7 +102,7 @@ class ParametricFits:
         if not (self.insists or (self._applies and is_precise)):
             return Blend(mixture=others)
         leading, _ = others[0]
-        looseness = (np.linalg.norm(trial.problem.dual.target) / np.linalg.norm(first.dual.target)) ** 2
+        looseness = first.dual.looseness
         goal = max(leading.chi2, 1) * looseness
         good_parameters = sum(share * optimum.good_parameters for optimum, share in others)
 

@@ -80,7 +80,7 @@ class Solution:
             error=self._as_given(self.task.measurement.element_errors()),
             chi2=self.task.residuals.chi2(self.rows),
             noise_scale=self.task.noise.scale * self.task.noise.misfit if self.task.measurement.stated else 1.0,
-            alpha=float(heaviest.leading.alpha * heaviest.looseness),
+            alpha=float(heaviest.leading.alpha * heaviest.leading.dual.looseness),
             good_parameters=float(sum(share * optimum.good_parameters for optimum, share in optima)),
             autocorrelation=autocorrelation(self.task.residuals.whitened(self.rows), LAGS),
         )

@@ -54,15 +54,6 @@ class SolvedBlock:
         optimum, _ = self.mixture[0]
         return optimum
 
-    @property
-    def looseness(self) -> float:
-        """The factor by which χ² was divided, where the first prior could not fit."""
-        return (
-            float((np.linalg.norm(self.problem.dual.target) / np.linalg.norm(self.leading.dual.target)) ** 2)
-            if self.leading.dual.target.any()
-            else 1.0
-        )
-
     @cached_property
     def weights(self) -> Array:
         """Shape (P, nodes)."""

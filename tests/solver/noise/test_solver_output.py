@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.signal import lfilter
+from scipy.special import spherical_jn
 
 import maxentaux as mx
 from tests.known import EVEN, SCALAR, complex_noise, matsubara_frequencies
@@ -174,3 +175,32 @@ def test_the_last_measured_point_before_an_early_tail_is_no_outlier(seed):
     z = Z[:64]
     noise = 0.02 * complex_noise(64, seed) * (np.arange(64) < 5)
     assert not len(mx.maxent(mx.MatsubaraData(band(z, 2) + noise, 10)).noise.outliers)
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # a warning is a fair answer too
+@pytest.mark.parametrize("seed", range(8))
+def test_noise_on_the_first_point_of_a_mott_insulator_does_not_drown_the_others(seed):
+    z = 1j * matsubara_frequencies(10, 200)
+    exact = 36 / z + 3 * (band(z - 10, 2) + band(z + 10, 2))
+    green = 1 / (z - exact - band(z, 1) / 4)
+    error = 5e-4 / abs(green) ** 2
+    sigma = mx.self_energy(mx.MatsubaraData(exact + error * complex_noise(200, seed), 10))
+    assert np.all(sigma.fit.error.real[10:40] < 2.5 * error[10:40])
+    assert_within_errors(sigma.weight(-3, 3), 36, 2)
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
+@pytest.mark.parametrize("count", [10, 12, 14])
+def test_too_few_legendre_coefficients_give_wide_errors_and_no_wrong_weight(count):
+    beta, z = 20, 1j * matsubara_frequencies(20, 300)
+    omega = np.linspace(-8, 8, 3201) + 0.02j
+    spectrum = -(1 / (omega + 2 - band(omega, 1) - metal(omega))).imag
+    spectrum /= spectrum.sum()
+    coefficients = mx.LegendreData(np.ones(count), beta).transform(omega.real, spectrum)
+    orders, odd = np.arange(count), np.arange(1, 600, 2)[:, None]
+    to_frequency = 1j ** (odd + orders) * np.sqrt(2 * orders + 1) * spherical_jn(orders, odd * np.pi / 2)
+    green = spectrum @ (1 / (z - omega.real[:, None]))
+    sigma = mx.self_energy(mx.MatsubaraData(metal(z) + 1 / green - 1 / (to_frequency @ coefficients), beta))
+    for edge in (1, 2, NEAR):
+        share = 2 / np.pi * (np.arcsin(min(edge / 3, 1)) + edge / 3 * np.sqrt(max(1 - edge**2 / 9, 0)))
+        assert_within_errors(sigma.weight(-edge, edge), 4 * share, 3)

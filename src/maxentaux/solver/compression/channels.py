@@ -121,10 +121,7 @@ class Compressor:
 def _kernel_tolerance(measurement: Measurement) -> float:
     """In whole decades, so that similar data share a basis."""
     # A small element with small errors still needs the kernel to the precision of the large ones.
-    magnitude = measurement.magnitude()
-    if measurement.data._mirror_reverses_points:  # so do the times at which values and errors have decayed
-        magnitude = np.full_like(magnitude, magnitude.max())
-    signal = np.sqrt(magnitude**2 @ (1 / measurement.variance)).max()
+    signal = np.sqrt(measurement.magnitude() ** 2 @ (1 / measurement.variance)).max()
     decades = np.ceil(np.log10(np.clip(signal, *SIGNAL_RANGE)))
     return float(BELOW_NOISE / 10**decades)
 

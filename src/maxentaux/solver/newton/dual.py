@@ -60,6 +60,7 @@ class Dual:
         modes: The number of smooth modes, truncated ones included.
         norm: The weight of a diagonal element; 1/norm is the natural size of α.
         spread: Turns the x of this problem into the weights of the spectrum.
+        looseness: The factor by which χ² was divided, where the first prior could not fit.
     """
 
     kernel: Array
@@ -69,6 +70,7 @@ class Dual:
     modes: int
     norm: float
     spread: Spread = NO_SPREAD
+    looseness: float = 1.0
 
     def through(self, spread: Spread) -> "Dual":
         """The problem whose unknowns are hidden weights."""
@@ -83,6 +85,7 @@ class Dual:
             kernel=self.kernel / factor,
             target=self.target / factor,
             truncated_chi2=self.truncated_chi2 / factor**2 - excess,
+            looseness=self.looseness * factor**2,
         )
 
     def field(self, multipliers: Array) -> Array:

@@ -68,7 +68,7 @@ def _variance_of_gap(fitted: Measurement, expected: Array) -> Array:
     omega = np.resize(fitted.data.points, len(expected))
     counted = np.flatnonzero(np.isfinite(expected).all(1))
     last = counted[:HIDDEN_POINTS][-1]
-    return np.outer((omega[last] / omega) ** 4, expected[last])
+    return np.outer((omega[last] / omega) ** 4, np.maximum(expected, fitted.variance)[last])
 
 
 def _least_multiple(

@@ -71,10 +71,8 @@ class PoleSearch:
             return None
         poles = semidefinite(found.fit)
         transfer = self.setting.transfer
-        if (
-            poles.chi2 > LARGEST_CHI2 * transfer.modes + np.sum((ARITHMETIC * transfer.target) ** 2)
-            or not poles.weights.any()
-        ):
+        allowed = LARGEST_CHI2 * transfer.modes + np.sum((ARITHMETIC * transfer.target) ** 2)
+        if poles.chi2 > allowed or not poles.weights.any():
             return None
         return DiscreteSpectrum(poles=_listed(poles))
 
@@ -82,10 +80,8 @@ class PoleSearch:
         block = self.setting.transfer.block
         for order, known in self.moments.items():
             miss = poles.weights @ poles.positions**order - block.components_of(known.value)
-            if (
-                abs(miss).max() - MOMENT_ERRORS * known.error.max()
-                > MOMENTS_WITHIN * (abs(poles.weights) @ abs(poles.positions) ** order).max()
-            ):
+            size = (abs(poles.weights) @ abs(poles.positions) ** order).max()
+            if abs(miss).max() > MOMENT_ERRORS * known.error.max() + MOMENTS_WITHIN * size:
                 return False
         return True
 

@@ -6,6 +6,7 @@ The Jacobian is Kaufman's, which leaves out a term that is as small as the resid
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, Self, TypeVar
@@ -24,6 +25,9 @@ LONGEST_STEP = 0.7  # in the units of the shapes: widths, or distances to neighb
 LEAST_GAIN = 0.3  # in χ²
 LEAST_RELATIVE_GAIN = 0.02
 
+# From weights (P, L) to ∂(C[f] W)/∂θ, of shape (P, z, θ), with θ in natural units.
+Derivative = Callable[[Array], Array]
+
 
 class Shapes(ABC):
     """L real functions f_l(ω) of unit norm, or of none, that depend on the parameters θ."""
@@ -33,8 +37,8 @@ class Shapes(ABC):
         """f = −Im C[f]/π, of shape (ω, L)."""
 
     @abstractmethod
-    def transforms(self, z: Array) -> tuple[Array, Array]:
-        """C[f], of shape (z, L), and its derivative by θ in natural units, of shape (θ, z, L)."""
+    def transforms(self, z: Array) -> tuple[Array, Derivative]:
+        """C[f], of shape (z, L), and its derivative."""
 
     @property
     @abstractmethod
@@ -108,7 +112,8 @@ class SeparableFit(Generic[AnyShapes]):
 
     def by_shapes(self, weights: Array) -> Array:
         """∂(M C[f] W)/∂θ at these weights, of shape (P, r, θ)."""
-        changes = (self._transforms[1] @ weights.T).T
+        _, derivative = self._transforms
+        changes = derivative(weights)
         transfer = self.setting.transfer
         return np.asarray(transfer.matrices @ transfer.stacked(changes, np.zeros(changes.shape[::2])))
 
@@ -154,7 +159,7 @@ class SeparableFit(Generic[AnyShapes]):
         return fit
 
     @cached_property
-    def _transforms(self) -> tuple[Array, Array]:
+    def _transforms(self) -> tuple[Array, Derivative]:
         return self.shapes.transforms(self.setting.transfer.points)
 
     @cached_property

@@ -7,20 +7,13 @@ import numpy as np
 from scipy.special import wofz
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.poles.separable import Shapes
+from maxentaux.solver.poles.separable import Derivative, Shapes
 
 NARROWEST_LINE = 0.6  # cells of the grid
 NEARLY_PURE = 2e-3  # a blend below it is a Gaussian
 ASYMPTOTIC = 30  # beyond it the derivatives of w(u) cancel, and four terms of their series do better
 LORENTZIAN_WIDTH = 0.8  # in σ, which makes it as high as the Gaussian
 VANISHED = 400  # in σ²: cutting a Gaussian there keeps denormal numbers, which are slow, out of it
-
-
-def _by_line(derivatives: Array) -> Array:
-    """From (kinds, z, K), where line k depends on its own parameters only, to (kinds × K, z, K)."""
-    kinds, points, count = derivatives.shape
-    separate = derivatives[:, None] * np.eye(count)[:, None, :]
-    return np.asarray(separate.reshape(kinds * count, points, count))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,9 +26,9 @@ class RealPoles(Shapes):
     def at(self, omega: Array) -> Array:
         return np.where(omega[:, None] == self.positions, np.inf, 0.0)
 
-    def transforms(self, z: Array) -> tuple[Array, Array]:
+    def transforms(self, z: Array) -> tuple[Array, Derivative]:
         transform = 1 / (z[:, None] - self.positions)
-        return transform, _by_line((self.room * transform**2)[None])
+        return transform, lambda weights: self.room * transform**2 * weights[:, None, :]
 
     @property
     def norms(self) -> Array:
@@ -61,11 +54,15 @@ class DampedPoles(Shapes):
         height = 1 / (np.pi * (distances**2 + widths**2))
         return np.hstack([widths * height, -distances * height])
 
-    def transforms(self, z: Array) -> tuple[Array, Array]:
+    def transforms(self, z: Array) -> tuple[Array, Derivative]:
         transform = 1 / (z[:, None] - self.poles)
-        by_position = -self.poles.imag * transform**2
-        derivatives = _by_line(np.array([by_position, -1j * by_position]))
-        return np.hstack([transform, 1j * transform]), np.concatenate([derivatives, 1j * derivatives], axis=2)
+
+        def derivative(weights: Array) -> Array:
+            residues = weights[:, None, : len(self.poles)] + 1j * weights[:, None, len(self.poles) :]
+            by_position = -self.poles.imag * transform**2 * residues
+            return np.concatenate([by_position, -1j * by_position], axis=2)
+
+        return np.hstack([transform, 1j * transform]), derivative
 
     @property
     def norms(self) -> Array:
@@ -103,18 +100,22 @@ class Lines(Shapes):
             other = LORENTZIAN_WIDTH / (np.pi * (squares + LORENTZIAN_WIDTH**2))
         return np.asarray((gaussian + abs(self.blend) * (other - gaussian)) / self.widths)
 
-    def transforms(self, z: Array) -> tuple[Array, Array]:
+    def transforms(self, z: Array) -> tuple[Array, Derivative]:
         u = (z[:, None] - self.centres) / self.widths
         gaussian, gaussian_slope = _gaussian(u)
         other, other_slope = _semicircle(u) if self.blend > 0 else _lorentzian(u)
         share = abs(self.blend)
         shape = gaussian + share * (other - gaussian)
-        slope = gaussian_slope + share * (other_slope - gaussian_slope)
-        by_line = _by_line(np.array([-slope, -shape - u * slope]) / self.widths)
-        # A pure shape stays pure: there χ² has a kink or a bound, at which steps would fail.
-        direction = 0 if share == 1 else np.sign(self.blend)
-        by_blend = direction * (other - gaussian) / self.widths
-        return shape / self.widths, np.concatenate([by_line, by_blend[None]])
+
+        def derivative(weights: Array) -> Array:
+            heights = (weights / self.widths)[:, None, :]
+            slope = gaussian_slope + share * (other_slope - gaussian_slope)
+            # A pure shape stays pure: there χ² has a kink or a bound, at which steps would fail.
+            direction = 0 if share == 1 else np.sign(self.blend)
+            by_blend = direction * (other - gaussian) @ heights.swapaxes(1, 2)
+            return np.concatenate([-slope * heights, -(shape + u * slope) * heights, by_blend], axis=2)
+
+        return shape / self.widths, derivative
 
     @property
     def norms(self) -> Array:

@@ -40,7 +40,7 @@ class Sharpness:
         self._positions = fit.shapes.positions
         self.shares: Array = abs(fit.traces) / abs(fit.traces).sum()
         self.widths = widest(fit, may_turn=False)
-        self._widths_if_turning = widest(fit, may_turn=True)
+        self._widths_if_turning = widest(fit, may_turn=True) if len(fit.weights) > 1 else self.widths
         self._is_heavy = self.shares > LIGHT
         self._in_scales = self.widths / self._scales(self._positions, self._is_heavy)
 

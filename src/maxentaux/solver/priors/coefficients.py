@@ -27,6 +27,6 @@ FOR_CONFINED = 3.0
 FOR_THERMAL = 1.0
 
 # The sizes of the random changes that errors are drawn from.
-PRIOR_SPREAD = 1.0  # times that of the first prior
-ROUGHNESS = 0.33  # the share of a rough fit
+PRIOR_SPREAD = 2.2  # times that of the first prior, for one good parameter
+ROUGHNESS = 0.8  # the share of a rough fit of one spike
 NOISE_SPREAD = 1.5  # times the noise, which is itself an estimate

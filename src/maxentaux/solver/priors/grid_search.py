@@ -25,6 +25,7 @@ MOST_REFINEMENTS = 2
 # The share of the weight beyond the ends of the grid that calls for a wider one.
 WIDEN_ABOVE = 0.003  # a tenth of what the check allows, since other priors have longer tails than the first
 WIDEN_ABOVE_IF_MISFIT = 1e-7  # the little that is cut off may be what keeps precise data from fitting
+DRIVEN_OUT = 1  # no tail ends so high: the weight is piled up where the data see it least
 CLEAR_GAIN = 2  # the factor by which χ² must fall, where it stays above the noise
 
 
@@ -92,11 +93,14 @@ class GridSearch:
             raise no_convergence()
         return GridTrial(problem=problem, candidates=candidates, search=search, sharp=self._pilot.sharp)
 
-    def has_conflict(self, misfit: GridTrial) -> bool:
-        """Whether the stated moments, or a measured constant, are what keeps the data from being fitted."""
+    def has_conflict(self, trial: GridTrial, weights: Array) -> bool:
+        """Whether the stated moments, or a measured constant, keep the data from a fit or drive weight out of sight."""
+        if trial.fits:
+            beyond = edge_weight(trial.problem.grid, trial.problem.trace(weights), self._pilot.one_sided)
+            return bool(self.moments) and self._settings.grid is None and beyond > DRIVEN_OUT
         if isinstance(self._settings.constant, Estimate):
             return True
-        return bool(self.moments) and self.trial(misfit.problem.grid, moments={}).is_clearly_closer_than(misfit)
+        return bool(self.moments) and self.trial(trial.problem.grid, moments={}).is_clearly_closer_than(trial)
 
     def _widened(self, times: int) -> GridTrial:
         grid = automatic_grid(self._pilot, self._block.mirrored, stretch=WIDENING**times)

@@ -17,12 +17,13 @@ from maxentaux.data.arrays import Array
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.linear_algebra import non_negative_fit
 from maxentaux.solver.poles.listed import SharpFeature
-from maxentaux.solver.positive_fit import CompressedTrace, PoleFit
+from maxentaux.solver.positive_fit import CompressedTrace, PoleFit, largest_chi2
 
 NODE_STEP = 0.12  # in asinh(ω/πT); it trades the precision of the fit against its time
 UNSEEN_DECAY = 12  # a pole that has decayed by e⁻¹² at the nearest time no longer shows
 NODES_PER_WINDOW = 3  # by which the windows differ
-AFFORDABLE_CHI2 = 9  # a window may cost three standard deviations
+AFFORDABLE_CHI2 = 9  # a window may cost three standard deviations,
+AFFORDABLE_BESIDE_CONSTANT = 1  # or one, where whole bands can pass for a part of a fitted constant
 SIGNAL_CHI2 = 16  # a spectrum that explains less, four standard deviations, may be noise
 LOW_RESPONSE = 0.05  # the share of ∫A/|ω| that marks the lowest scale
 
@@ -126,9 +127,10 @@ def _in_narrowest_window(block: Block, nodes: Array) -> PoleFit:
     def within(edge: float) -> PoleFit:
         return trace.on_nodes(nodes[abs(nodes) <= edge], response[:, abs(nodes) <= edge])
 
+    affordable = AFFORDABLE_BESIDE_CONSTANT if block.compressor.fits_constant else AFFORDABLE_CHI2
     # On fixed nodes precise data leave more than noise. What they leave then takes its place.
     widest = within(edges[-1])
-    allowed = widest.chi2 + AFFORDABLE_CHI2 * max(1, 2 * widest.chi2 - widest.modes)
+    allowed = widest.chi2 + affordable * max(1, widest.chi2 - largest_chi2(widest.modes))
     return within(edges[bisect_left(edges, True, key=lambda edge: within(edge).chi2 <= allowed)])
 
 

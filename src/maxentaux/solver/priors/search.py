@@ -92,17 +92,14 @@ def search_alpha(
     path: list[Optimum] = []
     for optimum in descend(hidden, candidate.prior, near, largest_alpha=largest_alpha, loose=loose, tight=tight):
         path.append(optimum)
-        if (
-            rival is not None
-            and optimum.alpha * (HOPELESS_IF_NEAR if optimum.settled else HOPELESS_IF_FAR) < rival.alpha
-        ):
+        hopeless = HOPELESS_IF_NEAR if optimum.settled else HOPELESS_IF_FAR
+        if rival is not None and hopeless * optimum.alpha < rival.alpha:
             break
         # The first prior goes on until it fits, since it decides whether anything does.
-        may_stop = optimum.settled and (rival is not None or _is_noise(optimum))
-        if may_stop and _cost_along_path(optimum) > PAST_MINIMUM + min(
-            _cost_along_path(each) for each in path if each.settled
-        ):
-            break
+        if optimum.settled and (rival is not None or _is_noise(optimum)):
+            lowest = min(_cost_along_path(each) for each in path if each.settled)
+            if _cost_along_path(optimum) > lowest + PAST_MINIMUM:
+                break
     return AlphaSearch(path=path, problem=problem, dual=dual, candidate=candidate)
 
 
@@ -110,14 +107,15 @@ def loosened(search: AlphaSearch, margin: float = 1.0) -> AlphaSearch:
     """The search itself if it fits. Else that for the same data with less weight, which is to say a larger α.
 
     Some positive spectrum always fits, but a grid cannot follow discrete levels to many digits, and the user's settings
-    may be in the way. The noise stays what it is, and the check of χ² tells of any misfit that matters.
+    may be in the way. The noise stays what it is, and the check of χ² tells of any misfit that matters. With a
+    `margin` the misfit counts twice, up to that factor.
     """
     if search.fits:
         return search
     if search.path:
         closest = polished(search.path)
         misfit = math.sqrt(max(2 * closest.chi2 / search.dual.modes, 1))  # a good fit leaves half of the modes' noise
-        for factor in margin * misfit * LOOSENINGS:
+        for factor in min(margin, misfit) * misfit * LOOSENINGS:
             looser = search_alpha(search.problem, search.dual.loosened(factor, closest.chi2), search.candidate)
             if looser.mixture:
                 return looser

@@ -3,11 +3,15 @@
 They obey only what is known: positivity, what the user stated, and the symmetries that the data have to rounding.
 They know nothing of how the estimate was made, so no guess of it can shrink them. Each is
 
-    x + δ − CV (H + α)⁻¹ (Vᵀδ + ε),        δ = PRIOR_SPREAD × √(C/α) ξ + ROUGHNESS × (rough fit − x)
+    x + δ − CV (H + α)⁻¹ (Vᵀδ + ε),        δ = PRIOR_SPREAD √(C/αN) ξ + ROUGHNESS (r + ⟨r⟩)
 
 x is the solution of the first prior. δ changes it at random, and the data undo the part of δ that they can see, up to
-their noise ε. The Gaussian ξ alone would give the posterior of that prior, which takes for granted that the spectrum
-is smooth. A rough fit is the other extreme: a few spikes that fit the data with fresh noise.
+their noise ε.
+
+- The Gaussian ξ alone would give the posterior of that prior, which takes for granted that the spectrum is smooth. It
+  is wider where the data have tested the prior less: N is the number of good parameters of a component.
+- r = (rough fit − x)/√K is the other extreme: K spikes that fit the data with fresh noise. Where few suffice they may
+  be the truth, and where it takes many they stand for a continuum. What all rough fits agree on, ⟨r⟩, counts twice.
 """
 
 from collections.abc import Iterator
@@ -41,7 +45,7 @@ LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2
 NODES = 200  # a few more than an automatic grid starts with
 LARGEST_ALPHA = 1e3  # over the norm: that a default model happens to fit does not make it the only spectrum that does
 MARGIN_OF_MISFIT = 30  # a fit at the limit of its grid puts spikes where the nodes suit it, not where the levels are
-FREE_NORM = 0.3  # the relative change of the norm that costs a rough fit as much as one standard deviation
+FREE_NORM = 1.0  # the relative change of the norm that costs a rough fit as much as one standard deviation
 
 
 def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
@@ -119,15 +123,17 @@ def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
     dual = optimum.dual
     curvature = optimum.point().evaluation.curvature()
     alpha = min(optimum.alpha, LARGEST_ALPHA / dual.norm)
-    changes = coefficients.PRIOR_SPREAD / np.sqrt(alpha) * curvature.draws(rng, DRAWS)
-    changes += coefficients.ROUGHNESS * np.resize(_rough_changes(search, rng), changes.shape)
+    determined = max(optimum.good_parameters / len(dual.kernel), 1)
+    changes = coefficients.PRIOR_SPREAD / np.sqrt(alpha * determined) * curvature.draws(rng, DRAWS)
+    rough = _rough_changes(search, rng)
+    changes += coefficients.ROUGHNESS * np.resize(rough + rough.mean(0), changes.shape)
     noise = coefficients.NOISE_SPREAD * rng.standard_normal((len(dual.target), DRAWS))
     multipliers = DenseHessian(dual, curvature).shifted(alpha).solve(dual.forward_of_many(changes) + noise)
     return np.asarray(changes - curvature.times(dual.field_of_many(multipliers)))
 
 
 def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
-    """Rough fit − x: the non-negative least-squares fit to the data plus fresh noise, shape (fits, P, nodes).
+    """r, from non-negative least-squares fits to the data plus fresh noise. Shape (fits, P, nodes).
 
     At each node it may use the matrix of x, and a random one of rank 1 that is the same on average.
     """
@@ -150,7 +156,9 @@ def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
         lengths = np.linalg.norm(design, axis=0)
         noisy = np.append(dual.target + rng.standard_normal(len(dual.target)), 1 / FREE_NORM)
         factors = non_negative_fit(design / lengths, noisy)[0] / lengths
-        changes.append(np.einsum("ki,kpi->pi", factors.reshape(len(pieces), -1), pieces) - weights)
+        spikes = factors.reshape(len(pieces), -1)
+        fit = np.einsum("ki,kpi->pi", spikes, pieces)
+        changes.append((fit - weights) / np.sqrt(max(np.count_nonzero(spikes) / block.size, 1)))
     return np.array(changes)
 
 
