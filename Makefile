@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs figures
+.PHONY: demo test lowest lint docs figures
 
 demo: .venv/.installed
 	$(BIN)/maxentaux demo lead --force
 
 test: .venv/.installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+
+# TESTS chooses some of the tests.
+lowest: .venv/.installed-lowest
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python .venv/lowest --group test
+	OPENBLAS_NUM_THREADS=1 .venv/lowest/bin/pytest -q -n auto --maxprocesses 4 $(TESTS)
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ from scipy.special import dawsn
 import maxentaux as mx
 from benchmarks import accuracy, interacting, models, monte_carlo, poles, special, surprising
 from benchmarks.harness import geometric_mean, in_parallel, print_header, print_row
-from maxentaux.solver import block_solver, parametric
+from maxentaux.solver import block_solver
 from maxentaux.solver.priors import candidates, coefficients, competition
 
 PRECISE_NOISES = (1e-6, 1e-8, 1e-12)
@@ -32,11 +32,11 @@ WITHOUT = {
     "the edge priors": partial(patch.object, competition, "edge_searches", lambda *_: []),
     "confined coherence": partial(patch.object, competition, "EDGE_OF_COHERENCE", np.inf),
     "the thermal blur": partial(patch.object, coefficients, "FOR_THERMAL", -np.inf),
-    "discrete spectra": partial(patch.object, parametric.ParametricFits, "discrete", lambda *_: None),
-    "poles beside a continuum": partial(patch.object, parametric.ParametricFits, "sharp_features", lambda *_: []),
-    "lines": partial(patch.object, parametric, "fit_lines", lambda *_: None),
-    "damped poles": partial(patch.object, parametric, "fit_damped", lambda *_: None),
-    "the dense grid": partial(patch.object, parametric.ParametricFits, "_on_dense_grid", lambda *_: None),
+    "discrete spectra": partial(patch.object, block_solver.ParametricFits, "discrete", lambda *_: None),
+    "poles beside a continuum": partial(patch.object, block_solver.ParametricFits, "sharp_features", lambda *_: []),
+    "lines": partial(patch.object, block_solver, "fit_lines", lambda *_: None),
+    "damped poles": partial(patch.object, block_solver, "fit_damped", lambda *_: None),
+    "the dense grid": partial(patch.object, block_solver.ParametricFits, "_on_dense_grid", lambda *_: None),
 }
 
 

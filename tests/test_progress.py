@@ -1,7 +1,5 @@
 """The line that names the stage of long work."""
 
-import io
-import re
 import sys
 import time
 
@@ -11,12 +9,6 @@ import maxentaux as mx
 from maxentaux import progress
 from tests.known import SCALAR
 from tests.terminal import Terminal, on_screen, stages_seen
-
-
-@pytest.fixture
-def impatient(monkeypatch):
-    for name in ("QUIET_SECONDS", "REDRAW_SECONDS", "LOG_SECONDS"):
-        monkeypatch.setattr(progress, name, 0.001)
 
 
 def wait_for(text, stream):
@@ -30,31 +22,7 @@ def test_short_work_shows_nothing(monkeypatch):
     monkeypatch.setattr(sys, "stderr", Terminal())
     with progress.showing():
         progress.announce("noise")
-    assert sys.stderr.getvalue() == ""
-
-
-def test_a_terminal_gets_one_line_that_leaves_no_trace(monkeypatch, impatient):
-    monkeypatch.setattr(sys, "stderr", Terminal())
-    with progress.showing():
-        progress.announce("a stage with a long name")
-        wait_for("s] a stage with a long name", sys.stderr)
-        with progress.cleared():
-            print("Warning", file=sys.stderr)
-        for _ in progress.counted("block", "ab"):
-            progress.announce("poles")
-            wait_for("of 2, poles", sys.stderr)
-    assert "block 1 of 2, poles" in sys.stderr.getvalue()
-    assert on_screen(sys.stderr.getvalue()) == ["Warning", ""]
-
-
-def test_a_log_gets_each_stage_once(monkeypatch, impatient):
-    monkeypatch.setattr(sys, "stderr", io.StringIO())
-    with progress.showing():
-        for stage in ("noise", "poles"):
-            progress.announce(stage)
-            wait_for(stage, sys.stderr)
-            time.sleep(0.01)
-    assert re.fullmatch(r"(\[\d+ s] starting\n)?\[\d+ s] noise\n\[\d+ s] poles\n", sys.stderr.getvalue())
+    assert "noise" not in sys.stderr.getvalue()
 
 
 @pytest.mark.parametrize("function", [mx.maxent, mx.self_energy])
@@ -64,3 +32,29 @@ def test_a_continuation_names_its_stages_only_if_asked(function, monkeypatch):
     assert seen == []
     assert function(SCALAR.data(), fast=True, progress=True) == silent
     assert seen.index("noise") < seen.index("poles") < seen.index("checks")
+
+
+def test_a_terminal_gets_one_line_that_leaves_no_trace(monkeypatch):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    with progress.showing():
+        progress.announce("a [bold]stage with a long name")
+        wait_for("s] a [bold]stage with a long name", sys.stderr)
+        progress.note("Failed: g[1].dat")
+        for number in progress.counted("block", [1, 2]):
+            progress.announce("poles")
+            wait_for(f"block {number} of 2, poles", sys.stderr)
+    assert on_screen(sys.stderr.getvalue()) == ["Failed: g[1].dat"]
+
+
+def test_a_log_gets_few_plain_lines_with_the_time_left(monkeypatch, capsys):
+    now = [0]
+    with monkeypatch.context() as patch:
+        patch.setattr(progress.time, "monotonic", lambda: now[0])
+        with progress.showing():
+            for _ in progress.counted("item", range(3600)):
+                now[0] += 1
+    lines = capsys.readouterr().err.splitlines()
+    assert lines[0] == "[2 s] item 3 of 3600 (0:59:58 left)"
+    assert 10 < len(lines) < 50

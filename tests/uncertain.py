@@ -11,7 +11,8 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import expit
 
 import maxentaux as mx
-from maxentaux.models.model import ExactSpectrum
+from maxentaux.models.model import exact_spectrum
+from maxentaux.spectrum import Spectrum
 from tests.known import Gaussians, projector
 
 BETA = 10.0
@@ -44,13 +45,13 @@ class Function:
 
     def exact(self):
         points = mx.MatsubaraData(np.zeros(12), BETA, statistics=self.statistics)
-        return ExactSpectrum.of(GRID, self.density(GRID), points, self.constant)
+        return exact_spectrum(GRID, self.density(GRID), points, self.constant)
 
     def spectrum(self):
         exact = self.exact()
         neighbour = self.neighbour().exact()
 
-        class Uncertain(ExactSpectrum):
+        class Uncertain(Spectrum):
             def estimate(self, quantity):
                 value = quantity(self)
                 return mx.Estimate(value, abs(np.subtract(quantity(neighbour), value)))

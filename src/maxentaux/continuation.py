@@ -1,27 +1,24 @@
 """The entry points: data in, a spectrum out."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
 from collections.abc import Callable, Collection
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec
 
 from numpy.typing import ArrayLike
 
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import ContinuationWarning, InputError
 from maxentaux.estimate import Estimate
-from maxentaux.progress import announce, showing
-from maxentaux.solver.checks import run_checks
+from maxentaux.progress import showing
 from maxentaux.solver.linear_algebra import positive_part
-from maxentaux.solver.norm_check import notes_on_norm
 from maxentaux.solver.settings import Settings, checked_choice
-from maxentaux.solver.solve import solve
-from maxentaux.solver.threads import one_thread
-from maxentaux.solver.uncertainty.pole_errors import poles_of
-from maxentaux.spectrum import Spectrum
+from maxentaux.spectrum import Spectrum, continue_data
 
 Arguments = ParamSpec("Arguments")
 
@@ -182,40 +179,6 @@ def make_settings(settings: Settings | None = None, **options: Any) -> Settings:
             options["grid"] = earlier.omega
         options["default_model"] = _as_default_model(earlier, options["grid"])
     return Settings.from_options(options)
-
-
-def continue_data(data: Data, settings: Settings) -> Spectrum:
-    """`maxent` without the warnings."""
-    if not isinstance(data, Data):
-        raise InputError(
-            f"data is a {type(data).__name__}. Wrap values in MatsubaraData, TimeData or LegendreData, or load a file."
-        )
-    notes = data.notes
-    if data.structure.self_energy and data.statistics == "fermion" and settings.constant is None:
-        settings = replace(settings, constant="fit")
-        notes = (*notes, "The data are a self-energy, and were continued as one.")
-    with one_thread():
-        solution = solve(data, settings)
-        announce("checks")
-        constant, at_infinity = solution.constant_and_value_at_infinity
-        return Spectrum(
-            omega=solution.omega,
-            values=solution.like_data(solution.matrices),
-            constant=solution.like_data(constant),
-            at_infinity=0.0 if at_infinity is None else solution.like_data(at_infinity),
-            screened=solution.task.asymptote is not None and solution.task.asymptote.sign < 0,
-            data=data,
-            settings=settings,
-            fit=solution.fit,
-            checks=run_checks(solution),
-            notes=tuple(
-                dict.fromkeys((*notes, *solution.task.notes, *notes_on_norm(solution)))
-            ),  # blocks repeat remarks
-            symmetries=tuple(solution.task.symmetries),
-            noise=solution.task.noise,
-            poles=poles_of(solution),
-            _solved=solution,
-        )
 
 
 def _given_options(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -1,10 +1,85 @@
 """Numbers with errors."""
 
+import cmath
+import math
+import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from maxentaux.data.arrays import EqualByValue
-from maxentaux.notation import with_error
+
+# ────────────────────────────────────────
+# A value and its error as text: 0.343 ± 0.005, or (3.43 ± 0.05)e-07.
+#
+# The error is rounded to one digit, or to two if it begins with 1 or 2, and the value to the same decimal place.
+# An imaginary part that rounds to zero is left out.
+
+TWO_DIGITS_BELOW = 3  # one digit of an error that begins with 1 or 2 could be off by a third
+PLAIN_EXPONENTS = range(-4, 6)  # written without a power of ten, as by the format "g"
+MOST_DIGITS = 15  # double precision holds no more
+
+# Python's format specification, split into what concerns the whole text and what concerns each number.
+_SPECIFICATION = re.compile(r"(?P<align>.?[<>^])?(?P<sign>[-+ ])?(?P<width>[1-9]\d*)?(?P<digits>(\.\d+)?[eEfFgG%]?)")
+
+
+def with_error(value: Any, error: Any, specification: str = "") -> str:
+    """Numbers or arrays. In `specification`, a precision or a type applies to both numbers, and a width to the pair."""
+    parts = _SPECIFICATION.fullmatch(specification)
+    if parts is None:
+        raise ValueError(f"{specification!r} is no format for an Estimate. Give one such as '.3f', '+.2e' or '>20'.")
+    try:
+        values, errors = np.broadcast_arrays(value, error)
+    except ValueError:
+        return f"{value} ± {error}"
+    if values.dtype.kind not in "iufc" or errors.dtype.kind not in "iuf":
+        return f"{value} ± {error}"
+
+    def element(index: Any) -> str:
+        pair = _pair(values.flat[index].item(), float(errors.flat[index]), parts["sign"] or "", parts["digits"])
+        return format(pair, (parts["align"] or ">") + (parts["width"] or ""))
+
+    # NumPy lays out the brackets, and asks only for those elements of a large array that it shows.
+    indices = np.arange(values.size).reshape(values.shape)
+    return np.array2string(indices, separator=", ", formatter={"all": element})
+
+
+def _pair(value: complex, error: float, sign: str, digits: str) -> str:
+    if digits:
+        return f"{_bracketed(value, format(value, sign + digits))} ± {error:{digits}}"
+    if not (cmath.isfinite(value) and 0 < error < math.inf):
+        return f"{_bracketed(value, format(value, sign + 'g'))} ± {error:.2g}"
+
+    place = _last_place(error)
+    exponent = Decimal(max(abs(value.real), abs(value.imag), error)).adjusted()
+    if exponent - place >= MOST_DIGITS:
+        return f"{_bracketed(value, format(value, f'{sign}.{MOST_DIGITS}g'))} ± {error:.1g}"
+    power = 0 if exponent in PLAIN_EXPONENTS else exponent
+
+    def rounded(number: float, sign: str = "") -> str:
+        return format(round(Decimal(number), -place).scaleb(-power), f"{sign}zf")
+
+    number = rounded(value.real, sign)
+    if round(Decimal(value.imag), -place):
+        number = f"({number}{rounded(value.imag, '+')}j)"
+    pair = f"{number} ± {rounded(error)}"
+    return f"({pair})e{power:+03d}" if power else pair
+
+
+def _last_place(error: float) -> int:
+    """The power of ten of the last digit that is shown."""
+    mantissa, exponent = f"{error:.1e}".split("e")
+    return int(exponent) - 1 if float(mantissa) < TWO_DIGITS_BELOW else int(exponent)
+
+
+def _bracketed(value: complex, text: str) -> str:
+    return f"({text})" if isinstance(value, complex) else text
+
+
+# ────────────────────────────────────────
+# Numbers with errors.
 
 
 @dataclass(frozen=True, eq=False, repr=False)

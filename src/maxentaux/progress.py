@@ -3,85 +3,63 @@
 The work names its stages with `announce` and `counted`, which do nothing unless a caller is `showing` them.
 """
 
-import os
 import sys
-import threading
 import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from itertools import count
-from typing import TextIO, TypeVar
+from datetime import timedelta
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from rich.live import Live
 
 T = TypeVar("T")
 
 QUIET_SECONDS = 1.5  # work that ends sooner shows nothing
-REDRAW_SECONDS = 0.2
-LOG_SECONDS = 2.0  # between the lines of a stream that cannot redraw one
-USUAL_COLUMNS = 80  # where a terminal does not say
+REDRAWS_PER_SECOND = 5
+# The pauses between the lines of a log grow, so that a day's run leaves one that can be read.
+PAUSE_PER_ELAPSED = 0.25
+LONGEST_PAUSE_SECONDS = 300.0
 
 
 class _Display:
-    """One line that a thread keeps up to date, so that its clock runs on during a long step."""
+    """One line, which Rich keeps up to date on a terminal. A log gets it now and then."""
 
-    def __init__(self, stream: TextIO) -> None:
+    def __init__(self) -> None:
         self.parts: tuple[str, ...] = ()
-        self.stage = "starting"
-        self._stream = stream
-        self._is_terminal = stream.isatty()
+        self.stage = ""
         self._start = time.monotonic()
-        self._drawn = ""
-        self._logged = ""
-        self._lock = threading.RLock()
-        self._ended = threading.Event()
-        self._thread = threading.Thread(target=self._follow, name="maxentaux progress", daemon=True)
+        self._log_due = QUIET_SECONDS
+        self.live = self._on_terminal() if sys.stderr.isatty() else None
 
-    def start(self) -> None:
-        self._thread.start()
+    def move_to(self, parts: tuple[str, ...], stage: str) -> None:
+        self.parts = parts
+        self.stage = stage
+        elapsed = time.monotonic() - self._start
+        if self.live is None and elapsed >= self._log_due and (parts or stage):
+            self._log_due = elapsed + min(max(PAUSE_PER_ELAPSED * elapsed, QUIET_SECONDS), LONGEST_PAUSE_SECONDS)
+            with suppress(OSError):  # a lost log must not end the work
+                note(self._line())
 
-    def end(self) -> None:
-        self._ended.set()
-        with self.cleared():
-            pass
+    def _line(self) -> str:
+        elapsed = time.monotonic() - self._start
+        place = ", ".join(filter(None, (*self.parts, self.stage)))
+        return f"[{elapsed:.0f} s] {place}" if elapsed >= QUIET_SECONDS else ""
 
-    @contextmanager
-    def cleared(self) -> Iterator[None]:
-        with self._lock:
-            if self._drawn:
-                # Two more columns for the ^C that a terminal echoes.
-                self._write("\r" + " " * (len(self._drawn) + 2) + "\r")
-                self._drawn = ""
-            yield
+    def _on_terminal(self) -> "Live":
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
 
-    def _follow(self) -> None:
-        pause = QUIET_SECONDS
-        while not self._ended.wait(pause):
-            with self._lock:
-                if not self._ended.is_set():
-                    self._show()
-            pause = REDRAW_SECONDS if self._is_terminal else LOG_SECONDS
-
-    def _show(self) -> None:
-        place = ", ".join((*self.parts, self.stage))
-        line = f"[{time.monotonic() - self._start:.0f} s] {place}"
-        if self._is_terminal:
-            line = line[: self._columns() - 3]  # a line that wraps cannot be redrawn
-            self._write("\r" + line.ljust(len(self._drawn)))
-            self._drawn = line
-        elif place != self._logged:
-            self._write(line + "\n")
-            self._logged = place
-
-    def _columns(self) -> int:
-        try:
-            return os.get_terminal_size(self._stream.fileno()).columns or USUAL_COLUMNS
-        except (OSError, ValueError):
-            return USUAL_COLUMNS
-
-    def _write(self, text: str) -> None:
-        with suppress(OSError, ValueError):  # a lost terminal must not end the work
-            self._stream.write(text)
-            self._stream.flush()
+        return Live(
+            get_renderable=lambda: Text(self._line(), no_wrap=True),
+            console=Console(stderr=True),
+            refresh_per_second=REDRAWS_PER_SECOND,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
 
 
 # Each thread has its own, so that calls side by side do not name each other's stages.
@@ -92,7 +70,7 @@ def announce(stage: str) -> None:
     """The work is now at this stage."""
     display = _display.get()
     if display is not None:
-        display.stage = stage
+        display.move_to(display.parts, stage)
 
 
 def counted(noun: str, items: Collection[T]) -> Iterator[T]:
@@ -107,14 +85,22 @@ def counted(noun: str, items: Collection[T]) -> Iterator[T]:
 def counting(noun: str, total: int) -> Iterator[Callable[[], None]]:
     """`counted` for work that is no plain loop. It gives the function to call when an item is done."""
     display = _display.get()
-    if display is None or total == 1:
+    if display is None or total <= 1:
         yield lambda: None
         return
     outer = display.parts
-    numbers = count(2)
+    done = 0
+    first_done_at = 0.0
 
     def advance() -> None:
-        display.parts = (*outer, f"{noun} {min(next(numbers), total)} of {total}")
+        nonlocal done, first_done_at
+        done += 1
+        part = f"{noun} {min(done + 1, total)} of {total}"
+        if done == 1:  # the wait for the first says nothing of the speed, since workers must start
+            first_done_at = time.monotonic()
+        elif seconds_left := round((time.monotonic() - first_done_at) * (total - done) / (done - 1)):
+            part += f" ({timedelta(seconds=seconds_left)} left)"
+        display.move_to((*outer, part), "")
 
     with within(f"{noun} 1 of {total}"):
         yield advance
@@ -129,12 +115,11 @@ def within(part: str) -> Iterator[None]:
         return
     outer = display.parts
     stage = display.stage
-    display.parts = (*outer, part)
+    display.move_to((*outer, part), "")
     try:
         yield
     finally:
-        display.parts = outer
-        display.stage = stage
+        display.move_to(outer, stage)
 
 
 @contextmanager
@@ -143,13 +128,12 @@ def showing(wanted: bool = True) -> Iterator[None]:
     if not wanted or sys.stderr is None or _display.get() is not None:
         yield
         return
-    display = _Display(sys.stderr)
+    display = _Display()
     token = _display.set(display)
     try:
-        display.start()
-        yield
+        with display.live or nullcontext():
+            yield
     finally:
-        display.end()
         _display.reset(token)
 
 
@@ -157,8 +141,22 @@ def showing(wanted: bool = True) -> Iterator[None]:
 def cleared() -> Iterator[None]:
     """Takes the line away while something else is printed."""
     display = _display.get()
-    if display is None:
+    if display is None or display.live is None:
         yield
         return
-    with display.cleared():
+    display.live.stop()
+    try:
         yield
+    finally:
+        display.live.start()
+
+
+def note(line: str) -> None:
+    """A line that stays, on the standard error stream."""
+    with cleared():
+        print(line, file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """With control characters written out, as a file's name or content may hold them."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -21,7 +21,7 @@ def batch(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def no_map(monkeypatch):
     """Drawing takes longer than all else in a small batch."""
-    monkeypatch.setattr("maxentaux.batch.overview.write_view_and_map", lambda *_: None)
+    monkeypatch.setattr("maxentaux.batch.view.write_view_and_map", lambda *_: None)
 
 
 @pytest.fixture(scope="session")

@@ -6,10 +6,14 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import maxentaux as mx
+from maxentaux import InputError
 from maxentaux.batch import folder
-from maxentaux.batch.lock import locked
+from maxentaux.batch.folder import locked
+from maxentaux.batch.items import numerical_order, paired
 from maxentaux.reading.load import load_job
 from tests.batch import peaks
 from tests.reading import poles
@@ -188,3 +192,21 @@ def test_help_has_an_example_and_needs_no_numpy():
     code = "import sys; from maxentaux.cli import main; main(['batch', '-h']); sys.exit('numpy' in sys.modules)"
     shown = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "Example: maxentaux batch" in shown
+
+
+NUMBERS = st.lists(st.integers(0, 999), min_size=2, max_size=8, unique=True)
+
+
+@given(NUMBERS)
+def test_partners_are_found_in_any_order_and_a_shift_is_refused(numbers):
+    names = [f"run2/g{number}.h5" for number in numbers]
+    partners = [f"f_{number:03}.dat" for number in numbers]
+    assert paired(names, sorted(partners), "anomalous") == partners
+    with pytest.raises(InputError, match=rf"run2/g{min(numbers)}\.h5 meets f_{min(numbers) + 1}\.dat"):
+        paired(names, [f"f_{number + 1}.dat" for number in numbers], "anomalous")
+
+
+@given(NUMBERS)
+def test_names_sort_by_their_numbers(numbers):
+    names = sorted((f"T{number / 8}_g.dat" for number in numbers), key=numerical_order)
+    assert names == [f"T{number / 8}_g.dat" for number in sorted(numbers)]

@@ -1,15 +1,20 @@
 """Dask and MPI for real, on the loopback interface and in shared memory."""
 
 import os
+import signal
 import subprocess
 import sys
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import maxentaux as mx
 from maxentaux.batch import engines
+from maxentaux.batch.engines import LONGEST_CHUNK, WorkersLostError, completed
 from maxentaux.cli import main
 from tests.batch import peaks
 
@@ -129,3 +134,79 @@ def test_a_missing_extra_names_the_install_command(monkeypatch, capsys, tmp_path
 def test_a_scheduler_that_is_no_address(batch):
     pytest.importorskip("distributed", reason="needs the extra dask")
     assert "no file and no address" in batch("g.dat", "--scheduler", "scheduler.json")[1]
+
+
+class Mortal(Executor):
+    """Runs at once, and loses the chunks that hold a deadly item or whose turn is unlucky."""
+
+    _max_workers = 2
+
+    def __init__(self, deadly=(), unlucky=()):
+        self.deadly, self.unlucky, self.sizes = set(deadly), set(unlucky), []
+
+    def submit(self, run, function, items):
+        future = Future()
+        self.sizes.append(len(items))
+        if self.deadly & set(items) or len(self.sizes) in self.unlucky:
+            future.set_exception(BrokenExecutor())
+        else:
+            future.set_result(run(function, items))
+        return future
+
+
+def revivable(executor):
+    engine = engines.of_executor(executor)
+    engine.revive = lambda: True
+    return engine
+
+
+@given(st.integers(0, 200), st.sets(st.integers(0, 200), max_size=2), st.sets(st.integers(1, 30), max_size=1))
+def test_every_item_ends_once_and_only_the_deadly_fail(count, deadly, unlucky):
+    outcomes = list(completed(lambda x: -x, range(count), revivable(Mortal(deadly))))
+    assert sorted((index, outcome.value) for index, outcome in outcomes) == [
+        (index, None if index in deadly else -index) for index in range(count)
+    ]
+    outcomes = list(completed(lambda x: -x, range(count), revivable(Mortal(unlucky=unlucky))))
+    assert sorted(-outcome.value for _, outcome in outcomes) == list(range(count))
+
+
+def test_work_goes_out_in_chunks_and_only_a_few_at_a_time():
+    executor = Mortal()
+    for received, _ in enumerate(completed(abs, range(5000), engines.of_executor(executor))):
+        assert sum(executor.sizes) - received <= 4 * LONGEST_CHUNK
+    assert len(executor.sizes) < 500
+
+
+def test_an_executor_that_cannot_go_on_ends_the_job():
+    with pytest.raises(WorkersLostError, match="takes no more work"):
+        list(completed(abs, range(9), engines.of_executor(Mortal(deadly=[4]))))
+    with pytest.raises(WorkersLostError, match="as soon as they start"):
+        list(completed(abs, range(99), revivable(Mortal(deadly=range(99)))))
+
+
+def test_a_bug_in_one_item_is_its_error():
+    with engines.local(1) as engine:
+        outcomes = dict(completed(lambda x: 1 / x, [0, 2], engine))
+    assert "ZeroDivisionError" in outcomes[0].error
+    assert outcomes[1].value == 0.5
+
+
+@pytest.mark.parametrize(("workers", "count"), [(None, 3), (1, 100)])
+def test_few_items_or_one_worker_stay_in_this_process(workers, count):
+    with engines.local(workers) as engine:
+        pids = {outcome.value for _, outcome in completed(lambda _: os.getpid(), range(count), engine)}
+    assert pids == {os.getpid()}
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_an_item_that_kills_real_workers_fails_alone(monkeypatch):
+    def threads(item):
+        if item == 2:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return os.environ["OPENBLAS_NUM_THREADS"]
+
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
+    with engines.local(2) as engine:
+        outcomes = dict(completed(threads, range(6), engine))
+    assert [outcomes[index].value for index in range(6)] == ["1", "1", None, "1", "1", "1"]
+    assert "worker died" in outcomes[2].error

@@ -8,7 +8,6 @@ import pytest
 
 import maxentaux as mx
 from maxentaux.batch import many
-from maxentaux.reading.stacks import load_stack
 from tests.batch import peaks
 
 pytestmark = pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
@@ -69,12 +68,10 @@ def test_other_warnings_name_their_item(monkeypatch):
         mx.maxent_many(items)
 
 
-def test_bad_items_are_named_and_cost_no_other_result(tmp_path):
-    values = np.array([item.values for item in peaks.data(4)])
-    values[1], values[2, 5] = 0, np.nan
-    np.save(tmp_path / "g.npy", values)
-    stack = load_stack(tmp_path / "g.npy", beta=peaks.BETA, error=peaks.NOISE, axis="frequency")
-    with pytest.raises(mx.InputError, match=r"(?s)data\[1\]: .*zero.*data\[2\]: .*NaN") as raised:
+def test_bad_items_are_named_and_cost_no_other_result():
+    stack = peaks.data(4)
+    stack[1:3] = (stack[1]._replace(values=0 * stack[1].values), stack[2]._replace(values=-stack[2].values))
+    with pytest.raises(mx.InputError, match=r"(?s)data\[1\]: .*zero.*data\[2\]: .*sign") as raised:
         mx.maxent_many(stack, workers=1)
     assert raised.value.results == [mx.maxent(stack[0]), None, None, mx.maxent(stack[3])]
 

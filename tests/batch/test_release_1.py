@@ -11,9 +11,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.batch.fingerprint import fingerprint
-from maxentaux.batch.folder import result_path
-from maxentaux.batch.record import read_record
+from maxentaux.batch.folder import fingerprint, read_record, result_path
 from tests.batch import peaks
 
 FIXTURE = Path(__file__).with_name("release_1")

@@ -3,8 +3,8 @@ import pytest
 
 import maxentaux as mx
 from maxentaux.bounds.admissible import Admissible
-from maxentaux.bounds.threshold import chi2_quantile, chi2_threshold
-from maxentaux.bounds.views import View
+from maxentaux.bounds.modes import View
+from maxentaux.bounds.region import chi2_quantile, chi2_threshold
 from tests.known import SCALAR, SINGLET, complex_noise
 
 OMEGA = np.linspace(-8, 8, 801)

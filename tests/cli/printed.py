@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+import maxentaux as mx
+
 NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 
 
@@ -17,4 +19,5 @@ def assert_figure(label, text, truth, tolerance, largest_error=None):
     """The line is "label  value ± error", and by default the error is below four times the tolerance."""
     value, error = numbers_after(label, text)
     assert value == pytest.approx(truth, abs=tolerance), f"{label}: {value}, not {truth}"
-    assert 0 < error < (largest_error or 4 * tolerance), f"{label}: an error of {error}"
+    as_printed = float(str(mx.Estimate(0, largest_error or 4 * tolerance)).partition("± ")[2].replace(")", ""))
+    assert 0 < error <= as_printed, f"{label}: an error of {error}"

@@ -10,7 +10,11 @@ import typer
 from typer.testing import CliRunner
 
 import maxentaux as mx
+from maxentaux.cli.inputs import InputOptions, with_options
 from maxentaux.cli.inspect import inspect
+from maxentaux.cli.run_steps import load_jobs
+from maxentaux.cli.solver_options import SolverOptions
+from maxentaux.spectrum import continue_data
 from tests.reading import poles
 from tests.reading.poles import BETA, save, write_blocks, write_triqs
 
@@ -119,3 +123,54 @@ def test_legendre_tail_is_the_norm(tmp_path):
     path = save(tmp_path / "g.dat", np.arange(40), 2 * poles.g_legendre(40))
     output = inspected(path, "--beta", BETA, "--axis", "legendre")
     assert "40 Legendre coefficients" in output and "tail    2/(iω)" in output
+
+
+# ────────────────────────────────────────
+# Every command that `inspect` proposes for the real files of other programs gives a spectrum.
+
+# Functions whose sources differ only in these are alike, and the first stands for all.
+INDEX_OR_SPIN = re.compile(r"(?<![gG])\d+|up|down|dn|_bath|_hloc")
+
+
+def continued(arguments):
+    """As `run` does it, but without the report, and of several functions only the first."""
+    app = typer.Typer()
+    spectra = []
+
+    @app.command()
+    @with_options(InputOptions)
+    @with_options(SolverOptions)
+    def run(file: str, inputs: InputOptions, solver: SolverOptions):
+        job, *_ = load_jobs(file, inputs, solver.choices(), None).values()
+        spectra.append(continue_data(job.data, solver.choices().settings_for(job)))
+
+    CliRunner().invoke(app, [*arguments, "--fast"], catch_exceptions=False)
+    return spectra[0]
+
+
+def proposed(folder):
+    unlike = {}
+    for path in sorted(folder.glob("*/*")):
+        try:
+            output = inspected(path.relative_to(folder))
+        except mx.InputError:
+            continue
+        for *arguments, _, _ in commands(output):
+            source, *options = arguments
+            unlike.setdefault((INDEX_OR_SPIN.sub("", source), *options), arguments)
+    return list(unlike.values())
+
+
+def test_every_proposed_command_runs(public_data, monkeypatch):
+    monkeypatch.chdir(public_data)
+    all_arguments = proposed(public_data)
+    refused = []
+    for arguments in all_arguments:
+        try:
+            spectrum = continued(arguments)
+            if not spectrum.values.any() and all(check.passed for check in spectrum.checks):
+                refused.append(f"{shlex.join(arguments)}: the spectrum is zero, without a warning")
+        except (mx.InputError, mx.ConvergenceError) as error:
+            refused.append(f"{shlex.join(arguments)}: {error}")
+    assert not refused, "\n".join(refused)
+    assert len(all_arguments) > 50

@@ -74,7 +74,7 @@ def maxentaux(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def no_solver(monkeypatch):
-    monkeypatch.setattr("maxentaux.continuation.solve", lambda *_: pytest.fail("The solver was started."))
+    monkeypatch.setattr("maxentaux.spectrum.solve", lambda *_: pytest.fail("The solver was started."))
 
 
 def test_a_scalar_function_and_its_report(maxentaux):

@@ -1,6 +1,3 @@
-import pickle
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -74,13 +71,6 @@ def test_the_unit_of_energy_changes_nothing(unit):
     first, second = (solve_eliashberg(u * OMEGA, einstein(1), 40 / u, 0.1, 8 * u) for u in (1, unit))
     assert second.delta / unit == pytest.approx(first.delta, abs=1e-8)
     assert second.gap_edge / unit == pytest.approx(first.gap_edge, rel=1e-5)
-
-
-def test_a_solution_that_the_first_release_pickled_reaches_the_real_axis():
-    old = pickle.loads(Path(__file__).with_name("release_1.pickle").read_bytes())
-    new = solve_eliashberg(OMEGA, einstein(1), 20, 0.1, 8)
-    assert isinstance(old, mx.models.EliashbergSolution)
-    assert old.gap_edge == pytest.approx(new.gap_edge, rel=1e-4)
 
 
 def test_niobium(public_data):

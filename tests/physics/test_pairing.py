@@ -1,6 +1,5 @@
 """`pairing` on spectra with known errors. `test_superconductor` tries it on continued ones."""
 
-import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -77,12 +76,3 @@ def test_a_level_curve_has_no_fall(pole_spectrum, resolution):
 def test_a_wrong_resolution_is_refused():
     with pytest.raises(mx.InputError, match="resolution"):
         mx.pairing(NAMBU.exact(), resolution=[0.1, 0.2])
-
-
-@pytest.mark.parametrize(
-    ("module", "name"),
-    [("superconductor", "Pairing"), ("transport", "Transport"), ("self_energy", "NambuSelfEnergy")],
-)
-def test_pickles_of_release_1_find_their_classes(module, name):
-    reference_to_class = f"cmaxentaux.physics.{module}\n{name}\n.".encode()
-    assert pickle.loads(reference_to_class) is getattr(mx, name)

@@ -53,7 +53,7 @@ def test_the_depairing_of_lead_is_found_at_high_noise(method):
     significant = [found for found in pairings if found.significance >= 3]
     assert len(significant) >= (10 if method == "matrix" else 9)
     for found in significant:
-        assert found.verdict.startswith(f"A₁₂ changes sign at ω = {found.sign_change.value:.3g} ± ")
+        assert found.verdict.startswith(f"A₁₂ changes sign at ω = {found.sign_change}.")
         assert " depair: from its peak" in found.verdict
         for name in ("sign_change", "depairing_weight", "order_parameter"):
             estimate = getattr(found, name)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from maxentaux.reading.load import survey
+
 BETA = 12.5
 ENERGIES = np.array([-1.3, 0.4, 2.1])
 WEIGHTS = np.array([0.3, 0.5, 0.2])
@@ -81,3 +83,7 @@ def write_blocks(parent, name, blocks, names="group", **options):
 
 def both_signs(count=20, beta=BETA):
     return (2 * np.arange(-count, count) + 1) * np.pi / beta
+
+
+def usable_functions(source, **options):
+    return [entry for entry in survey(source, **options) if entry.obstacle is None]

@@ -7,10 +7,9 @@ import pytest
 
 import maxentaux as mx
 from maxentaux.cli import main
-from maxentaux.reading.inventory import list_functions
 from maxentaux.reading.load import load_job
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 OMEGA = poles.frequencies(30)
 X = np.array([[0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]])
@@ -48,7 +47,7 @@ def folder(tmp_path):
 
 
 def test_json_gives_a_nambu_matrix_at_each_momentum(folder):
-    entries = list_functions(folder / "green3.json")
+    entries = usable_functions(folder / "green3.json")
     assert [entry.momentum.label for entry in entries] == ["(0, 0)", "(π, 0)", "(0, π)", "(π, π)"]
     for entry in entries:
         data = mx.load(entry.source)
@@ -61,13 +60,13 @@ def test_json_gives_a_nambu_matrix_at_each_momentum(folder):
 
 
 def test_bundle_lists_its_last_iteration(folder):
-    assert [entry.part for entry in list_functions(folder / "self.json")] == [f"10/{word}" for word in MOMENTA]
+    assert [entry.part for entry in usable_functions(folder / "self.json")] == [f"10/{word}" for word in MOMENTA]
     assert mx.load(f"{folder}/self.json:10/K=π,0").structure.self_energy
 
 
 def test_json_without_links_or_cut_short(folder):
     (folder / "LinkN.json").unlink()
-    assert [entry.part for entry in list_functions(folder / "green3.json")] == list(COMPONENTS)
+    assert [entry.part for entry in usable_functions(folder / "green3.json")] == list(COMPONENTS)
     with pytest.raises(mx.InputError, match=r"no LinkN\.json"):
         mx.load(f"{folder}/green3.json:K=pi,0")
     (folder / "cut.json").write_text((folder / "green3.json").read_text()[:-50])

@@ -13,9 +13,8 @@ from typer.testing import CliRunner
 import maxentaux as mx
 from maxentaux.cli.app import app
 from maxentaux.reading import formats
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 TAU = np.linspace(0, BETA, 41)
 ORBITALS = {"xy": poles.g_tau(TAU), "z": poles.g_tau(TAU, energies=-poles.ENERGIES)}
@@ -47,7 +46,7 @@ def write_hdf5(path):
 @pytest.mark.parametrize("write", [write_json, write_hdf5])
 def test_new_format_is_listed_loaded_and_inspected(tmp_path, toy_registered, write):
     path = write(tmp_path / "run")
-    assert [entry.part for entry in list_functions(path)] == ["xy", "z"]
+    assert [entry.part for entry in usable_functions(path)] == ["xy", "z"]
 
     data = mx.load(f"{path}:z", error=1e-4, max_points=30)
     assert (data.beta, data.statistics, data.error[0]) == (BETA, "fermion", 1e-4)

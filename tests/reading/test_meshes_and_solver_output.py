@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA, save, write_blocks, write_triqs
+from tests.reading.poles import BETA, save, usable_functions, write_blocks, write_triqs
 
 OMEGA = poles.frequencies(20)
 G = poles.g_iw(OMEGA)
@@ -93,7 +92,7 @@ def test_dqmc_bins_with_a_sign_and_an_index_key(tmp_path, version):
         rows = rows[np.lexsort(rows[:, [0, 2, 1]].T)][:, [1, 2, 0, 3, 4, 5, 6]]
         header = "PID INDEX BIN GREENS_REAL GREENS_IMAG SIGN_REAL SIGN_IMAG"
     np.savetxt(f"{stem}_bins.csv", rows, "%.10g", header=header, comments="")
-    entries = list_functions(f"{stem}_bins.csv")
+    entries = usable_functions(f"{stem}_bins.csv")
     assert [entry.part for entry in entries] == ["id=1,1/k=0", "id=1,1/k=1"]
     for k, entry in enumerate(entries):
         data = mx.load(entry.source, beta=BETA)

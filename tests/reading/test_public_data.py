@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 import maxentaux as mx
 from maxentaux.cli.app import app
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.reading.inventory import list_functions
 from maxentaux.reading.load import load_job
+from tests.reading.poles import usable_functions
 
 ORGANIC, STIFFNESS = "self_moy_sc_b60tp04n0495U6500.dat", "self_stiffness.dat"
 ED, CTSEG = "test_solver_sectors.h5", "spin_spin.ref.h5"
@@ -142,7 +142,7 @@ def test_runs_and_finds_the_documented_norm(public_data, monkeypatch, tmp_path, 
     ],
 )
 def test_all_that_is_listed_loads(public_data, source, count):
-    assert len([mx.load(entry.source) for entry in list_functions(public_data / source)]) == count
+    assert len([mx.load(entry.source) for entry in usable_functions(public_data / source)]) == count
 
 
 def test_the_self_energy_of_comctqmc_tends_to_its_stored_moment(public_data):

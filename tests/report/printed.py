@@ -6,6 +6,7 @@ A `truth` is a function of an `uncertain.Function`. Applied to its neighbour, it
 import json
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from html import unescape
 from itertools import pairwise
 
@@ -61,12 +62,14 @@ def columns(table):
 
 
 def assert_number(text, value, neighbour):
-    """As in "0.50 -0.25i ± 0.10", with two digits of the error."""
-    printed, printed_error = text.split(" ± ")
+    """As in "(0.50-0.25j) ± 0.10", or "(3.4 ± 0.5)e-07". The error is right to its last digit."""
+    pair, power = re.fullmatch(r"\((.*)\)(e.*)", text).groups() if ")e" in text else (text, "")
+    printed, printed_error = pair.split(" ± ")
+    scale = float(f"1{power}")
+    rounding = scale * 10.0 ** Decimal(printed_error).as_tuple().exponent / 2
     error = abs(neighbour - value)
-    assert float(printed_error) == pytest.approx(error, rel=0.06), text
-    found = complex(printed.replace(" ", "").replace("i", "j"))
-    assert found == pytest.approx(value, abs=0.08 * error + 2e-4 * abs(value)), text
+    assert scale * float(printed_error) == pytest.approx(error, abs=0.01 * error + rounding), text
+    assert scale * complex(printed) == pytest.approx(value, abs=1.5 * rounding + 0.01 * error + 2e-4 * abs(value)), text
 
 
 def assert_numbers(report, function, truth, checked_apart=()):

@@ -7,8 +7,7 @@ import numpy as np
 import maxentaux as mx
 from maxentaux.cli import main
 from maxentaux.report.analysis import Analysis
-from maxentaux.report.plots.alpha_charts import alpha_slider
-from maxentaux.report.plots.spectrum_charts import spectrum_charts
+from maxentaux.report.spectrum_charts import alpha_slider, spectrum_charts
 from tests.known import complex_noise, matsubara_frequencies
 
 Z = 1j * matsubara_frequencies(40, 200)

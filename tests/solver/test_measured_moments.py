@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.batch.fingerprint import fingerprint
+from maxentaux.batch.folder import fingerprint
 from tests.known import COMPLEX, SCALAR, complex_noise
 from tests.physics.test_eliashberg import noisy_lead
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.solver.newton import alpha_path as path
+from maxentaux.solver.newton import iteration as path
 from tests.known import COMPLEX, EVEN, SCALAR, Gaussians, distance
 
 DATA, GRID = SCALAR.data(), np.linspace(-6, 5, 221)

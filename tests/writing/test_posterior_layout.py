@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.continuation import continue_data
 from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised
+from maxentaux.spectrum import continue_data
 from maxentaux.writing.result_file import save_result
 from tests.known import COMPLEX, SCALAR, SINGLET, Gaussians
 from tests.report.printed import Report

@@ -9,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maxentaux as mx
-from maxentaux.continuation import continue_data, make_settings
-from maxentaux.writing.result_layout import read_spectrum, write_spectrum
+from maxentaux.continuation import make_settings
+from maxentaux.result.layout import layout_of
+from maxentaux.spectrum import continue_data
+from maxentaux.writing.hdf5 import read_spectrum, write_fields
 
 VERSION_1 = Path(__file__).with_name("result_v1.h5")
 BETA, GRID = 10.0, np.linspace(-4, 4, 61)
@@ -92,8 +94,8 @@ def test_results_reload_with_plain_h5py_and_are_not_mixed_up(tmp_path):
         assert np.trapezoid(omega * values, omega) == pytest.approx(0.5, abs=0.05)
         assert file["checks/name"].asstr()[0] == "chi2" and file["settings"].attrs["method"] == "matrix"
     with h5py.File(tmp_path / "both.h5", "w") as file:
-        write_spectrum(file.create_group("first"), first)
-        write_spectrum(file.create_group("second"), second)
+        write_fields(file.create_group("first"), layout_of(first))
+        write_fields(file.create_group("second"), layout_of(second))
     assert (
         mx.load_result(f"{tmp_path}/both.h5:first") == first and mx.load_result(f"{tmp_path}/both.h5:second") == second
     )
@@ -105,7 +107,7 @@ def test_results_reload_with_plain_h5py_and_are_not_mixed_up(tmp_path):
 def test_any_notes_come_back(notes):
     spectrum = replace(mx.load_result(VERSION_1), notes=tuple(notes), checks=())
     with h5py.File("memory", "w", driver="core", backing_store=False) as file:
-        write_spectrum(file, spectrum)
+        write_fields(file, layout_of(spectrum))
         assert read_spectrum(file) == spectrum
 
 
@@ -146,7 +148,7 @@ def test_the_structure_is_stored_as_typed_fields(flags, symmetries):
     data = plain.data._replace(structure=mx.Structure(**flags))
     spectrum = replace(plain, data=data, symmetries=tuple(symmetries))
     with h5py.File("memory", "w", driver="core", backing_store=False) as file:
-        write_spectrum(file, spectrum)
+        write_fields(file, layout_of(spectrum))
         assert {name: file["structure"].attrs[name] for name in flags} == flags
         assert list(file["structure/symmetries"].asstr()) == symmetries
         loaded = read_spectrum(file)

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.models.model import ExactSpectrum
-from maxentaux.writing.elements import hermitian_elements
+from maxentaux.models.model import exact_spectrum
+from maxentaux.result.elements import hermitian_elements
 
 OMEGA = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 401))
 SEMICIRCLE = 2 / np.pi * np.sqrt(1 - OMEGA**2)
 WEIGHT = np.array([[1, 0.3 + 0.4j], [0.3 - 0.4j, 2]])
 POINTS = mx.MatsubaraData(np.zeros(5), 10)
-SCALAR = ExactSpectrum.of(OMEGA, SEMICIRCLE, POINTS)
-BOSON = ExactSpectrum.of(OMEGA, SEMICIRCLE, mx.MatsubaraData(np.zeros(5), 10, statistics="boson"))
-SIGMA = ExactSpectrum.of(OMEGA, SEMICIRCLE[:, None, None] * WEIGHT, POINTS, np.diag([3.0, 4.0]))
+SCALAR = exact_spectrum(OMEGA, SEMICIRCLE, POINTS)
+BOSON = exact_spectrum(OMEGA, SEMICIRCLE, mx.MatsubaraData(np.zeros(5), 10, statistics="boson"))
+SIGMA = exact_spectrum(OMEGA, SEMICIRCLE[:, None, None] * WEIGHT, POINTS, np.diag([3.0, 4.0]))
 
 
 @pytest.mark.parametrize(("two_pi", "area", "words"), [(False, 1, "-Im G/pi"), (True, 2 * np.pi, "-2 Im G")])

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.writing import version_1
+from maxentaux.result.layout import ERRORS_RECOMPUTED, structure_in, symmetries_in
 from tests.known import Gaussians
 from tests.report.printed import Report
 
@@ -78,13 +78,13 @@ def test_the_notes_decide_nothing_where_the_group_is(tmp_path):
     ],
 )
 def test_the_notes_of_that_release(note, known):
-    assert version_1.structure_in(["Another note.", note]) == mx.Structure(**dict.fromkeys(known, True))
+    assert structure_in(["Another note.", note]) == mx.Structure(**dict.fromkeys(known, True))
 
 
 def test_stated_symmetries_come_before_those_that_were_found():
     found = "Symmetries that the data obey within their noise, not imposed here: real, singlet."
-    assert version_1.symmetries_in([found], ("even",)) == ("even", "real", "singlet")
-    assert version_1.symmetries_in([], "auto") == ()
+    assert symmetries_in([found], ("even",)) == ("even", "real", "singlet")
+    assert symmetries_in([], "auto") == ()
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_errors_are_recomputed_around_the_stored_spectrum(forbid_solving, opened
     forbid_solving()
     spectrum = opened()
     assert spectrum.errors_recomputed
-    assert spectrum.notes[-1] == version_1.ERRORS_RECOMPUTED
+    assert spectrum.notes[-1] == ERRORS_RECOMPUTED
     ratio = spectrum.weight(0, 1).error / its_own_error
     assert np.all(ratio > 0.5)
 
@@ -144,7 +144,7 @@ def test_the_errors_of_a_self_energy_do_not_count_its_fitted_tail():
 
 def test_the_summary_and_the_page_say_so_once(tmp_path):
     report = Report(mx.load_result(SIGMA), tmp_path)
-    assert report.says(version_1.ERRORS_RECOMPUTED)
+    assert report.says(ERRORS_RECOMPUTED)
     assert report.summary.count("recomputed") == 1
     assert "continuation was repeated" in report.charts("alpha")["Spectrum at this α"]["caption"]
 

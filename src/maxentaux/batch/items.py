@@ -1,23 +1,116 @@
 """From the command's files, patterns, archives and stacks to items, each with its partners."""
 
+import glob
+import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
-from maxentaux.batch import patterns
-from maxentaux.batch.chunks import completed
-from maxentaux.batch.engines import Engine
-from maxentaux.batch.partners import paired
-from maxentaux.batch.progress import Progress, note
+from maxentaux.batch.engines import Engine, completed
 from maxentaux.errors import InputError
-from maxentaux.reading import standard_input
+from maxentaux.progress import counting, note
 from maxentaux.reading.errors import located
-from maxentaux.reading.inventory import survey
-from maxentaux.reading.momenta import Momentum
+from maxentaux.reading.infer.arrays import stack_length
+from maxentaux.reading.load import survey
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.sources import join_part, join_source, split_source
-from maxentaux.reading.stacks import stack_length
+from maxentaux.reading.sources import is_named, join_part, join_source, split_source
+from maxentaux.reading.stated import Momentum
+
+# ────────────────────────────────────────
+# Patterns such as 'g_*.dat', and the numbers in the names that they match.
+
+_NUMBER = re.compile(r"(\d+\.\d+|\d+)")
+_WILDCARD = re.compile(r"[*?\[]")
+
+
+def is_pattern(source: str) -> bool:
+    """The name of an existing file is none, whatever its characters."""
+    try:
+        split_source(source)
+    except InputError:
+        return _WILDCARD.search(source) is not None
+    return False
+
+
+def matches(source: str) -> list[str]:
+    """The sources that "PATTERN" or "PATTERN:PART" stands for, in numerical order."""
+    colons = [match.start() for match in re.finditer(":", source)]
+    for cut in (len(source), *colons):
+        pattern = os.path.expanduser(source[:cut])  # noqa: PTH111 - Path's raises for an unknown user
+        files = glob.glob(pattern, recursive=True)  # noqa: PTH207 - Path's takes no absolute pattern
+        if files:
+            return [f"{Path(file)}{source[cut:]}" for file in sorted(files, key=numerical_order)]
+    raise InputError(f"No file matches {source}. Check the pattern and the working directory.")
+
+
+def numerical_order(name: str) -> list[str | float]:
+    """A key that sorts g2 before g10."""
+    pieces: list[str | float] = list(_NUMBER.split(name))
+    # Text and numbers alternate, and text comes first.
+    pieces[1::2] = numbers_in(name)
+    return pieces
+
+
+def numbers_in(name: str) -> tuple[float, ...]:
+    return tuple(float(number) for number in _NUMBER.findall(name))
+
+
+# ────────────────────────────────────────
+# Which of many files belongs to which input, as f_7.dat does to g_7.dat.
+#
+# A shift by one would give plausible, wrong spectra, so the numbers in their names must agree.
+
+Key = tuple[float, ...]
+
+
+def paired(names: list[str], partners: list[str], keyword: str) -> list[str]:
+    """The partner of each name. `keyword` is the option that named the partners."""
+    keys = _varying_numbers(names)
+    partner_keys = _varying_numbers(partners)
+    if keys == partner_keys:
+        return partners
+    by_key = dict(zip(partner_keys, partners, strict=True))
+    are_distinct = len(by_key) == len(partners)
+    if are_distinct and sorted(keys) == sorted(partner_keys):
+        return [by_key[key] for key in keys]
+    name, partner = _first_mismatch(names, partners)
+    raise InputError(
+        f"The {len(names)} inputs and the {len(partners)} of --{keyword.replace('_', '-')} "
+        f"do not pair up: {name} meets {partner}. Give one for each, with the same numbers in "
+        "their names: a stack, a group, or a pattern in quotes such as 'f_*.dat'."
+    )
+
+
+def _varying_numbers(names: list[str]) -> list[Key]:
+    """The numbers in each name, less those that all names share, such as the 5 of ".h5"."""
+    rows = [numbers_in(name) for name in names]
+    if len({len(row) for row in rows}) > 1:
+        return rows
+    columns = zip(*rows, strict=True)
+    varying = [place for place, column in enumerate(columns) if len(set(column)) > 1]
+    return [tuple(row[place] for place in varying) for row in rows]
+
+
+def _first_mismatch(names: list[str], partners: list[str]) -> tuple[str, str]:
+    """With both lists in the order of their numbers."""
+    pairs = zip_longest(_by_number(names), _by_number(partners), fillvalue=(None, "nothing"))
+    for (key, name), (partner_key, partner) in pairs:
+        if key != partner_key:
+            return name, partner
+    # The numbers agree, but several names share them.
+    return names[0], partners[0]
+
+
+def _by_number(names: list[str]) -> list[tuple[Key, str]]:
+    return sorted(zip(_varying_numbers(names), names, strict=True))
+
+
+# ────────────────────────────────────────
+# From the command's files, patterns, archives and stacks to items, each with its partners.
 
 # Keywords of `load_job` that name a function for each input.
 _FUNCTIONS = ("anomalous", "hole", "down")
@@ -98,8 +191,8 @@ def find_items(sources: Sequence[str], keywords: Mapping[str, Any], stack: bool,
         if keyword in _FUNCTIONS:
             partners, _ = _functions([source], reading, stack, engine)
             own[keyword] = paired(names, partners, keyword)
-        elif patterns.is_pattern(source):
-            own[keyword] = paired(names, patterns.matches(source), keyword)
+        elif is_pattern(source):
+            own[keyword] = paired(names, matches(source), keyword)
         else:
             common[keyword] = _absolute(source)
     _remark_on_order(list(sources))
@@ -107,7 +200,7 @@ def find_items(sources: Sequence[str], keywords: Mapping[str, Any], stack: bool,
 
 
 def _refuse_standard_input(values: list[Any]) -> None:
-    if any(isinstance(value, str) and standard_input.is_named(value.partition(":")[0]) for value in values):
+    if any(isinstance(value, str) and is_named(value.partition(":")[0]) for value in values):
         raise InputError("batch cannot read the standard input, since each worker opens its files. Save it in a file.")
 
 
@@ -126,14 +219,14 @@ def _functions(
     """The name of every function in these sources, and by name the momenta that they state."""
     files = []
     for source in sources:
-        files += patterns.matches(source) if patterns.is_pattern(source) else [source]
+        files += matches(source) if is_pattern(source) else [source]
 
     outcomes = {}
     listing = _rows_of_stack if stack else partial(_functions_of_file, reading)
-    with Progress("Listing", len(files)) as bar:
+    with counting("listing file", len(files)) as advance:
         for index, outcome in completed(listing, [_absolute(file) for file in files], engine):
             outcomes[index] = outcome
-            bar.advance()
+            advance()
     if all(outcome.error is not None for outcome in outcomes.values()):
         others = f"\nNone of the {len(files)} files can be read." if len(files) > 1 else ""
         raise InputError(f"{outcomes[0].error}{others}")
@@ -189,6 +282,6 @@ def _refuse_repeats(names: list[str]) -> None:
 def _remark_on_order(sources: list[str]) -> None:
     """A shell that expands a pattern sorts by letters, which scrambles a path in the map."""
     is_alphabetical = sources == sorted(sources)
-    is_numerical = sources == sorted(sources, key=patterns.numerical_order)
+    is_numerical = sources == sorted(sources, key=numerical_order)
     if is_alphabetical and not is_numerical:
         note("The files are in alphabetical order (10 before 2). For numerical order put the pattern in quotes.")

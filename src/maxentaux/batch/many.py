@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -12,17 +12,15 @@ from typing import Any, cast, overload
 import numpy as np
 
 from maxentaux.batch import engines
-from maxentaux.batch.chunks import completed
-from maxentaux.batch.outcome import Outcome
-from maxentaux.batch.progress import Progress
-from maxentaux.continuation import continue_data, make_settings
-from maxentaux.data import Data
+from maxentaux.batch.engines import Outcome, completed
+from maxentaux.continuation import make_settings
+from maxentaux.data.abstract import Data
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import ContinuationWarning, InputError
-from maxentaux.models.model import ExactSpectrum
-from maxentaux.progress import counting
+from maxentaux.models.model import exact_spectrum
+from maxentaux.progress import counting, showing
 from maxentaux.solver.settings import Settings
-from maxentaux.spectrum import Spectrum
+from maxentaux.spectrum import Spectrum, continue_data
 
 _MOST_FAILURES_LISTED = 5
 
@@ -78,14 +76,15 @@ def maxent_many(
     settings = make_settings(settings, **options)
     if executor is not None and workers is not None:
         raise InputError("Both executor and workers are given. Give one: an executor has its own number of workers.")
-    items, failures = _delivered(data)
+    items = _by_key(data)
+    failures: dict[Key, Outcome] = {}
     indices = list(items)
-    results: Any = dict.fromkeys(data) if isinstance(data, Mapping) else [None] * (len(items) + len(failures))
+    results: Any = dict.fromkeys(data) if isinstance(data, Mapping) else [None] * len(items)
     warned: dict[Key, Warned] = {index: [] for index in indices}
     try:
         with (
             _engine(executor, workers) as engine,
-            Progress("Continuing", len(items), shown=progress) as bar,
+            showing(progress),
             counting("function", len(items)) as advance,
         ):
             work = partial(_continued, settings)
@@ -96,14 +95,12 @@ def maxent_many(
                     warned[index] = _warnings_of(outcome)
                 else:
                     failures[index] = outcome
-                bar.advance()
                 advance()
         for index in indices:
             for category, message in warned[index]:
                 warnings.warn(f"data[{index!r}]: {message}", category, stacklevel=2)
         if failures:
-            keys = list(data) if isinstance(data, Mapping) else range(len(results))
-            raise _exception_for({key: failures[key] for key in keys if key in failures}, len(results))
+            raise _exception_for({key: failures[key] for key in items if key in failures}, len(results))
     except BaseException as error:
         error.results = results  # type: ignore[attr-defined]
         raise
@@ -126,7 +123,7 @@ def _of_an_uncorrelated_orbital(data: Data) -> Spectrum:
     """An archive keeps a place for it, and so must an export. The solver refuses data that are all zero."""
     shape = data.values.shape[1:]
     omega = data._thermal * np.array([-1.0, 0.0, 1.0])
-    zero = ExactSpectrum.of(omega, np.zeros((len(omega), *shape)), cast(MatsubaraData, data), np.zeros(shape)[()])
+    zero = exact_spectrum(omega, np.zeros((len(omega), *shape)), cast(MatsubaraData, data), np.zeros(shape)[()])
     return replace(zero, notes=(*data.notes, "All values are zero, so nothing was solved."))
 
 
@@ -143,26 +140,17 @@ def _warnings_of(outcome: Outcome) -> Warned:
     return [*outcome.warned, *((ContinuationWarning, check.message) for check in failed)]
 
 
-def _delivered(data: Any) -> tuple[dict[Key, Data], dict[Key, Outcome]]:
-    """The items by index or name, and those that a sequence which reads on demand could not deliver."""
+def _by_key(data: Any) -> dict[Key, Data]:
     if isinstance(data, str | os.PathLike) or not isinstance(data, Iterable):
         raise InputError(f"data is a {type(data).__name__}. Give a list of data, or call maxent for a single function.")
-    members: Any = data if isinstance(data, Sequence | Mapping) else list(data)
-    items = {}
-    failures = {}
-    for index in members if isinstance(members, Mapping) else range(len(members)):
-        try:
-            item = members[index]
-        except InputError as error:
-            failures[index] = Outcome(error=str(error), error_type=InputError)
-            continue
+    items = dict(data if isinstance(data, Mapping) else enumerate(data))
+    for key, item in items.items():
         if not isinstance(item, Data):
             raise InputError(
-                f"data[{index!r}] is a {type(item).__name__}. "
+                f"data[{key!r}] is a {type(item).__name__}. "
                 "Wrap values in MatsubaraData, TimeData or LegendreData, or load a file."
             )
-        items[index] = item
-    return items, failures
+    return items
 
 
 def _exception_for(failures: dict[Key, Outcome], count: int) -> Exception:

@@ -4,14 +4,13 @@ from collections import defaultdict
 from pathlib import Path
 
 import maxentaux
-from maxentaux.batch import fingerprint, folder
-from maxentaux.batch.chunks import completed
-from maxentaux.batch.engines import Engine
+from maxentaux.batch import folder
+from maxentaux.batch.engines import Engine, completed
+from maxentaux.batch.folder import DATA, read_record
 from maxentaux.batch.items import Items
-from maxentaux.batch.progress import Progress, note
-from maxentaux.batch.record import read_record
 from maxentaux.batch.tasks import Comparison, Tasks
 from maxentaux.errors import InputError
+from maxentaux.progress import counting, note
 from maxentaux.writing.atomic import check_folder, is_temporary_name
 
 # A message should fit on a screen.
@@ -61,7 +60,7 @@ def solve(items: Items, missing: list[int], tasks: Tasks, engine: Engine) -> dic
         OSError: A worker could not write a result.
     """
     failures = {}
-    with Progress("Continuing", len(missing)) as bar:
+    with counting("item", len(missing)) as advance:
         for position, outcome in completed(tasks.solve, items.at(missing), engine):
             if isinstance(outcome.value, OSError):
                 raise outcome.value
@@ -70,10 +69,10 @@ def solve(items: Items, missing: list[int], tasks: Tasks, engine: Engine) -> dic
                 # The reason is shown beside the item's name, and need not repeat it.
                 failures[index] = outcome.error.removeprefix(f"{items[index].source}: ")
                 if len(failures) <= _MOST_FAILURES_SHOWN:
-                    bar.say(f"Failed: {items.names[index]}: {failures[index]}")
+                    note(f"Failed: {items.names[index]}: {failures[index]}")
                 elif len(failures) == _MOST_FAILURES_SHOWN + 1:
-                    bar.say(f"Further failures are listed only in {folder.SUMMARY}.")
-            bar.advance()
+                    note(f"Further failures are listed only in {folder.SUMMARY}.")
+            advance()
     return failures
 
 
@@ -103,7 +102,7 @@ def _entries(place: Path) -> list[Path]:
 
 def _compare(items: Items, done: list[int], tasks: Tasks, engine: Engine) -> dict[int, Comparison]:
     comparisons = {}
-    with Progress("Checking earlier results", len(done)) as bar:
+    with counting("checking result", len(done)) as advance:
         for position, outcome in completed(tasks.compare, items.at(done), engine):
             index = done[position]
             if outcome.error is not None:
@@ -113,7 +112,7 @@ def _compare(items: Items, done: list[int], tasks: Tasks, engine: Engine) -> dic
                     f"{outcome.error}\nMend the input or the options, or leave it out."
                 )
             comparisons[index] = outcome.value
-            bar.advance()
+            advance()
     return comparisons
 
 
@@ -166,7 +165,7 @@ def _refuse_changes(items: Items, comparisons: dict[int, Comparison], output: Pa
 def _reasons_to_refuse(comparison: Comparison) -> list[str]:
     reasons = []
     for name in comparison.changes:
-        if name == fingerprint.DATA:
+        if name == DATA:
             reasons.append("the data have changed")
         else:
             reasons.append(f"--{name.replace('_', '-')} has changed")

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from maxentaux.batch import folder
-from maxentaux.batch.progress import Progress
-from maxentaux.batch.record import Record, read_record
+from maxentaux.batch.folder import Record, read_record
 from maxentaux.data.arrays import Array
+from maxentaux.progress import counting
 from maxentaux.writing.atomic import atomic_path
 
 _FIGURES = ("beta", "chi2", "noise_scale", "alpha", "good_parameters", "norm")
@@ -68,7 +68,7 @@ def write_summary(output: Path, names: list[str], failures: Mapping[int, str]) -
     with (
         atomic_path(output / folder.SUMMARY, force=True) as temporary,
         temporary.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
-        Progress("Summing up", len(names)) as bar,
+        counting("summing up item", len(names)) as advance,
     ):
         table = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
         table.writeheader()
@@ -82,7 +82,7 @@ def write_summary(output: Path, names: list[str], failures: Mapping[int, str]) -
                 tally.add(index, record)
                 cells = _cells_of_result(record, path.relative_to(output))
             table.writerow({"item": index, "name": _name_cell(name), **cells})
-            bar.advance()
+            advance()
     return tally
 
 

@@ -1,20 +1,57 @@
 """What a worker does for one item. It reads and writes the files itself, so little is sent."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from maxentaux.batch import folder
-from maxentaux.batch.fingerprint import differences, fingerprint
+from maxentaux.batch.folder import differences, fingerprint, read_record, record_for, release_of, write_result
 from maxentaux.batch.items import Item
-from maxentaux.batch.record import read_record, record_of, release_of, write_result
-from maxentaux.batch.solver_choices import SolverChoices
-from maxentaux.continuation import continue_data
-from maxentaux.data import Data
+from maxentaux.continuation import make_settings
+from maxentaux.data.abstract import Data
 from maxentaux.errors import InputError
+from maxentaux.reading.load import Job, load_job
+from maxentaux.solver.resources import one_thread
 from maxentaux.solver.settings import Settings
-from maxentaux.solver.threads import one_thread
+from maxentaux.spectrum import continue_data
 from maxentaux.writing.result_file import load_result
+
+# ────────────────────────────────────────
+# What a command line asks of the solver, in a form that can be sent to workers.
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverChoices:
+    """`keywords` are those of `maxent`, and `self_energy` is the flag --self-energy."""
+
+    keywords: Mapping[str, Any]
+    self_energy: bool
+
+    def job(self, source: str, keywords: Mapping[str, Any]) -> Job:
+        """`load_job` with these `keywords`. It must not guess the sign of a function that may have either."""
+        if self.self_energy and keywords.get("level") is not None:
+            raise InputError("--level makes a Green function of the self-energy. Leave out --self-energy, or --level.")
+        if self.keywords.get("at_infinity") is not None:
+            keywords = {"flip_sign": False, **keywords}
+        return load_job(source, signed=self.keywords.get("signed", False), **keywords)
+
+    def settings(self, stated: Mapping[str, Any] | None = None) -> Settings:
+        """`stated` are the options of a parameter file, which the keywords override."""
+        options: dict[str, Any] = {"constant": "fit"} if self.self_energy else {}
+        options.update(stated or {})
+        options.update(self.keywords)
+        return make_settings(**options)
+
+    def settings_for(self, job: Job) -> Settings:
+        if self.self_energy and job.data.statistics != "fermion":
+            raise InputError("A self-energy is fermionic. For the static term of bosons give --constant fit.")
+        return self.settings(job.options)
+
+
+# ────────────────────────────────────────
+# What a worker does for one item. It reads and writes the files itself, so little is sent.
 
 # The warnings that bear on a result. Others, such as deprecations, do not make it doubtful.
 _REPORTED = (UserWarning, RuntimeWarning)
@@ -59,7 +96,7 @@ class Tasks:
             warnings.simplefilter("always")
             spectrum = continue_data(*self._problem(item))
         warned = [str(warning.message) for warning in caught if issubclass(warning.category, _REPORTED)]
-        record = record_of(item.name, spectrum, warned)
+        record = record_for(item.name, spectrum, warned)
         path = folder.result_path(self.output, item.name)
         try:
             write_result(path, spectrum, record)

@@ -9,12 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from maxentaux.bounds.modes import Modes, Problem
-from maxentaux.bounds.region import Region
+from maxentaux.bounds.modes import Modes, Problem, View, under_symmetries
+from maxentaux.bounds.region import Region, freedom_of_noise
 from maxentaux.bounds.shapes import ShapeTest
-from maxentaux.bounds.threshold import freedom_of_noise
-from maxentaux.bounds.views import View, under_symmetries
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.matrix_settings import known_moments

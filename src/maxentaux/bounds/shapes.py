@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from maxentaux.bounds.cone import Nodes
 from maxentaux.bounds.modes import Modes
-from maxentaux.bounds.nodes import Nodes
-from maxentaux.bounds.threshold import chi2_threshold
+from maxentaux.bounds.region import chi2_threshold
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY, non_negative_fit
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from maxentaux import progress
-from maxentaux.cli import signals, startup
+from maxentaux.cli.terminal import Stopped, exit_status, unwinding
 from maxentaux.errors import ContinuationWarning, ConvergenceError, InputError
 
 
@@ -23,14 +23,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # A terminal without Greek letters must not end a finished run.
             stream.reconfigure(errors="backslashreplace")
     try:
-        with signals.unwinding(), _plain_warnings():
-            with startup.importing():
-                from maxentaux.cli.app import app
+        with unwinding(), _plain_warnings():
+            from maxentaux.cli.app import app
+
             app(args=None if arguments is None else list(arguments), prog_name="maxentaux")
     except SystemExit as end:
         return _status_of(end)
-    except (KeyboardInterrupt, signals.Stopped) as stop:
-        return signals.exit_status(stop)
+    except (KeyboardInterrupt, Stopped) as stop:
+        return exit_status(stop)
     except (InputError, ConvergenceError) as error:
         return _fail(str(error))
     except OSError as error:
@@ -77,8 +77,7 @@ def _plain_warnings() -> Iterator[None]:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in seen:
             seen.add(str(message))
-            with progress.cleared():
-                print(f"Warning: {message}", file=sys.stderr)
+            progress.note(f"Warning: {message}")
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", ContinuationWarning)

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from maxentaux.cli import signals
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.option_values import parse_grid
-from maxentaux.cli.panels import option
+from maxentaux.cli.options import option, parse_grid, parse_ticks
 from maxentaux.cli.solver_options import SolverOptions
-from maxentaux.cli.ticks import parse_ticks
+from maxentaux.cli.terminal import Stopped, ending_at_once, exit_status
 from maxentaux.errors import InputError
+from maxentaux.progress import note, showing
 
 if TYPE_CHECKING:
     from maxentaux.batch.engines import Engine
@@ -76,13 +75,13 @@ def batch(
 
     Example: maxentaux batch 'g_*.dat' --anomalous 'f_*.dat' -o zone
     """
-    from maxentaux.batch import overview, resuming, summary
-    from maxentaux.batch.chunks import WorkersLostError
+    from maxentaux.batch import resuming, summary
+    from maxentaux.batch.engines import WorkersLostError
+    from maxentaux.batch.folder import locked
     from maxentaux.batch.items import find_items
-    from maxentaux.batch.lock import locked
-    from maxentaux.batch.progress import note
     from maxentaux.batch.tasks import Tasks
-    from maxentaux.report.plots.map_plot import check_ticks
+    from maxentaux.batch.view import write_view_and_map
+    from maxentaux.report.maps import check_ticks
     from maxentaux.writing.atomic import check_folder
 
     try:
@@ -91,6 +90,7 @@ def batch(
             with _engine(workers, scheduler, mpi) as engine:
                 if engine is None:  # a rank of MPI that has done its share
                     return
+                holding_the_folder.enter_context(showing())
                 choices = solver.choices()
                 choices.settings()  # a wrong option is one error, not one for each item
                 grid = None if omega is None else parse_grid(omega, "--omega")
@@ -113,10 +113,10 @@ def batch(
 
             tally = summary.write_summary(output, items.names, failures)
             if tally.solved.any():
-                overview.write_view_and_map(output, items.names, tally, grid, labels, items.momenta)
-    except (KeyboardInterrupt, signals.Stopped) as stop:
+                write_view_and_map(output, items.names, tally, grid, labels, items.momenta)
+    except (KeyboardInterrupt, Stopped) as stop:
         _say_how_to_resume()
-        raise typer.Exit(signals.exit_status(stop)) from None
+        raise typer.Exit(exit_status(stop)) from None
     except WorkersLostError as error:
         raise InputError(f"{error} {_RESUME}") from error
     except OSError as error:
@@ -149,7 +149,7 @@ def _ranks_of_mpi() -> "Iterator[Engine | None]":
         if is_rank_0:
             _say_how_to_resume()
 
-    with signals.ending_at_once(last_words), engines.mpi() as engine:
+    with ending_at_once(last_words), engines.mpi() as engine:
         is_rank_0 = engine is not None
         yield engine
 

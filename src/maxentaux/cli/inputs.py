@@ -91,7 +91,7 @@ class InputOptions:
         }
 
     def load_keywords(self) -> dict[str, Any]:
-        """Those that `load`, `load_stack` and `list_functions` take: all but the parts of a Nambu matrix."""
+        """Those that `load` takes: all but the parts of a Nambu matrix."""
         return {name: value for name, value in self.keywords().items() if name not in _NAMBU_OPTIONS}
 
     def flags(self) -> list[str]:

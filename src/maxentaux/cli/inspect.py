@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.shell import as_argument
+from maxentaux.cli.options import as_argument
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import LocatedError
 
@@ -51,7 +51,7 @@ def inspect(
 
     Example: maxentaux inspect run.h5
     """
-    from maxentaux.reading.inventory import survey
+    from maxentaux.reading.load import survey
 
     entries = survey(file, **inputs.load_keywords())
     # Naming an element may remove an obstacle, so then every entry is tried.
@@ -95,8 +95,7 @@ def _print_groups(
     inputs: InputOptions,
 ) -> None:
     """The command that continues all functions of each quantity, in its last iteration."""
-    from maxentaux.reading.archive import MOST_FUNCTIONS, chosen_group
-    from maxentaux.reading.groups import latest_groups
+    from maxentaux.reading.archive import MOST_FUNCTIONS, chosen_group, latest_groups
     from maxentaux.reading.sources import join_source, split_source
 
     if inputs.keywords() != inputs.load_keywords():  # a Nambu matrix is built from single functions
@@ -124,7 +123,7 @@ def _selection(entries: "list[Entry]") -> "list[Entry]":
 
     Of a series of iterations, the last one does.
     """
-    from maxentaux.reading.groups import latest_groups
+    from maxentaux.reading.archive import latest_groups
 
     latest = {entry for group in latest_groups(entries) for entry in group.entries}
     series: dict[str, list[Entry]] = {}

@@ -5,14 +5,18 @@ from typing import Annotated
 
 import typer
 
-from maxentaux.cli.export import ExportOption, write_export
 from maxentaux.cli.inputs import with_options
-from maxentaux.cli.option_values import parse_grid
-from maxentaux.cli.panels import option
-from maxentaux.cli.presentation import PresentationOptions, print_archive_verdict, print_verdict
+from maxentaux.cli.options import option, parse_grid
+from maxentaux.cli.output_options import (
+    ExportOption,
+    PresentationOptions,
+    print_archive_verdict,
+    print_verdict,
+    write_export,
+)
 from maxentaux.cli.terminal import long_work, say
 from maxentaux.errors import InputError
-from maxentaux.progress import announce
+from maxentaux.progress import announce, printable
 
 
 @with_options(PresentationOptions)
@@ -59,13 +63,10 @@ def report(
 
 def _write_page(result: str, showing: PresentationOptions, output: Path | None, title: str | None, force: bool) -> None:
     from maxentaux.report.analysis import Analysis
-    from maxentaux.report.archive.analysis import ArchiveAnalysis
-    from maxentaux.report.archive.charts import archive_charts
-    from maxentaux.report.html.page import render, render_archive
-    from maxentaux.report.summary import printable
-    from maxentaux.writing.archive_file import holds_several, load_results
+    from maxentaux.report.archive import ArchiveAnalysis, archive_charts
+    from maxentaux.report.page import render, render_archive
     from maxentaux.writing.atomic import check_folder, write_file
-    from maxentaux.writing.result_file import load_result, load_run, locate
+    from maxentaux.writing.result_file import holds_several, load_result, load_results, load_run, locate
 
     loaded = load_results(result) if holds_several(result) else load_result(result)
     run = load_run(result)
@@ -89,10 +90,8 @@ def _write_page(result: str, showing: PresentationOptions, output: Path | None, 
 
 
 def _export(result: str, program: str, omega: str | None, output: Path | None, force: bool) -> None:
-    from maxentaux.report.summary import printable
-    from maxentaux.writing.archive_file import holds_several, load_results
-    from maxentaux.writing.exports.programs import UNNAMED, ExportFile, export_for
-    from maxentaux.writing.result_file import load_result, locate
+    from maxentaux.writing.exports import UNNAMED, ExportFile, export_for
+    from maxentaux.writing.result_file import holds_several, load_result, load_results, locate
 
     source, _ = locate(result)
     file = ExportFile(
@@ -105,6 +104,6 @@ def _export(result: str, program: str, omega: str | None, output: Path | None, f
     spectra = load_results(result) if holds_several(result) else {UNNAMED: load_result(result)}
     write_export(file, spectra)
     for name, spectrum in spectra.items():
-        failed = [check.name for check in spectrum.checks if not check.passed]
+        failed = [check.name for check in spectrum._failed_checks]
         if failed:
             say(printable(f"Warning: function {name} is doubtful ({', '.join(failed)})."), err=True)

@@ -6,14 +6,10 @@ from typing import Annotated
 
 import typer
 
-from maxentaux.cli.export import ExportOption
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.option_values import parse_grid
-from maxentaux.cli.panels import option
-from maxentaux.cli.presentation import PresentationOptions
-from maxentaux.cli.shell import as_argument, as_flags
+from maxentaux.cli.options import as_argument, as_flags, option, parse_grid
+from maxentaux.cli.output_options import ExportOption, PresentationOptions
 from maxentaux.cli.solver_options import SolverOptions
-from maxentaux.cli.startup import importing
 from maxentaux.cli.terminal import long_work
 from maxentaux.errors import InputError
 from maxentaux.progress import announce
@@ -73,10 +69,9 @@ def run(
 
     Example: maxentaux run Sig.average --self-energy --export edmft -o sigma
     """
-    with importing():
-        from maxentaux.cli.run_steps import Run, load_jobs
-        from maxentaux.report.folder import Folder
-        from maxentaux.writing.exports.programs import ExportFile, export_for
+    from maxentaux.cli.run_steps import Run, load_jobs
+    from maxentaux.report.folder import Folder
+    from maxentaux.writing.exports import ExportFile, export_for
 
     program = None if export is None else export_for(export)
     if triqs and program is not None and program.file_name == export_for("triqs").file_name:
@@ -123,8 +118,7 @@ def run(
 
 def _short_name(source: str) -> str:
     """Without the folders above the file's own, which often names the parameters."""
-    from maxentaux.reading.sources import join_source, split_source
-    from maxentaux.reading.standard_input import is_copy
+    from maxentaux.reading.sources import is_copy, join_source, split_source
 
     path, part = split_source(source)
     return join_source(path if is_copy(path) else Path(path.parent.name, path.name), part)

@@ -6,29 +6,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from maxentaux.batch.many import maxent_many
-from maxentaux.batch.solver_choices import SolverChoices
-from maxentaux.cli.export import warn_of_other_exports, write_export
+from maxentaux.batch.tasks import SolverChoices
 from maxentaux.cli.inputs import InputOptions
-from maxentaux.cli.presentation import print_archive_verdict, print_verdict
-from maxentaux.cli.shell import as_argument
-from maxentaux.cli.signals import Stopped
-from maxentaux.cli.terminal import say
-from maxentaux.continuation import continue_data
+from maxentaux.cli.options import as_argument
+from maxentaux.cli.output_options import print_archive_verdict, print_verdict, warn_of_other_exports, write_export
+from maxentaux.cli.terminal import Stopped, say
 from maxentaux.errors import ContinuationWarning, ConvergenceError, InputError
+from maxentaux.progress import printable
 from maxentaux.reading.archive import load_archive_jobs
 from maxentaux.reading.errors import SeveralFunctionsError
 from maxentaux.reading.load import Job
-from maxentaux.reading.places import WILDCARD
-from maxentaux.reading.sources import split_source
+from maxentaux.reading.sources import WILDCARD, split_source
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.archive.analysis import ArchiveAnalysis, check_presentation
-from maxentaux.report.archive.folder import check_archive_folder, write_archive_folder
-from maxentaux.report.archive.summary import archive_summary
-from maxentaux.report.folder import PAGE, Folder
-from maxentaux.report.summary import printable, summary_text
+from maxentaux.report.archive import ArchiveAnalysis, archive_summary, check_presentation
+from maxentaux.report.folder import PAGE, Folder, check_archive_folder, write_archive_folder
+from maxentaux.report.summary import summary_text
 from maxentaux.solver.settings import Settings
-from maxentaux.writing.exports.programs import UNNAMED, ExportFile
-from maxentaux.writing.named_spectra import NamedSpectra
+from maxentaux.spectrum import continue_data
+from maxentaux.writing.exports import UNNAMED, ExportFile
+from maxentaux.writing.result_file import NamedSpectra
 
 
 def load_jobs(source: str, inputs: InputOptions, choices: SolverChoices, iterations: int | None) -> dict[str, Job]:
@@ -159,7 +155,4 @@ class Run:
 
 
 def _are_self_energies(jobs: Mapping[str, Job], settings: Settings) -> bool:
-    has_constant = settings.constant is not None
-    return all(
-        job.data.statistics == "fermion" and (job.data.structure.self_energy or has_constant) for job in jobs.values()
-    )
+    return all(settings._structure_of(job.data).self_energy for job in jobs.values())

@@ -5,19 +5,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from maxentaux.cli.option_values import (
+from maxentaux.cli.options import (
+    as_flags,
     existing_file,
     number_or_word,
+    option,
     parse_grid,
     parse_numbers,
     read_default_model,
 )
-from maxentaux.cli.panels import option
-from maxentaux.cli.shell import as_flags
 from maxentaux.errors import InputError
 
 if TYPE_CHECKING:
-    from maxentaux.batch.solver_choices import SolverChoices
+    from maxentaux.batch.tasks import SolverChoices
 
 _solver = partial(option, "Solver")
 
@@ -88,7 +88,7 @@ class SolverOptions:
 
     def choices(self) -> "SolverChoices":
         """What the options mean. Reads the files that they name."""
-        from maxentaux.batch.solver_choices import SolverChoices
+        from maxentaux.batch.tasks import SolverChoices
 
         keywords = self._given()
         keywords.pop("self_energy", None)

@@ -1,5 +1,6 @@
 """Imaginary-axis data, their kernels and their noise."""
 
-from maxentaux.data.types import Data, LegendreData, MatsubaraData, TimeData
+from maxentaux.data.abstract import Data
+from maxentaux.data.types import LegendreData, MatsubaraData, TimeData
 
 __all__ = ["Data", "LegendreData", "MatsubaraData", "TimeData"]

@@ -7,6 +7,8 @@ A new kind is a subclass of `Data`. It sets the class attributes, defines the ab
 has a constructor that calls `_set_ensemble` and `_store`.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
@@ -19,9 +21,9 @@ from maxentaux.data import validation
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array, read_only
 from maxentaux.data.folding import Folding
 from maxentaux.data.halves import Halves
+from maxentaux.data.kernels import checked_beta
 from maxentaux.data.structure import UNKNOWN, Structure
 from maxentaux.data.uncertainty import StatedUncertainty
-from maxentaux.data.zero_temperature import checked_beta
 from maxentaux.errors import InputError
 
 Statistics = Literal["fermion", "boson"]
@@ -129,7 +131,7 @@ class Data(EqualByValue, ABC):
     def _reach(self) -> float:
         """The highest energy that the points resolve."""
 
-    def _with_constant_at_infinity(self) -> "Data | None":
+    def _with_constant_at_infinity(self) -> Data | None:
         """The same data, whose `_constant_kernel` is that of a value at infinity; None if they cannot hold one."""
         return None
 

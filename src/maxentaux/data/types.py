@@ -1,5 +1,7 @@
 """Imaginary-axis data: on Matsubara frequencies, in imaginary time, or as Legendre coefficients."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, fields
@@ -8,11 +10,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data import kernels, validation, zero_temperature
+from maxentaux.data import kernels, validation
 from maxentaux.data.abstract import Axis, Data, Statistics
 from maxentaux.data.arrays import Array
 from maxentaux.data.folding import Folding
 from maxentaux.data.halves import Halves, are_one_function
+from maxentaux.data.kernels import ZERO_LEFT_OUT, free_frequencies, free_times, time_kernel
 from maxentaux.data.structure import UNKNOWN, Structure
 from maxentaux.errors import InputError
 
@@ -84,7 +87,7 @@ class MatsubaraData(Data):
         folding = Folding.of(given).without_copies(array)
         if has_singular_point:
             folding = folding.without_first()
-            notes = (*notes, zero_temperature.ZERO_LEFT_OUT)
+            notes = (*notes, ZERO_LEFT_OUT)
         self._set(frequencies=abs(given[folding.first]))
         if folding.averages:
             positive, adjoint = copy(self), copy(self)
@@ -104,7 +107,7 @@ class MatsubaraData(Data):
         self._set(_given_points=given)
         self._store(array, error, covariance, bins, notes, folding)
 
-    def _with_negative_half(self, adjoint: "MatsubaraData") -> Self:
+    def _with_negative_half(self, adjoint: MatsubaraData) -> Self:
         """This function at positive frequencies, together with its G(−iω)†, which is not averaged in."""
         positive = self._replace(notes=())
         halves = Halves(positive=positive, adjoint=adjoint._replace(notes=()), averaged=False)
@@ -115,7 +118,7 @@ class MatsubaraData(Data):
     def _signed_frequencies(self, frequencies: ArrayLike | None, count: int) -> Array:
         """In the given order, and at a finite temperature without their rounding."""
         if self._is_cold:
-            return zero_temperature.free_frequencies(frequencies, count)
+            return free_frequencies(frequencies, count)
         bosonic = self.statistics == "boson"
         if frequencies is None:
             multiples = kernels.multiples_of_pi_t(np.arange(count), bosonic)
@@ -212,7 +215,7 @@ class TimeData(Data):
         self._set_ensemble(beta, statistics, structure)
         array = validation.checked_values(values)
         if self._is_cold:
-            times = zero_temperature.free_times(tau, len(array))
+            times = free_times(tau, len(array))
         elif tau is None:
             times = np.linspace(0, self.beta, len(array))
         else:
@@ -232,7 +235,7 @@ class TimeData(Data):
     def _kernel(self, omega: Array, points: Array | None = None) -> Array:
         tau = self.tau if points is None else points
         if self._is_cold:
-            return zero_temperature.time_kernel(tau, omega, self.statistics == "boson")
+            return time_kernel(tau, omega, self.statistics == "boson")
         return kernels.time(tau, self.beta, omega, self.statistics == "boson")
 
     def _constant_kernel(self) -> Array:

@@ -4,6 +4,8 @@
 A(k, ω) = Σ± [1 ± (ξτ₃ + Δτ₁)/E] P(ω ∓ E)/2,    where P is a Gaussian of unit weight
 """
 
+from __future__ import annotations
+
 from numbers import Integral
 
 import numpy as np
@@ -13,8 +15,8 @@ from maxentaux.data.arrays import Array, finite_array, positive_number, two_by_t
 from maxentaux.data.structure import Structure
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import InputError
-from maxentaux.models.model import ExactSpectrum, Model, noisy_model
-from maxentaux.models.noise import checked_noise, noisy_nambu
+from maxentaux.models.model import Model, checked_noise, exact_spectrum, noisy_model, noisy_nambu
+from maxentaux.spectrum import Spectrum
 
 CHEMICAL_POTENTIAL = -0.5
 BANDWIDTH = 8
@@ -83,7 +85,7 @@ def dwave_path(steps: int = 20) -> tuple[Array, dict[int, str]]:
     return np.concatenate([to_node, from_node]), ticks
 
 
-def _exact(xi: float, delta: float) -> ExactSpectrum:
+def _exact(xi: float, delta: float) -> Spectrum:
     energy = np.hypot(xi, delta)
     width = WIDTH_AT_ZERO + WIDTH_SLOPE * energy
     extent = PEAK_EXTENT * width
@@ -96,4 +98,4 @@ def _exact(xi: float, delta: float) -> ExactSpectrum:
     odd = (peak - peak[::-1]) / (2 * energy) if energy > 0 else np.zeros_like(peak)
     values = two_by_two(even + xi * odd, delta * odd, delta * odd, even - xi * odd)
     points = MatsubaraData(np.zeros(FREQUENCIES), BETA, structure=Structure(nambu=True))
-    return ExactSpectrum.of(omega, values, points)
+    return exact_spectrum(omega, values, points)

@@ -1,5 +1,7 @@
 """A self-energy and a matrix of current correlators for correlated metals."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import numpy as np
@@ -7,8 +9,8 @@ import numpy as np
 from maxentaux.data.arrays import Array, two_by_two
 from maxentaux.data.structure import Structure
 from maxentaux.data.types import MatsubaraData
-from maxentaux.models.model import ExactSpectrum, Model, noisy_model
-from maxentaux.models.noise import checked_noise, complex_noise, generator
+from maxentaux.models.model import Model, checked_noise, complex_noise, exact_spectrum, generator, noisy_model
+from maxentaux.spectrum import Spectrum
 
 
 def fermi_liquid(noise: float = 1e-4, seed: int = 0) -> Model:
@@ -33,13 +35,13 @@ def fermi_liquid(noise: float = 1e-4, seed: int = 0) -> Model:
 
 
 @cache
-def _exact_fermi_liquid() -> ExactSpectrum:
+def _exact_fermi_liquid() -> Spectrum:
     beta = 40.0
     omega = 0.1 * np.sinh(np.linspace(-5.2, 5.2, 801))  # dense at 0, and out to ±9
     shape = (omega**2 + (np.pi / beta) ** 2) * np.exp(-((omega - 0.5) ** 2) / 3)
     values = 2 * shape / np.trapezoid(shape, omega)
     points = MatsubaraData(np.zeros(300), beta, structure=Structure(self_energy=True))
-    return ExactSpectrum.of(omega, values, points, constant=1.0)
+    return exact_spectrum(omega, values, points, constant=1.0)
 
 
 def thermoelectric(noise: float = 1e-4, seed: int = 0) -> Model:
@@ -68,7 +70,7 @@ def thermoelectric(noise: float = 1e-4, seed: int = 0) -> Model:
 
 
 @cache
-def _exact_thermoelectric() -> ExactSpectrum:
+def _exact_thermoelectric() -> Spectrum:
     beta = 10.0
     omega = 0.3 * np.sinh(np.linspace(-4.4, 4.4, 800))  # out to ±12; an even count leaves out 0/0
     energy = np.linspace(-9, 5, 561)
@@ -79,7 +81,7 @@ def _exact_thermoelectric() -> ExactSpectrum:
     bubble = _density_of_states(below) * _density_of_states(above) * window
     particle, mixed, heat = (np.trapezoid(bubble * energy**power, energy) for power in range(3))
     points = MatsubaraData(np.zeros(100), beta, statistics="boson")
-    return ExactSpectrum.of(omega, two_by_two(particle, mixed, mixed, heat), points)
+    return exact_spectrum(omega, two_by_two(particle, mixed, mixed, heat), points)
 
 
 def _density_of_states(energy: Array) -> Array:

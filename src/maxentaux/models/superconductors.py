@@ -3,6 +3,8 @@
 A₁₁ = C Re[ω/√(ω² − Δ²)],    A₁₂ = C Re[Δ/√(ω² − Δ²)]    on |ω| < 25, where C normalises A₁₁
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cache, lru_cache
 
@@ -13,8 +15,8 @@ from maxentaux.data.structure import Structure
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import InputError
 from maxentaux.models.eliashberg import EliashbergSolution, solve_eliashberg
-from maxentaux.models.model import ExactSpectrum, Model, noisy_model
-from maxentaux.models.noise import checked_noise, noisy_nambu
+from maxentaux.models.model import Model, checked_noise, exact_spectrum, noisy_model, noisy_nambu
+from maxentaux.spectrum import Spectrum
 
 HALF_BANDWIDTH = 25.0
 BETA = 50.0
@@ -82,17 +84,17 @@ def bcs(noise: float = 1e-4, seed: int = 0, *, gap: float = 0.3) -> Model:
 
 
 @cache
-def _exact_lead() -> ExactSpectrum:
+def _exact_lead() -> Spectrum:
     solution = lead_eliashberg()
     return _exact(lambda omega: solution.retarded(omega)[1] / omega, solution.gap_edge)
 
 
 @lru_cache(maxsize=8)
-def _exact_bcs(gap: float) -> ExactSpectrum:
+def _exact_bcs(gap: float) -> Spectrum:
     return _exact(lambda omega: gap / (omega + 1j * EDGE_WIDTH * gap), gap)
 
 
-def _exact(gap_over_omega: Callable[[Array], Array], edge: float) -> ExactSpectrum:
+def _exact(gap_over_omega: Callable[[Array], Array], edge: float) -> Spectrum:
     """A₁₁, which is even, and A₁₂, which is odd, from Δ(ω)/ω at ω > 0."""
     positive = _positive_grid(edge)
     ratio = gap_over_omega(positive)
@@ -103,7 +105,7 @@ def _exact(gap_over_omega: Callable[[Array], Array], edge: float) -> ExactSpectr
     anomalous = np.concatenate([-pair_density[::-1], pair_density]).real
     values = two_by_two(normal, anomalous, anomalous, normal) / np.trapezoid(normal, omega)
     points = MatsubaraData(np.zeros(FREQUENCIES), BETA, structure=Structure(nambu=True))
-    return ExactSpectrum.of(omega, values, points)
+    return exact_spectrum(omega, values, points)
 
 
 def _positive_grid(edge: float) -> Array:
@@ -117,7 +119,7 @@ def _positive_grid(edge: float) -> Array:
     return np.union1d(graded[below_band | near_edge], band)
 
 
-def _with_noise(exact: ExactSpectrum, noise: float, seed: int) -> Model:
+def _with_noise(exact: Spectrum, noise: float, seed: int) -> Model:
     clean = exact.data.values
     error = checked_noise(noise) * abs(clean)
     values = noisy_nambu(clean, g_error=error[:, 0, 0], f_error=error[:, 0, 1], seed=seed)

@@ -1,9 +1,9 @@
 """What physicists take from a spectrum: gaps, order parameters, quasiparticles and transport.
 
-    superconductors    gap, order_parameter, pairing, tunnelling
+    superconductors    gap, pairing, sign_change
     self-energies      self_energy, lattice
     currents           transport
 
-Each checks its spectrum with `requirements`, reads it through `integrals`, and gets its
-keywords `with_error` and `resolution` from `resolution`.
+Each checks its spectrum with `requirements`. It reads it through `result.integrals`, which gives it the
+keywords `with_error` and `resolution`.
 """

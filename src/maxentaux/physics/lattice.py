@@ -1,5 +1,7 @@
 """The spectrum A(k, ω) = (G† − G)/2πi of a lattice, with G = [ω + μ − H(k) − Σ(ω)]⁻¹."""
 
+from __future__ import annotations
+
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -7,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, dagger, finite_array, invert
 from maxentaux.errors import InputError
-from maxentaux.physics import integrals
+from maxentaux.estimate import Estimate
 from maxentaux.physics.requirements import require_self_energy
-from maxentaux.physics.resolution import Sampling, evaluate
-from maxentaux.spectrum import Estimate, Spectrum
+from maxentaux.result import integrals
+from maxentaux.result.integrals import Sampling, evaluate
+from maxentaux.spectrum import Spectrum
 
 # Relative to the largest entry. It admits a Hamiltonian that was printed with six digits.
 _HERMITIAN_WITHIN = 1e-5

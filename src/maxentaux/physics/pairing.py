@@ -1,22 +1,100 @@
-"""Whether some frequencies depair: whether I(ω) falls back from its peak by more than its error.
+"""Which frequencies pair: the cumulative order parameter, and where it falls back."""
 
-I(ω) is the cumulative order parameter, measured along the phase of the static pairing so that it
-is real and starts by rising. It peaks where A₁₂ changes sign.
-"""
+from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, Literal, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from maxentaux.data.arrays import Array, EqualByValue, positive_number
-from maxentaux.physics.integrals import Integrals, resolving_radii
-from maxentaux.physics.nambu_blocks import anomalous_block, scalar_if_single
-from maxentaux.physics.order_parameter import cumulative_integrals, cumulative_order_parameter
+from maxentaux.data.abstract import Data
+from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number
+from maxentaux.estimate import Estimate
+from maxentaux.physics.gap import anomalous_block, scalar_if_single
 from maxentaux.physics.requirements import require_anomalous_function
-from maxentaux.physics.resolution import evaluate_each
 from maxentaux.physics.sign_change import UNTESTED, remark_on_sign_change, sign_change_required
-from maxentaux.spectrum import Estimate, Spectrum
+from maxentaux.result import integrals
+from maxentaux.result.core import checked_resolution
+from maxentaux.result.integrals import Integrals, evaluate, evaluate_each, resolving_radii
+from maxentaux.spectrum import Spectrum
+
+# ────────────────────────────────────────
+# The cumulative order parameter I(ω) = ∫ from −ω to ω of dω' A₁₂(ω')/(1 + e^(−βω')).
+#
+# Frequencies where I rises pair, and those where it falls depair. I(∞) = −F(τ = 0⁺) is the order
+# parameter.
+
+
+@overload
+def cumulative_order_parameter(
+    spectrum: Spectrum, omega: ArrayLike, *, resolution: ArrayLike | None = None, with_error: Literal[False] = False
+) -> Array: ...
+@overload
+def cumulative_order_parameter(
+    spectrum: Spectrum, omega: ArrayLike, *, resolution: ArrayLike | None = None, with_error: Literal[True]
+) -> Estimate: ...
+def cumulative_order_parameter(
+    spectrum: Spectrum, omega: ArrayLike, *, resolution: ArrayLike | None = None, with_error: bool = False
+) -> Any:
+    """I(ω) = ∫ from −ω to ω of dω' A₁₂(ω')/(1 + e^(−βω')), with two more axes (n, n) for n orbitals.
+
+    Args:
+        spectrum: That of the whole Nambu Green function, or of F alone with `signed=True`.
+        omega: Real frequencies. `np.inf` gives the order parameter ⟨c_kγ c_−kδ⟩ = −F(τ = 0⁺).
+        resolution: Average over a Gaussian of this standard deviation.
+        with_error: Return an `Estimate`.
+
+    Examples:
+        In lead, I(ω) is zero within the gap and overshoots its limit.
+
+        >>> spectrum = mx.models.lead().exact
+        >>> mx.cumulative_order_parameter(spectrum, [0.1, 2.5, np.inf]).round(3)
+        array([0.   , 0.02 , 0.012])
+    """
+    require_anomalous_function(spectrum, "cumulative_order_parameter")
+    cumulative = cumulative_integrals(spectrum, _checked_limits(omega), resolution)
+
+    def order_parameter(changed: Spectrum) -> Array:
+        return scalar_if_single(cumulative.of(changed, anomalous_block))
+
+    return evaluate(spectrum, order_parameter, with_error)
+
+
+def cumulative_integrals(spectrum: Spectrum, limits: Array, resolution: ArrayLike | None) -> integrals.Integrals:
+    """The integrals that give I at `limits`, when they are applied to A₁₂."""
+    data = spectrum.data
+    vacancy = partial(thermal_vacancy, data)
+    if resolution is None:
+        inside = integrals.within(spectrum, vacancy, abs(limits), scale=data._temperature)
+    else:
+        widths = checked_resolution(resolution, limits)
+        inside = integrals.softly_within(spectrum, vacancy, abs(limits), widths, scale=data._temperature)
+    return inside.scaled(np.sign(limits))
+
+
+def thermal_vacancy(data: Data, omega: Array) -> Array:
+    """1/(1 + e^(−βω)), in a form that cannot overflow."""
+    if data._is_cold:
+        return np.asarray(np.heaviside(omega, 0.5))
+    return np.asarray((1 + np.tanh(data.beta * omega / 2)) / 2)
+
+
+def _checked_limits(omega: ArrayLike) -> Array:
+    """Infinity is a valid limit, and becomes the largest number."""
+    limits = np.asarray(omega)
+    if limits.dtype.kind == "f":
+        largest = np.finfo(limits.dtype).max
+        limits = np.clip(limits, -largest, largest)
+    return finite_array(limits, "omega", real=True)
+
+
+# ────────────────────────────────────────
+# Whether some frequencies depair: whether I(ω) falls back from its peak by more than its error.
+#
+# I(ω) is the cumulative order parameter, measured along the phase of the static pairing so that it
+# is real and starts by rising. It peaks where A₁₂ changes sign.
 
 # In σ. The window is chosen after looking at the spectrum. At 3σ, even a choice among
 # thirty independent windows, more than any data resolve, reports a false depairing in 4% of cases.
@@ -269,17 +347,16 @@ def _is_significant(estimate: Estimate) -> bool:
 
 def _verdict(fall: _Fall, position: Estimate) -> str:
     significance = _significance(fall.depth)
-    depth = f"{fall.depth.value:.3g} ± {fall.depth.error:.2g}"
     if fall.is_significant:
         where = "Higher frequencies" if np.isinf(fall.end) else f"Frequencies from there to {fall.end:.3g}"
         errors = f", {significance:.1f}σ from zero" if np.isfinite(significance) else ""
         return (
-            f"A₁₂ changes sign at ω = {position.value:.3g} ± {position.error:.2g}. {where} depair: "
-            f"from its peak of {fall.height.value:.3g}, I(ω) falls by {depth}{errors}."
+            f"A₁₂ changes sign at ω = {position}. {where} depair: "
+            f"from its peak of {fall.height.value:.3g}, I(ω) falls by {fall.depth}{errors}."
         )
     if significance < _LEAST_QUOTED:
         return "No depairing is found: I(ω) rises to its limit without falling back."
     return (
-        f"No significant depairing is found: I(ω) falls by {depth} above ω = {position.value:.3g}, "
+        f"No significant depairing is found: I(ω) falls by {fall.depth} above ω = {position.value:.3g}, "
         f"which is {significance:.1f}σ from zero. It takes 3σ to establish a sign change of A₁₂."
     )

@@ -1,7 +1,8 @@
 """Refuses a spectrum that a quantity is not defined for. `caller` names the quantity."""
 
-from maxentaux.data.types import Statistics
+from maxentaux.data.abstract import Statistics
 from maxentaux.errors import InputError
+from maxentaux.result.integrals import require_both_sides
 from maxentaux.spectrum import Spectrum
 
 
@@ -12,15 +13,6 @@ def require_statistics(spectrum: Spectrum, statistics: Statistics, caller: str) 
         raise InputError(
             f"{caller} needs the spectrum of {statistics}s, but this one is of "
             f"{spectrum.data.statistics}s. Check the statistics of the data."
-        )
-
-
-def require_both_sides(spectrum: Spectrum) -> None:
-    """For what rests on a retarded function, to which all frequencies contribute."""
-    if spectrum.data._is_one_sided and spectrum.omega[0] >= 0:
-        raise InputError(
-            "Times at zero temperature give the spectrum at ω ≥ 0 only, and this quantity needs all of it. "
-            "State the symmetry that gives the rest: 'even', 'singlet' or 'hermitian-operators'."
         )
 
 

@@ -6,6 +6,8 @@
 By custom both are called Z, though the second is the inverse of the first.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, overload
@@ -15,11 +17,12 @@ from numpy.typing import ArrayLike
 from scipy.special import dawsn
 
 from maxentaux.data.arrays import Array, EqualByValue, invert, positive_number
-from maxentaux.physics import integrals
-from maxentaux.physics.nambu_blocks import nambu_parts_at
+from maxentaux.estimate import Estimate
+from maxentaux.physics.gap import nambu_parts_at
 from maxentaux.physics.requirements import require_nambu, require_self_energy
-from maxentaux.physics.resolution import Sampling, evaluate, evaluate_each
-from maxentaux.spectrum import Estimate, Spectrum
+from maxentaux.result import integrals
+from maxentaux.result.integrals import Sampling, evaluate, evaluate_each
+from maxentaux.spectrum import Spectrum
 
 
 @overload

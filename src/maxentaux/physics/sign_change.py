@@ -4,17 +4,17 @@ It is required if no positive spectrum fits in which Re tr C†A keeps one sign 
 A change at ω = 0 does not count: every odd function has it.
 """
 
-from maxentaux.bounds.views import View
+from maxentaux.bounds.modes import View
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
-from maxentaux.physics.bounds import CONFIDENCE, LEVEL
-from maxentaux.solver.threads import one_thread
-from maxentaux.spectrum import Spectrum
+from maxentaux.result.bounds import CONFIDENCE, LEVEL
+from maxentaux.result.core import Result
+from maxentaux.solver.resources import one_thread
 
 UNTESTED = "Whether the data require the sign change is tested only on the whole matrix."
 
 
-def sign_change_required(spectrum: Spectrum, coupling: Array) -> bool:
+def sign_change_required(spectrum: Result, coupling: Array) -> bool:
     """For a continued matrix, and the d×d matrix C = `coupling`."""
     with one_thread():
         try:

@@ -9,6 +9,8 @@ For particle currents along the directions a and b, the complex conductivity is
     σ_ab(ω) = i q² ∫dω' S_ab(ω')/(ω + i0 − ω')
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, Literal, overload
 
@@ -17,11 +19,13 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array
 from maxentaux.errors import InputError
-from maxentaux.physics import integrals
+from maxentaux.estimate import Estimate
 from maxentaux.physics.requirements import require_statistics
-from maxentaux.physics.resolution import Sampling, checked_resolution, default_resolution, evaluate, evaluate_each
 from maxentaux.physics.sign_change import sign_change_required
-from maxentaux.spectrum import Estimate, Spectrum
+from maxentaux.result import integrals
+from maxentaux.result.core import checked_resolution
+from maxentaux.result.integrals import Sampling, default_resolution, evaluate, evaluate_each
+from maxentaux.spectrum import Spectrum
 
 
 @dataclass(frozen=True, eq=False)

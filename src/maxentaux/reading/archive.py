@@ -1,21 +1,197 @@
 """All orbitals, spins, blocks and impurities of one quantity in a file, by name."""
 
+import glob
+import math
 import os
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from maxentaux.data.types import Data
+import numpy as np
+
+from maxentaux.data.abstract import Data
+from maxentaux.data.builders.bins import FEWEST_BINS, from_bins
 from maxentaux.errors import InputError
-from maxentaux.reading.construction import with_notes_first
+from maxentaux.reading.construction import Reading, with_notes_first
+from maxentaux.reading.containers import hdf5
+from maxentaux.reading.containers.opening import container
 from maxentaux.reading.dispatch import Entry, list_file, read_source
-from maxentaux.reading.errors import located
-from maxentaux.reading.groups import Group, latest_groups, main_self_energy, matches
-from maxentaux.reading.iterations import read_iterations
+from maxentaux.reading.errors import located, spelt
 from maxentaux.reading.load import Job
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.places import WILDCARD
-from maxentaux.reading.sources import join_source, split_source
+from maxentaux.reading.sources import (
+    SELF_ENERGY_NAME,
+    WILDCARD,
+    Iteration,
+    for_any_impurity,
+    in_natural_order,
+    iteration_in,
+    join_part,
+    join_source,
+    quantity_in,
+    split_part,
+    split_source,
+    with_word,
+)
+
+# ────────────────────────────────────────
+# The functions of a file that belong together: one quantity, for all orbitals, spins and impurities.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """One quantity in one iteration.
+
+    Attributes:
+        path: What its functions lie below, with a wildcard for the number of the impurity.
+        entries: By impurity, and within each in the order of the file.
+    """
+
+    path: str
+    entries: tuple[Entry, ...]
+
+    @property
+    def pattern(self) -> str:
+        """The part of a source that names all of its functions."""
+        first, *others = {entry.group for entry in self.entries}
+        return self.path if others else join_part(first, WILDCARD)
+
+    @property
+    def is_named_self_energy(self) -> bool:
+        return SELF_ENERGY_NAME.search(quantity_in(self.path)) is not None
+
+    def by_name(self) -> dict[str, Entry]:
+        """A name is the function's path, less the leading words of `path` that all of them share."""
+        paths = [split_part(entry.part) for entry in self.entries]
+        most = min(len(split_part(self.path)), *(len(words) - 1 for words in paths))
+        shared = 0
+        while shared < most and len({words[shared] for words in paths}) == 1:
+            shared += 1
+        names = [join_part(*words[shared:]) or "0" for words in paths]
+        return dict(zip(names, self.entries, strict=True))
+
+
+def matches(part: str, pattern: str) -> bool:
+    """Whether `part` lies at or below a path in whose words * stands for any text."""
+    words = split_part(part)
+    wanted = [WILDCARD.join(map(glob.escape, word.split(WILDCARD))) for word in split_part(pattern)]
+    return len(words) >= len(wanted) and all(map(fnmatchcase, words, wanted))
+
+
+def latest_groups(entries: Iterable[Entry]) -> list[Group]:
+    """One for each quantity, from the last iteration that has it."""
+    members: dict[str, list[Entry]] = {}
+    for entry in entries:
+        members.setdefault(for_any_impurity(entry.group), []).append(entry)
+
+    series: dict[str, dict[float, str]] = {}
+    for path in members:
+        iteration = iteration_in(path)
+        if iteration is None:
+            series[path] = {0: path}
+        else:
+            in_any_iteration = with_word(path, iteration.depth, iteration.stem + WILDCARD)
+            series.setdefault(in_any_iteration, {})[iteration.number] = path
+
+    latest = [paths[max(paths)] for paths in series.values()]
+    return [Group(path=path, entries=_by_impurity(members[path])) for path in latest]
+
+
+def main_self_energy(groups: list[Group]) -> Group | None:
+    """The one that is named as a self-energy.
+
+    Of several it is the one whose name the others only extend, as "siw-full" and "Sigma_iw_raw" do.
+    """
+    named = [group for group in groups if group.is_named_self_energy]
+    for group in named:
+        stem = group.path.rstrip(f"_{WILDCARD}")
+        extensions = [other.path.removeprefix(stem) for other in named if other is not group]
+        if all(other.path.startswith(stem) for other in named) and all(map(_is_qualifier, extensions)):
+            return group
+    return None
+
+
+def _is_qualifier(extension: str) -> bool:
+    """A word, rather than a number that might count iterations."""
+    return extension[:1] in ("-", "_") and extension[1:2].isalpha()
+
+
+def _by_impurity(entries: list[Entry]) -> tuple[Entry, ...]:
+    return tuple(sorted(entries, key=lambda entry: in_natural_order(entry.group)))
+
+
+# ────────────────────────────────────────
+# The last iterations of a DMFT loop as Monte Carlo bins: their mean, with errors from their scatter.
+
+
+def read_iterations(path: Path, part: str, count: int, options: ReadOptions) -> Reading:
+    """The function at `part`, from the `count` iterations that end with its own."""
+    if not isinstance(count, int | np.integer) or count < FEWEST_BINS:
+        raise InputError(
+            f"{spelt('iterations')} is {count!r}. Give at least {FEWEST_BINS}: fewer tell too little of the errors."
+        )
+    options.refuse("iterations that serve as bins", "error", "covariance", "bin_axis")
+    with located(join_source(path, part)):
+        iteration = iteration_in(part)
+        if iteration is None or container(path) != "hdf5":
+            raise InputError(f"This is not one of a series of iterations. Leave out {spelt('iterations')}.")
+        newest = read_source(join_source(path, part), options)
+        samples = {
+            word: read_source(join_source(path, with_word(part, iteration.depth, word)), options).data
+            for word in _earlier_words(path, part, iteration)[-count:]
+        }
+        if not _is_stored_twice(newest.data, iteration, samples):
+            samples[split_part(part)[iteration.depth]] = newest.data
+        if len(samples) < count:
+            raise InputError(
+                f"{spelt('iterations')} is {count}, but the file holds only {len(samples)} up to this one."
+            )
+        last_ones = dict(list(samples.items())[-count:])
+        return replace(newest, data=_mean(last_ones, newest.data))
+
+
+def _earlier_words(path: Path, part: str, iteration: Iteration) -> list[str]:
+    """The names of the numbered iterations before this one, oldest first."""
+    above = join_part(*split_part(part)[: iteration.depth])
+    with hdf5.opened(path) as root:
+        words = list(hdf5.required(root, above))
+    numbered = {}
+    for word in words:
+        other = iteration_in(word)
+        if other is not None and other.stem == iteration.stem and other.number < iteration.number:
+            numbered[other.number] = word
+    return [numbered[number] for number in sorted(numbered)]
+
+
+def _is_stored_twice(newest: Data, iteration: Iteration, earlier: dict[str, Data]) -> bool:
+    """The "last" iteration may be a link to the highest number, a copy of it, or newer than it."""
+    if iteration.number != math.inf or not earlier:
+        return False
+    *_, highest = earlier.values()
+    return np.array_equal(highest.values, newest.values)
+
+
+def _mean(samples: dict[str, Data], newest: Data) -> Data:
+    for word, sample in samples.items():
+        same_shape = sample.values.shape == newest.values.shape
+        if not (same_shape and sample.beta == newest.beta and np.array_equal(sample.points, newest.points)):
+            raise InputError(f"{word} has another β, mesh or size than the last iteration. Take fewer iterations.")
+    mean = from_bins(
+        [sample.values for sample in samples.values()],
+        newest.beta,
+        axis=newest.axis,
+        points=None if newest._points_keyword is None else newest.points,
+        statistics=newest.statistics,
+        structure=newest.structure,
+    )
+    note = f"The iterations {', '.join(samples)} serve as bins, which presumes that the loop had converged."
+    return with_notes_first(mean, [*newest.notes, note])
+
+
+# ────────────────────────────────────────
+# All orbitals, spins, blocks and impurities of one quantity in a file, by name.
 
 MOST_FUNCTIONS = 200  # a dozen f shells; more are momenta, for which one page and one table are no use
 

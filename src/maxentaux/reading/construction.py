@@ -1,6 +1,8 @@
 """The steps from what any file states to data: points, element, noise, mesh, sign and length."""
 
-from collections.abc import Iterable
+import os
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
@@ -8,25 +10,142 @@ from typing import Any, cast
 import numpy as np
 
 from maxentaux.data import validation
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.builders.bases import from_dlr
 from maxentaux.data.builders.bins import from_bins
 from maxentaux.data.builders.change_of_basis import change_basis
 from maxentaux.data.builders.dyson import from_self_energy
 from maxentaux.data.structure import Structure
-from maxentaux.data.types import DATA_TYPES, Data, MatsubaraData
+from maxentaux.data.types import DATA_TYPES, MatsubaraData
 from maxentaux.errors import InputError
-from maxentaux.reading.companions import read_covariance, read_error, read_points
-from maxentaux.reading.elements import chosen_element, keep_element
+from maxentaux.reading.containers.base import ArrayFile
+from maxentaux.reading.containers.opening import open_file
+from maxentaux.reading.containers.table import Table, parse_number, read_table
+from maxentaux.reading.errors import check_array_size, check_function_size, located, spelt
+from maxentaux.reading.formats import triqs
+from maxentaux.reading.infer.arrays import real_points, share_of_function
+from maxentaux.reading.infer.frequencies import without_padding
 from maxentaux.reading.infer.mesh import find_mesh
 from maxentaux.reading.infer.mesh_records import Mesh
-from maxentaux.reading.infer.negative_frequencies import has_both_signs, refuse_real_frequency_data
-from maxentaux.reading.infer.padding import without_padding
-from maxentaux.reading.infer.sign import KEPT, Sign, choose_sign
-from maxentaux.reading.limits import check_function_size
+from maxentaux.reading.infer.noise_tables import covariance_in_table, error_in_table
+from maxentaux.reading.infer.sign import KEPT, Sign, choose_sign, has_both_signs, refuse_real_frequency_data
 from maxentaux.reading.matrices import numbers_of_matrix
-from maxentaux.reading.options import ReadOptions
+from maxentaux.reading.options import FileOrArray, ReadOptions
+from maxentaux.reading.sources import is_index, split_source
 from maxentaux.reading.stated import StatedFunction
+
+# ────────────────────────────────────────
+# Errors, covariances and points that come apart from the values: as a number, an array or another file.
+
+
+def read_error(source: FileOrArray, function: StatedFunction) -> Array:
+    found = _fetch(source, function, "error", own_axes=1)
+    if isinstance(found, Table):
+        with located(source):
+            return error_in_table(found, function)
+    is_scalar_as_matrix = found.shape[1:] == (1, 1) and function.values.ndim == 1
+    return found[:, 0, 0] if is_scalar_as_matrix else found
+
+
+def read_covariance(source: FileOrArray, function: StatedFunction) -> Array:
+    found = _fetch(source, function, "covariance", own_axes=2)
+    count = len(function.values)
+    if isinstance(found, Table):
+        with located(source):
+            return covariance_in_table(found, count)
+    if found.ndim == 0:  # one variance for all points
+        check_array_size((count, count))
+        return found * np.eye(count)
+    return found
+
+
+def read_points(source: FileOrArray, function: StatedFunction) -> Array:
+    found = _fetch(source, function, "points", own_axes=1)
+    points = found.finite() if isinstance(found, Table) else found
+    if points.ndim == 2:  # a single row, or the first column
+        points = points[0] if len(points) == 1 else points[:, 0]
+    count = len(function.values)
+    if points.shape != (count,):
+        raise InputError(f"points has shape {points.shape}, but there are {count} values. Give one for each.")
+    return real_points(points)
+
+
+def _fetch(source: FileOrArray, function: StatedFunction, name: str, own_axes: int) -> Array | Table:
+    """`name` is that of the option, and `own_axes` the fewest axes that one function's array has."""
+    number = parse_number(source) if isinstance(source, str) else None
+    if number is not None and not Path(str(source)).is_file():
+        return finite_array(number, name)
+    if triqs.is_live(source):
+        return finite_array(getattr(source, "data", ""), name)
+    if not isinstance(source, str | os.PathLike):
+        return share_of_function(finite_array(source, name), function, own_axes)
+
+    path, part = split_source(source)
+    function.files.append(path)
+    with located(source), open_file(path) as file:
+        if isinstance(file, ArrayFile):
+            return finite_array(share_of_function(file.array(part), function, own_axes), name)
+        if part:
+            raise InputError(f"A text file of {name.removesuffix('s')}s has no parts. Leave out ':{part}'.")
+        return read_table(path)
+
+
+# ────────────────────────────────────────
+# One element of a function that has indices: a matrix, or a tensor such as χ_abcd.
+
+
+def chosen_element(shape: tuple[int, ...], options: ReadOptions) -> tuple[int, ...] | None:
+    """The element that was asked for or is the only one; None for a scalar or a whole matrix."""
+    if options.element is not None:
+        return _parse_element(options.element, shape)
+    if set(shape) == {1}:
+        return (0,) * len(shape)
+    is_square = len(shape) == 2 and shape[0] == shape[1]
+    if shape and not is_square:
+        example = ",".join("0" for _ in shape)
+        raise InputError(
+            f"The function has indices of shape {shape}, and is no square matrix. "
+            f"Give {spelt('element')}, such as {example}."
+        )
+    return None
+
+
+def keep_element(function: StatedFunction, element: tuple[Any, ...]) -> None:
+    """Noise that all elements share stays as it is."""
+    shape = function.values.shape[1:]
+    function.values = function.values[:, *element]
+    if function.error is not None and function.error.shape[-len(shape) :] == shape:
+        function.error = function.error[..., *element]
+    if function.covariance is not None and function.covariance.ndim > 2:
+        function.covariance = function.covariance[element]
+    if function.bins is not None:
+        function.bins = function.bins[:, :, *element]
+    moments = function.origin.moments
+    if moments is not None:
+        is_diagonal = len(element) == 2 and np.array_equal(*element) and np.ndim(element[0]) == 0
+        function.origin = replace(function.origin, moments=moments[:, *element, None, None] if is_diagonal else None)
+
+
+def _parse_element(element: str | int | Sequence[int], shape: tuple[int, ...]) -> tuple[int, ...]:
+    """From "0,1" or (0, 1). A single number means the diagonal."""
+    if not shape:
+        raise InputError(f"{spelt('element')} is {element!r}, but the function is a scalar.")
+    if isinstance(element, str):
+        words = re.split(r"[,\s]+", element.strip())
+    else:
+        words = [str(number) for number in np.ravel(element)]
+    if len(words) == 1:
+        words *= len(shape)
+    if len(words) != len(shape) or not all(map(is_index, words, shape)):
+        raise InputError(
+            f"{spelt('element')} is {element!r}, but the function has indices of shape {shape}, counted from 0."
+        )
+    return tuple(map(int, words))
+
+
+# ────────────────────────────────────────
+# The steps from what any file states to data: points, element, noise, mesh, sign and length.
 
 _LARGEST_NUMBER = 1e100  # squares and sums of the values must stay finite
 

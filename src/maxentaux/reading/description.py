@@ -9,19 +9,23 @@ from typing import Literal
 
 import numpy as np
 
+from maxentaux.data.abstract import Axis, Data
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Axis, Data
 from maxentaux.reading.infer.curves import (
+    NEAR_BETA,
+    NEAR_ZERO,
     SIGNIFICANT,
     definite_sign,
     diagonal,
+    end_sum,
     legendre_in_time,
+    quiet_count,
     scatter,
     stretch_means,
+    tail_power,
+    tail_weight,
 )
-from maxentaux.reading.infer.tails import quiet_count, tail_power, tail_weight
-from maxentaux.reading.infer.time_ends import NEAR_BETA, NEAR_ZERO, end_sum
-from maxentaux.reading.places import SELF_ENERGY_NAME
+from maxentaux.reading.sources import SELF_ENERGY_NAME
 
 # The sign of the spectral weight: that of an anomalous or off-diagonal function is mixed.
 WeightSign = Literal["positive", "negative", "mixed", "zero"]

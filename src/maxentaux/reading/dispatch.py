@@ -12,12 +12,10 @@ from maxentaux.reading.construction import Reading, construct
 from maxentaux.reading.containers.base import PythonObject
 from maxentaux.reading.containers.opening import open_file
 from maxentaux.reading.errors import NoSuchPartError, SeveralFunctionsError, located, spelt
-from maxentaux.reading.momenta import Momentum
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.places import without_indices
 from maxentaux.reading.protocol import Format
-from maxentaux.reading.sources import join_source, lies_within, split_source
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.sources import join_source, lies_within, split_source, without_indices
+from maxentaux.reading.stated import Momentum, StatedFunction
 
 Source = str | os.PathLike[str] | Any  # a file, "FILE:PART", or an object that a format knows
 

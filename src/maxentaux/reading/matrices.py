@@ -11,10 +11,9 @@ from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.base import ArrayFile, take
 from maxentaux.reading.containers.opening import open_file
+from maxentaux.reading.containers.table import close_up_complex, parse_cell
 from maxentaux.reading.containers.text import read_text
-from maxentaux.reading.containers.text_numbers import close_up_complex, parse_cell
-from maxentaux.reading.errors import LocatedError, located, spelt
-from maxentaux.reading.limits import MAX_MATRIX_SIZE
+from maxentaux.reading.errors import MAX_MATRIX_SIZE, LocatedError, located, spelt
 from maxentaux.reading.options import FileOrArray
 from maxentaux.reading.sources import split_source
 

@@ -9,8 +9,9 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from maxentaux.data.types import DATA_TYPES, Axis, Statistics
-from maxentaux.data.zero_temperature import checked_beta
+from maxentaux.data.abstract import Axis, Statistics
+from maxentaux.data.kernels import checked_beta
+from maxentaux.data.types import DATA_TYPES
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
 

@@ -10,9 +10,8 @@ from typing import ClassVar, Generic, TypeVar
 
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.momenta import Momentum
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import Momentum, StatedFunction
 
 Container = TypeVar("Container")
 

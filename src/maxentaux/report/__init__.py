@@ -1,10 +1,7 @@
 """What is said and shown about a result.
 
-    kinds/    the numbers, tables and charts that belong to one kind of function
-    plots/    the charts of every result, and the figures
-    archive/  the same for all functions of an archive at once
-    html/     the page, and the view in Jupyter
-
-`analysis` gathers all that is said about one spectrum. The `summary`, the `tables`, the figure and
-the page read it, and `folder` writes them.
+`analysis` gathers all that is said about one spectrum, with the numbers, tables and charts that `kinds` adds for each
+kind of function. The `summary`, the `tables`, the `figure` and the `page` read it, and `folder` writes them. `archive`
+does the same for all functions of an archive at once. The modules named `*_charts` only describe charts, which the
+page and the figure both draw.
 """

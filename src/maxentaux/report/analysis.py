@@ -1,27 +1,18 @@
 """A spectrum with all that is said about it. The summary, tables, figure and page read this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from maxentaux.crosschecks import compare
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Data
+from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
-from maxentaux.physics.bounds import NOTHING_BOUNDED_IF_SIGNED
-from maxentaux.physics.peaks import Peak
-from maxentaux.physics.resolution import default_resolution
 from maxentaux.physics.transport import checked_charge
 from maxentaux.progress import within
-from maxentaux.report import framing
-from maxentaux.report.curves import Curve, shown_elements, spectrum_curves
-from maxentaux.report.findings import Findings
-from maxentaux.report.kinds.choice import Guess, check_kind, guess_kind, possible_kinds
-from maxentaux.report.kinds.quantity import Panels, Quantity
-from maxentaux.report.noise import noise_statements
-from maxentaux.report.opinions import SecondOpinions, second_opinions
-from maxentaux.report.poles import pole_numbers
-from maxentaux.report.proofs import (
+from maxentaux.report.bounds import (
     BoundedFunction,
     BoundedNumber,
     bounded_spectrum,
@@ -29,9 +20,69 @@ from maxentaux.report.proofs import (
     weights_of_peaks,
     whole_weight,
 )
+from maxentaux.report.kinds.choice import Guess, check_kind, guess_kind, possible_kinds
+from maxentaux.report.kinds.plain import Findings, Panels, Quantity
+from maxentaux.report.poles import pole_numbers
+from maxentaux.result.bounds import NOTHING_BOUNDED_IF_SIGNED
+from maxentaux.result.curves import (
+    Curve,
+    Span,
+    drawing_points,
+    limits,
+    positive_drawing_points,
+    shown_elements,
+    spectrum_curves,
+)
+from maxentaux.result.elements import Element
+from maxentaux.result.integrals import default_resolution
+from maxentaux.result.layout import ERRORS_RECOMPUTED
+from maxentaux.result.notebook import description, verdict
+from maxentaux.result.peaks import Peak
+from maxentaux.result.plot import SecondOpinions
+from maxentaux.solver.noise.settle import WORTH_A_WORD, describe
+from maxentaux.solver.records import NoiseFound
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.elements import Element
-from maxentaux.writing.version_1 import ERRORS_RECOMPUTED
+
+# ────────────────────────────────────────
+# What noise was found, and which points were not counted, in the words of the summary and the page.
+
+_KEPT = {
+    "errors": "The stated errors were kept.",
+    "covariance": "The stated covariance was kept.",
+}
+
+
+def assumed_errors(spectrum: Spectrum) -> Array:
+    """Those of the fit: of the real part + i × of the imaginary part. Zero where nothing was counted."""
+    data = spectrum.data
+    return deviations(StatedUncertainty(count=len(data.values), size=data.size, error=spectrum.fit.error))
+
+
+def deviations(uncertainty: StatedUncertainty) -> Array:
+    of_real, of_imaginary = np.sqrt(uncertainty.variances())
+    return np.asarray(of_real + 1j * of_imaginary)
+
+
+def noise_statements(spectrum: Spectrum) -> list[str]:
+    """Empty for an exact spectrum, and for a result of release 1.0.0, which has only its notes."""
+    noise = spectrum.noise
+    if noise is None:
+        return []
+    return [*_what_was_kept(noise), *describe(noise, spectrum.fit.error)]
+
+
+def _what_was_kept(noise: NoiseFound) -> list[str]:
+    """The solver's own account tells only of what it changed."""
+    if noise.source == "bins":
+        return ["The noise was taken from the bins."]
+    is_rescaled = abs(np.log(noise.scale)) > np.log(WORTH_A_WORD) or noise.misfit > 1
+    if is_rescaled or noise.source not in _KEPT:
+        return []
+    return [_KEPT[noise.source]]
+
+
+# ────────────────────────────────────────
+# A spectrum with all that is said about it. The summary, tables, figure and page read this.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,29 +130,15 @@ class Analysis:
 
     @property
     def description(self) -> str:
-        data = self.spectrum.data
-        text = f"{self.kind.noun} from {len(data.values)} {data._points_name}, β = {data.beta:.6g}"
-        if data.size > 1:
-            return f"{data.size}×{data.size} {text}, {self.spectrum.settings.method} method"
-        return text[0].upper() + text[1:]
+        return description(self.spectrum, self.kind.noun)
 
     @property
     def doubtful(self) -> bool:
-        return not all(check.passed for check in self.spectrum.checks)
+        return bool(self.spectrum._failed_checks)
 
     @property
     def verdict(self) -> str:
-        checks = self.spectrum.checks
-        if not checks:
-            return "This spectrum was put to no checks."
-        failed = [check.name for check in checks if not check.passed]
-        if failed:
-            fail = "fails" if len(failed) == 1 else "fail"
-            return f"Doubtful: {len(failed)} of {len(checks)} checks {fail} ({', '.join(failed)})."
-        return (
-            f"All {len(checks)} checks pass. "
-            f"The spectrum fits the data with χ² = {self.spectrum.fit.chi2:.2f} per point."
-        )
+        return verdict(self.spectrum)
 
     @property
     def caveats(self) -> list[str]:
@@ -153,7 +190,7 @@ class Analysis:
     def omega(self) -> Array:
         """The points that the spectrum is drawn on."""
         on_grid = [element.of(self.spectrum.values) for element in self.elements]
-        return framing.drawing_points(self.spectrum.omega, on_grid)
+        return drawing_points(self.spectrum.omega, on_grid)
 
     @cached_property
     def curves(self) -> list[Curve]:
@@ -172,10 +209,19 @@ class Analysis:
 
     @cached_property
     def opinions(self) -> SecondOpinions:
+        """With the verdict on the two methods."""
         if not self.presentation.second_opinion:
             return SecondOpinions()
         with within("second opinion"):
-            return second_opinions(self.spectrum)
+            found = self.spectrum._second_opinions
+            if not any(isinstance(opinion.spectrum, Spectrum) for opinion in found.others):
+                return found
+            other = self.spectrum._by_other_method
+            statement = compare(self.spectrum, other).verdict
+        if other._failed_checks:
+            failed = ", ".join(check.name for check in other._failed_checks)
+            statement += f" The {other.settings.method} result fails these checks: {failed}."
+        return replace(found, statements=[*found.statements, statement])
 
     # Bounds, if they were asked for
 
@@ -211,19 +257,19 @@ class Analysis:
     @cached_property
     def positive_omega(self) -> Array:
         """The points of the `quantities`. Negative ones follow by symmetry or are of no interest."""
-        return framing.positive_drawing_points(self.spectrum.omega)
+        return positive_drawing_points(self.spectrum.omega)
 
     @cached_property
     def positive_reach(self) -> float:
         """Up to where the `quantities` are drawn."""
         on_grid = [element.of(self.spectrum.values) for element in self.elements]
-        low, high = framing.limits(self.spectrum.omega, on_grid)
+        low, high = limits(self.spectrum.omega, on_grid)
         return float(self.kind.reach(max(abs(low), abs(high))))
 
     @property
-    def span_of_kind(self) -> framing.Span:
+    def span_of_kind(self) -> Span:
         """The range of the spectrum, as far as the `quantities` reach."""
-        low, high = framing.limits(self.omega, [curve.values for curve in self.curves])
+        low, high = limits(self.omega, [curve.values for curve in self.curves])
         reach = self.positive_reach
         is_in_reach = low < reach and high > -reach
         return (max(low, -reach), min(high, reach)) if is_in_reach else (low, high)

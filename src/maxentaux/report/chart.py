@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from maxentaux.data.arrays import Array
-from maxentaux.report.curves import Curve
-from maxentaux.report.framing import Span
+from maxentaux.result.curves import Curve, Span
 
 Style = Literal["line", "dashed", "dotted", "dots", "crosses", "bars"]
 

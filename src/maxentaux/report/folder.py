@@ -4,20 +4,24 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Data
 from maxentaux.progress import announce
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.html.page import render
-from maxentaux.report.plots.overview import overview_png
-from maxentaux.report.tables import ALL_TABLES, possible_tables, tables
+from maxentaux.report.archive import ArchiveAnalysis, archive_charts
+from maxentaux.report.figure import charts_png, in_rows, overview_png
+from maxentaux.report.kinds.plain import Plain
+from maxentaux.report.kinds.self_energy import SelfEnergy
+from maxentaux.report.page import render, render_archive
+from maxentaux.report.tables import ALL_TABLES, BAND, BAND_REMARK, SPECTRUM, columns_in_chunks, possible_tables, tables
+from maxentaux.result.integrals import default_resolution
 from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import check_folder, write_file
-from maxentaux.writing.exports.triqs import is_own_archive, save_triqs
-from maxentaux.writing.output_grid import checked_output_grid, uniform_grid, warn_if_coarse
-from maxentaux.writing.result_file import save_result
-from maxentaux.writing.tables import SIGNATURE
+from maxentaux.writing.exports import is_own_archive, save_triqs
+from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid, warn_if_coarse
+from maxentaux.writing.result_file import save_result, save_results
+from maxentaux.writing.tables import SIGNATURE, conventions, retarded_table_of_several, spectra_table, table_of_several
 
 RESULT = "result.h5"
 FIGURE = "spectrum.png"
@@ -48,9 +52,7 @@ class Folder:
         """Refuse now whatever would keep the result from being written."""
         if self.grid is not None:
             checked_output_grid(self.grid, uniform=self.triqs)
-        has_constant = data.statistics == "fermion" and settings.constant is not None
-        is_self_energy = data.structure.self_energy or has_constant
-        table_names = possible_tables(data, presentation, is_self_energy=is_self_energy)
+        table_names = possible_tables(data, presentation, is_self_energy=settings._structure_of(data).self_energy)
         names = [RESULT, *table_names, FIGURE, PAGE]
         if self.triqs:
             names.append(TRIQS)
@@ -121,3 +123,69 @@ class Folder:
             return is_own_archive(path)
         with path.open("rb") as file:
             return file.read(len(SIGNATURE)) == SIGNATURE.encode()
+
+
+# ────────────────────────────────────────
+# The folder that the run of an archive writes. Its tables share one grid.
+
+
+def check_archive_folder(folder: Folder, *, are_self_energies: bool) -> None:
+    """Refuse now whatever would keep the results from being written."""
+    if folder.grid is not None:
+        checked_output_grid(folder.grid)
+    names = [RESULT, SPECTRUM, _retarded_file(are_self_energies), BAND, FIGURE, PAGE]
+    check_folder(folder.path, names, folder.force, folder.inputs)
+
+
+def write_archive_folder(
+    folder: Folder,
+    analysis: ArchiveAnalysis,
+    title: str,
+    command: str,
+) -> list[str]:
+    """Returns the names of the files of an earlier run that were removed."""
+    record = {"title": title, "command": command} | asdict(analysis.presentation)
+    announce(RESULT)
+    save_results(analysis.spectra, folder.path / RESULT, force=folder.force, run=record)
+    folder.written.append(RESULT)
+    earlier = folder.remove_earlier_run() if folder.force else []
+
+    omega = even_mesh(analysis.spectra.values()) if folder.grid is None else folder.grid
+    folder.write_each(_contents(analysis, omega, title, command))
+    return [name for name in earlier if name not in folder.written]
+
+
+def _retarded_file(are_self_energies: bool) -> str:
+    return SelfEnergy.retarded_file if are_self_energies else Plain.retarded_file
+
+
+def _contents(analysis: ArchiveAnalysis, omega: Array, title: str, command: str) -> Iterator[tuple[str, str | bytes]]:
+    spectra = analysis.spectra
+    announce("tables")
+    yield SPECTRUM, spectra_table(spectra, omega, analysis.presentation.two_pi)
+    if all(spectrum.data.statistics == "fermion" for spectrum in spectra.values()):
+        are_self_energies = all(spectrum.structure.self_energy for spectrum in spectra.values())
+        yield _retarded_file(are_self_energies), retarded_table_of_several(spectra, omega)
+    yield BAND, _band_table(analysis, omega)
+
+    announce("figure")
+    charts = archive_charts(analysis)
+    rows = [*in_rows(charts["spectrum"]), *in_rows(charts["retarded"])]
+    yield FIGURE, charts_png(rows, analysis.description, analysis.verdict if analysis.doubtful else None)
+    announce("report")
+    yield PAGE, render_archive(analysis, charts, title, command)
+
+
+def _band_table(analysis: ArchiveAnalysis, omega: Array) -> str:
+    columns = {}
+    for name, member in analysis.members.items():
+        own = columns_in_chunks(omega, member.curves_at)
+        titles = [f"{curve.name}_{what}" for curve in member.curves for what in ("avg", "err")]
+        columns[name] = {title: own[title] for title in titles}
+        columns[name]["resolution"] = default_resolution(member.spectrum, omega)
+    header = [
+        "the error bands of the spectra",
+        *conventions(analysis.spectra, analysis.presentation.two_pi),
+        BAND_REMARK,
+    ]
+    return table_of_several(analysis.spectra, header, omega, columns)

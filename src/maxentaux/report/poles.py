@@ -1,24 +1,18 @@
 """Poles in a report: as numbers, as a table, and cut off in charts, where they would dwarf all else."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.physics.resolution import default_resolution
+from maxentaux.data.arrays import as_matrices
+from maxentaux.estimate import Estimate
 from maxentaux.report.chart import Chart
-from maxentaux.report.rounding import rounded_to_error
+from maxentaux.result.curves import height_in_view
+from maxentaux.result.elements import complex_elements, real_poles, spectrum_elements
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.elements import complex_elements, spectrum_elements
-from maxentaux.writing.output_grid import real_poles
 from maxentaux.writing.tables import table
 
 _MOST_LISTED = 24  # the heaviest; the table has them all
-# These were set by eye.
-_NEAR_IN_RESOLUTIONS = 2
-_NEAR_IN_VIEW = 0.02
-_HEADROOM = 1.6
 _CUT_OFF = "Poles are cut off at the top; their weights are listed."
 
 
@@ -33,8 +27,8 @@ def pole_numbers(spectrum: Spectrum) -> list[tuple[str, str]]:
     for k in np.sort(np.argsort(-weights.sum(1))[:_MOST_LISTED]):
         orbital = weights[k].argmax()
         where = f" on orbital {orbital + 1}" if spectrum.data.size > 1 else ""
-        label = f"pole at ω = {rounded_to_error(positions.value[k], positions.error[k])}"
-        numbers.append((label, f"weight {rounded_to_error(weights[k, orbital], errors[k, orbital])}{where}"))
+        label = f"pole at ω = {Estimate(positions.value[k], positions.error[k])}"
+        numbers.append((label, f"weight {Estimate(weights[k, orbital], errors[k, orbital])}{where}"))
     return numbers
 
 
@@ -60,17 +54,6 @@ def has_pole_within(spectrum: Spectrum, window: tuple[float, float]) -> bool:
     low, high = window
     positions = real_poles(spectrum)
     return bool(((low < positions) & (positions < high)).any())
-
-
-def height_in_view(spectrum: Spectrum, omega: Array, lines: Sequence[Array], shades: Sequence[Array]) -> float | None:
-    """A little above all that is away from the poles; of a discrete spectrum, above its averages."""
-    positions = real_poles(spectrum)
-    if not len(positions):
-        return None
-    reach = np.maximum(_NEAR_IN_RESOLUTIONS * default_resolution(spectrum, positions), _NEAR_IN_VIEW * np.ptp(omega))
-    is_away = (abs(omega[:, None] - positions) > reach).all(1)
-    height = np.nanmax(np.abs(lines)[:, is_away], initial=0) or np.nanmax(np.abs(shades), initial=0)
-    return _HEADROOM * float(height) or None
 
 
 def with_poles_cut_off(chart: Chart, spectrum: Spectrum) -> Chart:

@@ -1,15 +1,10 @@
 """A result in a few lines, for the terminal."""
 
-from maxentaux.physics.bounds import LEVEL
-from maxentaux.physics.peaks import Peak
+from maxentaux.progress import printable
 from maxentaux.report.analysis import Analysis
 from maxentaux.report.poles import has_pole_within
-from maxentaux.report.rounding import rounded_to_error
-
-
-def printable(text: str) -> str:
-    """With control characters written out, as a file's name or content may hold them."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+from maxentaux.result.bounds import LEVEL
+from maxentaux.result.peaks import Peak
 
 
 def summary_text(analysis: Analysis) -> str:
@@ -42,7 +37,7 @@ def _bounds_block(analysis: Analysis) -> list[str]:
 
 
 def _peak_row(peak: Peak) -> tuple[str, str]:
-    text = f"weight {rounded_to_error(peak.weight.value, peak.weight.error)}"
+    text = f"weight {peak.weight}"
     if not peak.resolved:
         text += ", not resolved"
     return f"maximum at ω = {peak.position:z.3g}", text

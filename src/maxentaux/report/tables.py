@@ -5,19 +5,19 @@ from itertools import chain
 
 import numpy as np
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Data
-from maxentaux.physics.bounds import LEVEL
-from maxentaux.physics.resolution import default_resolution
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.curves import Curve
+from maxentaux.report.bounds import SPECTRUM_BOUNDS, BoundedFunction
 from maxentaux.report.kinds.choice import KINDS, possible_kinds
-from maxentaux.report.kinds.quantity import Panels, Quantity
+from maxentaux.report.kinds.plain import Panels, Quantity
 from maxentaux.report.poles import pole_table
-from maxentaux.report.proofs import SPECTRUM_BOUNDS, BoundedFunction
-from maxentaux.writing.elements import spectrum_elements, spectrum_symbol
-from maxentaux.writing.output_grid import CHUNK
-from maxentaux.writing.tables import convention, retarded_table, spectrum_table, table
+from maxentaux.result.bounds import LEVEL
+from maxentaux.result.curves import Curve
+from maxentaux.result.elements import convention, spectrum_elements, spectrum_symbol
+from maxentaux.result.integrals import default_resolution
+from maxentaux.writing.mesh import CHUNK
+from maxentaux.writing.tables import retarded_table, spectrum_table, table
 
 SPECTRUM = "spectrum.dat"
 BAND = "band.dat"

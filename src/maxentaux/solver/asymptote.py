@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.solver.compression.channels import Compressor
-from maxentaux.solver.noise.stated import measure
+from maxentaux.solver.noise.measurement import measure
 from maxentaux.solver.positive_fit import CompressedTrace
 from maxentaux.solver.settings import Settings
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, as_matrices, dagger
 from maxentaux.data.builders.nambu import nambu
 from maxentaux.errors import InputError

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate

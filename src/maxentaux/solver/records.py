@@ -1,5 +1,7 @@
 """Plain records that the solver hands to the result."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from maxentaux.data.arrays import Array, EqualByValue

@@ -1,12 +1,16 @@
 """The choices that a user may take out of the solver's hands."""
 
-from dataclasses import dataclass, fields
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number
+from maxentaux.data.structure import Structure
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 
@@ -88,6 +92,11 @@ class Settings(EqualByValue):
         if isinstance(model, np.ndarray) and (self.grid is None or model.shape[:1] != self.grid.shape):
             raise InputError("A default_model array needs its frequencies. Give grid too, with one for each value.")
 
+    def _structure_of(self, data: Data) -> Structure:
+        """That of the data. A fermion that is continued with a constant is a self-energy."""
+        has_constant = data.statistics == "fermion" and self.constant is not None
+        return replace(data.structure, self_energy=data.structure.self_energy or has_constant)
+
     @property
     def _stated_symmetries(self) -> tuple[str, ...]:
         return () if isinstance(self.symmetry, str) else self.symmetry
@@ -113,7 +122,7 @@ class Settings(EqualByValue):
         return is_automatic and is_unrestricted and not (self.fast or self._is_auxiliary or self.signed)
 
     @classmethod
-    def from_options(cls, options: dict[str, Any]) -> "Settings":
+    def from_options(cls, options: dict[str, Any]) -> Settings:
         """The same as `Settings(**options)`, but a misspelt keyword is refused with a hint.
 
         Examples:

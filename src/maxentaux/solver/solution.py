@@ -1,19 +1,165 @@
 """A spectrum as the solver holds it, and how it fits the data."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.data.components import to_components, to_matrices
-from maxentaux.solver.assembly import Assembly
+from maxentaux.solver import piecewise
+from maxentaux.solver.compression.block import Block
+from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.linear_algebra import real_if_possible
+from maxentaux.solver.newton.iteration import TIGHT, Mixture, Optimum, mean_weights
+from maxentaux.solver.poles.listed import Curve, ListedPoles, SharpFeature
+from maxentaux.solver.priors.grid import SAME_NODE
+from maxentaux.solver.priors.pilot import Pilot
+from maxentaux.solver.priors.search import AlphaSearch, is_large
 from maxentaux.solver.records import AlphaScan, Fit
-from maxentaux.solver.residuals import autocorrelation
-from maxentaux.solver.solved_block import SolvedBlock
-from maxentaux.solver.symmetry import named_symmetries
-from maxentaux.solver.task import Task
+from maxentaux.solver.symmetry import Symmetry, named_symmetries
+from maxentaux.solver.task import Task, autocorrelation
+
+# ────────────────────────────────────────
+# A solved block: its spectrum, and how that depends on α.
+
+SCAN_TOLERANCE = 0.3  # in χ², for each component of a large block: so little does not show in a chart
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SolvedBlock:
+    """The average of some optima of one problem.
+
+    Attributes:
+        images: What each component adds to the whole spectrum, shape (P, d, d).
+        mixture: The optima that are averaged. For data without a signal, one with the share zero.
+        searches: Those of all priors. The first is not fitted to the data.
+        moments_conflict: The data alone can be fitted, but not with the stated moments.
+        auxiliary_vector: In the auxiliary method, the v of the function v†Gv that was continued.
+        curve: The result, where the grid of `problem` cannot show it: real poles, or a precise continuum.
+        poles: Those that make up the whole spectrum, if it is listed as such.
+        sharp: The features that were fitted beside a continuum.
+        overruled: Poles were asked for, although the evidence is against them.
+    """
+
+    problem: Problem
+    pilot: Pilot
+    images: Array
+    mixture: Mixture
+    searches: list[AlphaSearch]
+    moments_conflict: bool = False
+    auxiliary_vector: Array | None = None
+    curve: Curve | None = None
+    poles: ListedPoles | None = None
+    sharp: tuple[SharpFeature, ...] = ()
+    overruled: bool = False
+
+    @property
+    def block(self) -> Block:
+        return self.problem.block
+
+    @property
+    def leading(self) -> Optimum:
+        optimum, _ = self.mixture[0]
+        return optimum
+
+    @cached_property
+    def weights(self) -> Array:
+        """Shape (P, nodes)."""
+        return mean_weights(self.mixture)
+
+    @property
+    def vanishes(self) -> bool:
+        return not self.weights.any()
+
+    @property
+    def is_large(self) -> bool:
+        return is_large(self.leading.dual)
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.curve is not None and self.poles is not None and not np.iscomplexobj(self.poles.positions)
+
+    @property
+    def result(self) -> Curve:
+        return self.on_grid(self.weights) if self.curve is None else self.curve
+
+    def on_grid(self, weights: Array) -> Curve:
+        """For weights (..., P, nodes)."""
+        return Curve(grid=self.problem.grid, values=self.problem.values(weights))
+
+    def scan(self, decades: Array) -> list[Array]:
+        """The leading prior's weights at α × 10^decades, descending through 0, as far as Newton's method goes."""
+        upwards = self._follow(decades[decades >= 0][::-1])
+        downwards = self._follow(decades[decades < 0])
+        return upwards[::-1] + downwards
+
+    def _follow(self, decades: Array) -> list[Array]:
+        point = self.leading.point()
+        precision = TIGHT
+        if self.is_large:
+            allowed = SCAN_TOLERANCE * len(point.dual.kernel)
+            precision = replace(TIGHT, distance=allowed, gradient=allowed)
+        weights = []
+        for decade in decades:
+            result = point.minimised(self.leading.alpha * 10**decade, precision)
+            if decade < 0 and not result.converged:
+                break
+            point = result.point
+            weights.append(point.dual.spread(point.weights))
+        return weights
+
+
+# ────────────────────────────────────────
+# The blocks of a spectrum, each on its own grid and in its own components, put together.
+
+
+class Assembly:
+    """A(ω) = Σ_blocks Σ_p x_p(ω) image_p, on the union `omega` of the blocks' grids.
+
+    The sum is averaged over the group that `symmetries` generate, for blocks that cannot keep them one by one.
+    """
+
+    def __init__(self, blocks: Sequence[SolvedBlock], symmetries: Sequence[Symmetry]) -> None:
+        self._images = [to_components(solved.images).real for solved in blocks]
+        self._group = _generated_group(symmetries, self._images[0].shape[1])
+        grids = [sign * solved.result.grid for solved in blocks for sign, _ in self._group]
+        nodes = reduce(np.union1d, grids)
+        # The flank of a pole is so steep that the least shift of a node would change its weight.
+        same = 0.0 if any(solved.is_discrete or solved.sharp for solved in blocks) else SAME_NODE
+        is_distinct = np.diff(nodes) > same * (abs(nodes[1:]) + blocks[0].pilot.thermal)
+        self.omega: Array = nodes[np.append(True, is_distinct)]
+
+    def components(self, curves: Sequence[Curve], omega: Array) -> Array:
+        """From each block's values (..., nodes, P), the spectrum (..., N, d²)."""
+        total: Array | float = 0.0
+        for images, curve in zip(self._images, curves, strict=True):
+            for sign, action in self._group:
+                placed = _on_frequencies(curve.grid, curve.values, sign * omega)
+                total += placed @ (images @ action / len(self._group))
+        return np.asarray(total)
+
+
+def _generated_group(symmetries: Sequence[Symmetry], components: int) -> list[tuple[int, Array]]:
+    """All products of the symmetries, each as the sign that it gives ω and its action on the components."""
+    group = [(1, np.eye(components))]
+    for symmetry in symmetries:
+        flip = -1 if symmetry.mirror else 1
+        group += [(flip * sign, action @ symmetry.action) for sign, action in group]
+    return group
+
+
+def _on_frequencies(grid: Array, values: Array, omega: Array) -> Array:
+    """Values (..., grid, P) interpolated to `omega`."""
+    if np.array_equal(grid, omega):
+        return values
+    nodes_first = np.moveaxis(values, -2, 0)
+    return np.moveaxis(piecewise.interpolate(grid, nodes_first, omega), 0, -2)
+
+
+# ────────────────────────────────────────
+# A spectrum as the solver holds it, and how it fits the data.
 
 SCANNED_DECADES = np.linspace(5, -2, 29)  # of α over the chosen one: from near the default model to a fit of the noise
 FEW_DECADES = np.array([4, 3, 2, 1, 0, -0.5])  # for a large block, where a smaller α costs more than all the others

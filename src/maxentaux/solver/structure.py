@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtri
 
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.components import hermitian_basis
 from maxentaux.data.copies import TOLERANCE

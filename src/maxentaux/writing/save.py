@@ -1,5 +1,7 @@
 """`save`: one spectrum, or those of an archive, to one file."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,16 +11,11 @@ from numpy.typing import ArrayLike
 
 from maxentaux.errors import InputError
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.archive_file import save_results
-from maxentaux.writing.archive_tables import spectra_table
 from maxentaux.writing.atomic import write_file
-from maxentaux.writing.common_mesh import even_mesh
-from maxentaux.writing.exports.programs import UNNAMED, ExportFile, export_for
-from maxentaux.writing.exports.triqs import save_triqs
-from maxentaux.writing.named_spectra import NamedSpectra, checked_spectra
-from maxentaux.writing.output_grid import checked_output_grid, uniform_grid, warn_if_coarse
-from maxentaux.writing.result_file import save_result
-from maxentaux.writing.tables import spectrum_table
+from maxentaux.writing.exports import UNNAMED, ExportFile, export_for, save_triqs
+from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid, warn_if_coarse
+from maxentaux.writing.result_file import NamedSpectra, checked_spectra, save_result, save_results
+from maxentaux.writing.tables import spectra_table, spectrum_table
 
 _FORMATS = ("result", "text", "triqs")
 _FORMAT_OF_SUFFIX = {".h5": "result", ".hdf5": "result", ".dat": "text", ".txt": "text"}

@@ -10,15 +10,18 @@ import numpy as np
 
 import maxentaux
 from maxentaux.data.arrays import Array
-from maxentaux.spectrum import Spectrum
-from maxentaux.writing.cell_means import REMARK, mean_spectrum, retarded_on_mesh
-from maxentaux.writing.elements import (
+from maxentaux.result.elements import (
     complex_elements,
+    convention,
     function_symbol,
+    hermitian_elements,
+    real_poles,
     spectrum_elements,
     spectrum_symbol,
 )
-from maxentaux.writing.output_grid import in_chunks, real_poles
+from maxentaux.spectrum import Spectrum
+from maxentaux.writing.mesh import REMARK, in_chunks, mean_retarded, mean_spectrum, retarded_on_mesh
+from maxentaux.writing.result_file import NamedSpectra, one_word
 
 SIGNATURE = "# maxentaux "
 _WIDTH = 18  # of a column: twelve digits with their sign, point and exponent
@@ -90,19 +93,6 @@ def retarded_table(spectrum: Spectrum, omega: Array | None = None) -> str:
     return table(spectrum, [title, *remarks], columns)
 
 
-def convention(spectrum: Spectrum, two_pi: bool) -> str:
-    """The sentence that defines the spectrum by the function that was continued."""
-    measure = "domega/(2 pi)" if two_pi else "domega"
-    if spectrum.data.statistics == "boson":
-        inverse = "2 chi''/omega" if two_pi else "chi''/(pi omega)"
-        return f"Convention: chi(z) = int {measure} S(omega) omega/(omega - z), so S = {inverse}."
-    symbol = function_symbol(spectrum).ascii
-    constant = "Sigma_inf + " if spectrum.structure.self_energy else ""
-    definition = f"{symbol}(z) = {constant}int {measure} A(omega)/(z - omega)"
-    inverse = f"-2 Im {symbol}" if two_pi else f"-Im {symbol}/pi"
-    return f"Convention: {definition}, so a diagonal A = {inverse}."
-
-
 def _as_given(spectrum: Spectrum) -> str:
     sign = "-" if spectrum.screened else "+"
     return f"V {sign} chi, with the value at infinity V = {np.asarray(spectrum.at_infinity).tolist()}"
@@ -130,9 +120,56 @@ def remarks_on_the_fit(spectrum: Spectrum) -> list[str]:
         f"beta = {spectrum.data.beta:.12g}, statistics = {spectrum.data.statistics}, "
         f"method = {spectrum.settings.method}, chi2 per point = {spectrum.fit.chi2:.4g}"
     ]
-    failed = " ".join(check.name for check in spectrum.checks if not check.passed)
+    failed = " ".join(check.name for check in spectrum._failed_checks)
     if failed:
         # The names may come from a file, and a line break in one would end the header.
         on_one_line = " ".join(failed.split())
         remarks.append(f"DOUBTFUL: these checks failed: {on_one_line}")
     return remarks
+
+
+# ────────────────────────────────────────
+# The tables of an archive: ω, then the columns of each function, whose titles begin with its name.
+
+
+def table_of_several(
+    spectra: NamedSpectra,
+    header: Iterable[str],
+    omega: Array,
+    columns: Mapping[str, Mapping[str, Array]],
+) -> str:
+    """`columns` has, under the name of each function, its columns by title."""
+    remarks = list(header)
+    joined = {"omega": omega}
+    for name, spectrum in spectra.items():
+        own = [*remarks_on_constants(spectrum), *remarks_on_the_fit(spectrum)]
+        remarks += [f"{one_word(name)}: {remark}" for remark in own]
+        joined |= {f"{one_word(name)}:{title}": column for title, column in columns[name].items()}
+    return plain_table(remarks, joined)
+
+
+def conventions(spectra: NamedSpectra, two_pi: bool) -> list[str]:
+    return list(dict.fromkeys(convention(spectrum, two_pi) for spectrum in spectra.values()))
+
+
+def spectra_table(spectra: NamedSpectra, omega: Array, two_pi: bool = False) -> str:
+    """Of a matrix, the upper triangle row by row."""
+    factor = 2 * np.pi if two_pi else 1.0
+    columns = {}
+    for name, spectrum in spectra.items():
+        values = factor * mean_spectrum(spectrum, omega)
+        elements = hermitian_elements(spectrum.data.size)
+        columns[name] = {element.name(spectrum_symbol(spectrum)): element.of(values) for element in elements}
+    header = [f"the spectra of {len(spectra)} functions", *conventions(spectra, two_pi), REMARK]
+    return table_of_several(spectra, header, omega, columns)
+
+
+def retarded_table_of_several(spectra: NamedSpectra, omega: Array) -> str:
+    """Of fermions: the real and the imaginary part of each element, row by row."""
+    columns = {}
+    for name, spectrum in spectra.items():
+        values = mean_retarded(spectrum, omega)
+        symbol = function_symbol(spectrum).ascii
+        columns[name] = {element.name(symbol): element.of(values) for element in complex_elements(spectrum.data.size)}
+    header = [f"{len(spectra)} retarded functions at omega + i0, any Sigma_inf included", REMARK]
+    return table_of_several(spectra, header, omega, columns)

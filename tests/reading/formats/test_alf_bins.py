@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 TAU = np.linspace(0, BETA, 11)
 # Each component lies in (−π, π], and the last changes fastest.
@@ -40,7 +39,7 @@ def path(tmp_path):
 
 
 def test_green_function_at_each_momentum_and_on_the_site(path):
-    local, *entries = list_functions(f"{path}:Green_tau")
+    local, *entries = usable_functions(f"{path}:Green_tau")
     np.testing.assert_allclose([entry.momentum.vector for entry in entries], MOMENTA, atol=1e-14)
     data = mx.load(entries[5].source)
     np.testing.assert_allclose(data.values, 2 * band(5), atol=2e-5)

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 MOMENTA = np.pi * np.array([[0, 0], [1, 0], [0.5, -0.5]])
 
@@ -40,7 +39,7 @@ def write(path, wrapped):
 @pytest.mark.parametrize("wrapped", [False, True])
 def test_functions_by_spin_and_momentum(tmp_path, wrapped):
     path = write(tmp_path / "dca.hdf5", wrapped)
-    assert [entry.momentum.label for entry in list_functions(path)] == 2 * ["(0, 0)", "(π, 0)", "(π/2, −π/2)"]
+    assert [entry.momentum.label for entry in usable_functions(path)] == 2 * ["(0, 0)", "(π, 0)", "(π/2, −π/2)"]
     data = mx.load(f"{path}:functions/Self_Energy/spin=1/k=2")
     np.testing.assert_allclose(data.values, matrix(poles.frequencies(20), spin=1, k=2))
     np.testing.assert_allclose(data.error, 1e-3 + 2e-3j)

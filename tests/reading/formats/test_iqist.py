@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 OMEGA = poles.frequencies()
 TAU = np.linspace(0, BETA, 33)
@@ -24,7 +23,7 @@ def on_frequencies(path, blocks):
 
 def test_orbitals_with_errors(tmp_path):
     path = on_frequencies(tmp_path / "solver.sgm.dat", [(1 + g, np.full(40, 1e-3 + 2e-3j)) for g in G])
-    assert [(entry.part, entry.format.name) for entry in list_functions(path)] == [("0", "iQIST"), ("1", "iQIST")]
+    assert [(entry.part, entry.format.name) for entry in usable_functions(path)] == [("0", "iQIST"), ("1", "iQIST")]
     data = mx.load(f"{path}:1")
     np.testing.assert_allclose(data.values, 1 + G[1], atol=1e-8)
     assert (data.beta, data.error[0], data.structure.self_energy) == (BETA, 1e-3 + 2e-3j, True)

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 TAU = np.linspace(0, BETA, 31)
 SITE = "0  0   0.0000   0.0000   0.0000"
@@ -30,7 +29,7 @@ def write(path, count=30):
 
 @pytest.mark.parametrize("count", [30, 31])
 def test_blocks_with_and_without_the_last_time(tmp_path, count):
-    entries = list_functions(write(tmp_path / "run.tdm.out", count))
+    entries = usable_functions(write(tmp_path / "run.tdm.out", count))
     local = "0,0,0.0000,0.0000,0.0000"
     assert [entry.part for entry in entries] == [f"Gfun/{local}", f"SzSz/{local}", "Gfun_up/k=2/pair=1,1"]
     expected = [poles.g_tau(TAU), poles.chi_tau(TAU), poles.g_tau(TAU, energies=poles.ENERGIES + 1)]
@@ -45,7 +44,7 @@ def test_damage_is_placed(tmp_path):
     lines = path.read_text().splitlines(keepends=True)
     path.write_text("".join(lines[:50]))
     with pytest.raises(mx.InputError, match=r"block at line 34 .*truncated"):
-        list_functions(path)
+        usable_functions(path)
     path.write_text("".join([*lines[:5], "   1.66667             NaN +- 0.1E-03\n", *lines[6:]]))
     with pytest.raises(mx.InputError, match="Line 6 "):
-        list_functions(path)
+        usable_functions(path)

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from maxentaux.reading.load import load_job
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 TAU = np.linspace(0, BETA, 21)
 
@@ -28,7 +27,7 @@ def test_smoqy_statistics(tmp_path, means, delimiter):
     ]
     path = folder / "greens_momentum_time-displaced_stats.csv"
     path.write_text("\n".join(lines).replace(" ", delimiter) + "\n")
-    assert len(list_functions(path)) == 6
+    assert len(usable_functions(path)) == 6
     with pytest.raises(mx.InputError, match="--beta"):
         mx.load(f"{path}:id=1,1/k=2,1")
     (tmp_path / "model_summary.toml").write_text(f"beta = {BETA:.6f}\n\ndtau = 0.625000\n")
@@ -39,7 +38,7 @@ def test_smoqy_statistics(tmp_path, means, delimiter):
     assert [file.name for file in job.files] == [path.name, "model_summary.toml"]
     path.write_text("\n".join(lines[:-2]) + "\n")
     with pytest.raises(mx.InputError, match="truncated"):
-        list_functions(path)
+        usable_functions(path)
 
 
 def test_smoqy_hdf5_bins(tmp_path):
@@ -51,7 +50,7 @@ def test_smoqy_hdf5_bins(tmp_path):
         file.attrs["BETA"], file["GLOBAL/sgn"] = BETA, sign + 0j
         group = file.create_group("CORRELATIONS/STANDARD/TIME-DISPLACED/greens")
         group["MOMENTUM"], group.attrs["ID_PAIRS"] = bins + 0j, np.array([(1, 1)], dtype=[("1", int), ("2", int)])
-    entries = list_functions(tmp_path / "bins_pID-0.h5")
+    entries = usable_functions(tmp_path / "bins_pID-0.h5")
     assert len(entries) == 6
     data = mx.load(next(entry.source for entry in entries if entry.part.endswith("id=1,1/k=2,1")))
     np.testing.assert_allclose(data.values, band(2, 1), atol=1e-4)
@@ -77,7 +76,7 @@ def test_smoqy_exported_bins(tmp_path, signs_from, is_copied):
             with h5py.File(tmp_path / f"bins/bins_pID-{number}.h5", "w") as file:
                 file["GLOBAL/sgn"] = signs[number] + 0j
 
-    data = mx.load(next(entry.source for entry in list_functions(path) if entry.part.endswith("k=2,1")), beta=BETA)
+    data = mx.load(next(entry.source for entry in usable_functions(path) if entry.part.endswith("k=2,1")), beta=BETA)
     np.testing.assert_allclose(data.values, band(2, 1) * (1 if signs_from else signs.mean()), atol=1e-4)
     assert len(data.bins) == (30 if is_copied else 60)
     assert any("too small by the mean sign" in note for note in data.notes) == (not signs_from)

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA, write_blocks, write_triqs
+from tests.reading.poles import BETA, usable_functions, write_blocks, write_triqs
 
 OMEGA, TAU = poles.both_signs(), np.linspace(0, BETA, 41)
 G = poles.g_iw(OMEGA)
@@ -76,7 +75,7 @@ def test_what_cannot_be_continued_is_refused_and_not_listed(archive):
     with pytest.raises(mx.InputError, match=r"states beta = 12.5"):
         load(archive, "good", beta=10)
     np.testing.assert_array_equal(load(archive, "tensor", element="0,0,1,1").values, poles.chi_tau(TAU))
-    assert [entry.part for entry in list_functions(archive.filename)] == ["good"]
+    assert [entry.part for entry in usable_functions(archive.filename)] == ["good"]
 
 
 def live(kind, points, values):

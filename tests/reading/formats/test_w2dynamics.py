@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 
 @pytest.fixture
@@ -60,10 +59,10 @@ def test_w2dynamics(w2dynamics):
 
 
 def test_w2dynamics_lists_one_iteration(w2dynamics):
-    entries = list_functions(w2dynamics)
+    entries = usable_functions(w2dynamics)
     assert len(entries) == 6 * 4 + 2
     assert all(entry.part.startswith("dmft-last/") and mx.load(entry.source).beta == BETA for entry in entries)
-    assert len(list_functions(f"{w2dynamics}:dmft-001/ineq-001/siw")) == 4
+    assert len(usable_functions(f"{w2dynamics}:dmft-001/ineq-001/siw")) == 4
     with pytest.raises(mx.InputError, match=r"(?s)each band and spin.*giw/1/1") as caught:
         mx.load(f"{w2dynamics}:dmft-last/ineq-001/giw")
     assert "private" not in str(caught.value)

@@ -1,10 +1,14 @@
+"""The roles of columns that have no titles."""
+
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
+from maxentaux.reading.load import load_job
 from tests.reading import poles
-from tests.reading.poles import BETA, save
+from tests.reading.poles import BETA, save, usable_functions
 
 OMEGA, TAU = poles.frequencies(), np.linspace(0, BETA, 41)
 G = poles.g_iw(OMEGA)
@@ -90,7 +94,7 @@ def test_functions_side_by_side(path):
     save(path, OMEGA, *(part for g in others for part in (g.real, g.imag)))
     with pytest.raises(mx.InputError, match=r"(?s)4 functions.*g\.dat:3"):
         mx.load(path)
-    for entry, g in zip(list_functions(path), others, strict=True):
+    for entry, g in zip(usable_functions(path), others, strict=True):
         np.testing.assert_allclose(mx.load(entry.source).values, g)
 
 
@@ -115,3 +119,87 @@ def test_table_of_bins(path):
     for data in (by_column, mx.load(path, bin_axis=0, beta=BETA)):
         np.testing.assert_allclose(data.values, bins.mean(axis=0))
         np.testing.assert_allclose(np.diag(data.covariance), bins.var(axis=0, ddof=1) / 200)
+
+
+# ────────────────────────────────────────
+# Untitled columns: which is the imaginary part, and whether there is one.
+
+FREQUENCIES = poles.frequencies(200)
+NU = poles.frequencies(60, bosonic=True)
+
+
+@settings(max_examples=100)
+@given(
+    shift=st.sampled_from([-3, -0.5, 0, 1, 4]),
+    constant_and_weight=st.sampled_from([(0, 1), (2, 4), (-3, 9), (50, 20)]),
+    noise=st.sampled_from([0, 1e-5, 1e-3]),
+    im_first=st.booleans(),
+    both_signs=st.booleans(),
+    seed=st.integers(0, 100),
+)
+def test_either_order_is_read(tmp_path_factory, shift, constant_and_weight, noise, im_first, both_signs, seed):
+    constant, weight = constant_and_weight
+    omega = poles.both_signs(200) if both_signs else FREQUENCIES
+    exact = constant + weight * poles.g_iw(omega, poles.ENERGIES + shift)
+    noisy = exact + noise * np.random.default_rng(seed).standard_normal(2 * len(omega)).view(complex)
+    parts = (noisy.imag, noisy.real) if im_first else (noisy.real, noisy.imag)
+    data = mx.load(save(tmp_path_factory.mktemp("order") / "g.dat", omega, *parts))
+    np.testing.assert_allclose(data.values, exact[-200:], atol=1e-12 + 8 * noise)
+
+
+@pytest.mark.parametrize("shift", [0, -0.02])
+def test_im_first_near_half_filling(path, shift):
+    g = poles.g_iw(FREQUENCIES, np.array([-1.0, 1.0]) + shift, np.array([0.5, 0.5]))
+    data = mx.load(save(path, FREQUENCIES, g.imag, g.real))
+    np.testing.assert_allclose(data.values, g, atol=1e-15)
+
+
+def test_causality_decides_short_of_the_tail(path):
+    g = poles.g_iw(FREQUENCIES[:10], np.array([-9.0, 0.3, 12.0]), np.array([0.8, 0.05, 0.15]))
+    np.testing.assert_allclose(mx.load(save(path, FREQUENCIES[:10], g.imag, g.real)).values, g)
+
+
+@pytest.mark.parametrize("phase", [1, -1, 1j, -1j, np.exp(2j), np.exp(-2.5j)])
+def test_anomalous_function_of_a_wide_band_is_kept(path, phase):
+    f = phase * 0.3 / np.hypot(FREQUENCIES, 0.3)
+    np.testing.assert_allclose(mx.load(save(path, FREQUENCIES, np.real(f), np.imag(f))).values, f)
+
+
+def test_anomalous_function_follows_the_normal_one(tmp_path):
+    matrix = poles.g_iw(FREQUENCIES, **poles.bcs())
+    g, f = (save(tmp_path / f"{k}.ed", FREQUENCIES, matrix[:, 0, k].imag, matrix[:, 0, k].real) for k in range(2))
+    np.testing.assert_allclose(load_job(g, anomalous=f).data.values, matrix, atol=1e-14)
+
+
+def test_boson_with_im_first(path):
+    chi = 1.5 / (1.5 - 1j * NU)
+    np.testing.assert_allclose(mx.load(save(path, NU, chi.imag, chi.real)).values, chi)
+
+
+@pytest.mark.parametrize("count", [2, 4])
+def test_real_susceptibilities_side_by_side(path, count):
+    chis = [poles.chi_iw(NU, 1 + index / 10) for index in range(count)]
+    entries = usable_functions(save(path, NU, *chis))
+    np.testing.assert_allclose([mx.load(entry.source).values for entry in entries], chis)
+
+
+@pytest.mark.parametrize(("weights", "noise"), [((3, 3, 3, 3), 1e-6), ((9, 1, 3, 9), 0)])
+@pytest.mark.parametrize("seed", range(3))
+def test_four_self_energies_are_no_matrix(path, weights, noise, seed):
+    omega = poles.frequencies(1000)
+    growing = noise * omega[:, None] ** 2 * np.random.default_rng(seed).standard_normal((1000, 8))
+    sigmas = 2 + np.outer(poles.g_iw(omega), weights)
+    assert len(usable_functions(save(path, omega, sigmas.view(float) + growing))) == 4
+
+
+def test_conjugate_keeps_the_covariance_of_the_parts(path):
+    g = poles.g_iw(FREQUENCIES[:10])
+    samples = g + 1e-3 * (1 + 2j) * np.random.default_rng(0).standard_normal((50, 10))
+
+    def covariance(values):
+        return np.cov(np.hstack([values.real, values.imag]).T)
+
+    save(path, FREQUENCIES[:10], g.real, -g.imag)
+    data = mx.load(path, conjugate=True, covariance=covariance(samples.conj()))
+    np.testing.assert_allclose(data.values, g)
+    np.testing.assert_allclose(data.covariance, covariance(samples))

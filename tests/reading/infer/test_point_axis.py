@@ -5,10 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
-from maxentaux.reading.stacks import load_stack
+from maxentaux.reading.infer.arrays import stack_length
 from tests.reading import poles
-from tests.reading.poles import BETA
+from tests.reading.poles import BETA, usable_functions
 
 OMEGA = poles.frequencies(20)
 SCALES = np.arange(1.0, 13).reshape(3, 4)
@@ -23,7 +22,7 @@ def test_any_axis_named_or_shown_by_the_mesh(tmp_path_factory, axis, is_matrix, 
     path = tmp_path_factory.mktemp("arrays") / "g.npz"
     np.savez(path, g=array, g_err=1e-3 * abs(array), **({} if is_named else {"wn": OMEGA}))
     options = {"point_axis": axis, "beta": BETA, "axis": "frequency"} if is_named else {}
-    assert len(list_functions(path, **options)) == 12
+    assert len(usable_functions(path, **options)) == 12
     data = mx.load(f"{path}:g/2/1", **options)
     np.testing.assert_allclose(data.values, 10 * function)
     np.testing.assert_allclose(data.error, 1e-2 * abs(function))
@@ -61,4 +60,4 @@ def test_refusals(tmp_path):
 def test_points_are_never_the_rows_of_a_stack(tmp_path):
     np.savez(tmp_path / "g.npz", g=np.ones((20, 30), complex), wn=OMEGA)
     with pytest.raises(mx.InputError, match="first axis has the length of 'wn'"):
-        load_stack(tmp_path / "g.npz")
+        stack_length(tmp_path / "g.npz", "")

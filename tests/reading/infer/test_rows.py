@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.reading.inventory import list_functions
 from tests.reading import poles
-from tests.reading.poles import BETA, save, write_triqs
+from tests.reading.poles import BETA, save, usable_functions, write_triqs
 
 OMEGA = poles.frequencies()
 TAU = np.linspace(0, BETA, 41)
@@ -31,7 +30,7 @@ def stacked(path, roles, orbitals=ORBITALS):
 def test_functions_stacked_in_rows(path, roles):
     with pytest.raises(mx.InputError, match=r"(?s)3 functions.*g\.dat:2"):
         mx.load(stacked(path, roles))
-    np.testing.assert_allclose([mx.load(entry.source).values for entry in list_functions(path)], ORBITALS)
+    np.testing.assert_allclose([mx.load(entry.source).values for entry in usable_functions(path)], ORBITALS)
 
 
 def test_stack_with_stated_columns_and_stack_of_one(path):
@@ -43,7 +42,7 @@ def test_stack_with_stated_columns_and_stack_of_one(path):
 def test_functions_both_beside_and_below_each_other(path):
     functions = np.array([[poles.g_tau(TAU, energies=poles.ENERGIES + k + s / 2) for s in range(2)] for k in range(2)])
     save(path, np.vstack([np.column_stack([TAU, *pair]) for pair in functions]))
-    assert [entry.part for entry in list_functions(path)] == ["0/0", "0/1", "1/0", "1/1"]
+    assert [entry.part for entry in usable_functions(path)] == ["0/0", "0/1", "1/0", "1/1"]
     np.testing.assert_allclose(mx.load(f"{path}:1/0").values, functions[1, 0])
 
 

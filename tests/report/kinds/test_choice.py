@@ -1,4 +1,4 @@
-"""Which kind a page is made for, when the user names none."""
+"""Which kind a function is taken for, and what is said of any function."""
 
 from dataclasses import replace
 
@@ -7,7 +7,11 @@ import pytest
 
 import maxentaux as mx
 from tests.known import REAL, SINGLET, Gaussians
-from tests.uncertain import HEAT, NAMBU, Function
+from tests.report.printed import Report, assert_numbers, assert_spectrum, mean_norm, real_elements
+from tests.uncertain import GREEN, HEAT, NAMBU, Function
+
+# ────────────────────────────────────────
+# Which kind a page is made for, when the user names none.
 
 PAIRING = "<h2>Pairing</h2>"
 
@@ -56,3 +60,34 @@ def test_a_boson_gets_the_kinds_that_suit_it_as_a_hint(page):
     assert "give kind (--kind) transport or conductivity." in page(HEAT.exact())
     three = replace(HEAT, density=Gaussians(((np.eye(3), 0.0, 1.0),)))
     assert "give kind (--kind) conductivity." in page(three.exact())
+
+
+# ────────────────────────────────────────
+# Every number that is printed about a Green function or a correlator of no special kind.
+
+
+@pytest.mark.parametrize(("two_pi", "title"), [(False, "Spectrum A(ω)"), (True, "Spectrum 2π A(ω)")])
+def test_a_scalar_green_function(tmp_path, two_pi, title):
+    report = Report(GREEN.spectrum(), tmp_path, two_pi=two_pi)
+    assert report.texts("<h1>(.*?)</h1>") == ["Green function from 12 Matsubara frequencies, β = 10"]
+    assert "with T = 0.1." in report.page
+    assert_numbers(report, GREEN, lambda function: {"norm": function.density.weight()})
+    assert_spectrum(report, GREEN, {title: [("A", "A", np.real)]}, factor=2 * np.pi if two_pi else 1)
+    assert set(report.tables) == {"spectrum.dat", "retarded.dat", "band.dat"}
+    assert not report.charts("physics") and not report.charts("retarded")
+
+
+def test_a_bosonic_matrix_with_a_static_term(tmp_path):
+    def numbers(function):
+        return {
+            "norm, mean of the diagonal": mean_norm(function),
+            "static term D₁₁": function.constant[0, 0],
+            "static term D₂₂": function.constant[1, 1],
+        }
+
+    function = replace(HEAT, constant=np.array([[0.2, 0.1], [0.1, 0.5]]))
+    report = Report(function.spectrum(), tmp_path)
+    assert report.texts("<h1>(.*?)</h1>")[0].startswith("2×2 bosonic correlator")
+    assert_numbers(report, function, numbers)
+    titles = {"Diagonal S(ω)": real_elements("S", "11", "22"), "Off-diagonal S(ω)": real_elements("S", "12")}
+    assert_spectrum(report, function, titles)

@@ -105,7 +105,11 @@ def test_of_several_orbitals_the_largest_elements_are_named(tmp_path):
     energies, states = np.linalg.eigh(np.kron([[0, 1], [1, 0]], pairs))
     levels = tuple((np.outer(state, state), energy, 0.02) for energy, state in zip(energies, states.T, strict=True))
     numbers = Report(Function(density=Gaussians(levels)).exact(), tmp_path, kind="nambu").numbers
-    gaps = {label.removeprefix("static gap "): text for label, text in numbers.items() if "gap" in label}
+    gaps = {
+        label.removeprefix("static gap "): text.removesuffix(" ± 0")
+        for label, text in numbers.items()
+        if "gap" in label
+    }
     assert gaps.pop("Δ(iπT)") == "and 1 more elements"
     assert [complex(gaps.pop(f"Δ{index}(iπT)")) for index in ("₁₁", "₂₂", "₃₃")] == pytest.approx(
         np.diag(pairs), abs=3e-3
@@ -118,6 +122,6 @@ def test_a_quantity_that_does_not_exist_costs_no_other(tmp_path):
     empty_hole = Function(density=Gaussians(((np.diag([1.0, 0]), 0.0, 1.0),)))
     report = Report(empty_hole.exact(), tmp_path, kind="nambu")
     assert "order_parameter.dat" in report.tables and "gap.dat" not in report.tables
-    assert float(report.numbers["norm, mean of the diagonal"]) == pytest.approx(0.5)
+    assert report.numbers["norm, mean of the diagonal"] == "0.5 ± 0"
     for text in (report.summary, report.page):
         assert "gap.dat is left out" in text and "Some quantities are left out" in text

@@ -7,12 +7,10 @@ import pytest
 from scipy.linalg import expm, logm
 
 from maxentaux.data.components import hermitian_basis
-from maxentaux.solver.newton import hessian, preconditioner
-from maxentaux.solver.newton.algebra import algebra_of
-from maxentaux.solver.newton.alpha_path import EXACT
+from maxentaux.solver.newton import hessian
 from maxentaux.solver.newton.dual import Dual
-from maxentaux.solver.newton.entropy import Prior
-from maxentaux.solver.newton.iteration import Point, minimise
+from maxentaux.solver.newton.entropy import Prior, algebra_of
+from maxentaux.solver.newton.iteration import EXACT, Point, minimise
 
 NODES = 9
 
@@ -66,7 +64,7 @@ def test_conjugate_gradients_find_what_a_factorisation_finds(monkeypatch, most_s
     dual, prior = random_problem(4, rank=12, nodes=40)[0], Prior(weights=np.full(40, 0.05))
     dense = minimise(Point.at_default_model(dual, prior), 0.5, EXACT)
     monkeypatch.setattr(hessian, "DENSE_UP_TO", 0)
-    monkeypatch.setattr(preconditioner, "MOST_STRONG", most_strong)
+    monkeypatch.setattr(hessian, "MOST_STRONG", most_strong)
     iterative = minimise(Point.at_default_model(dual, prior), 0.5, EXACT)
     assert iterative.converged
     assert type(iterative.point.hessian) is not type(dense.point.hessian)

@@ -8,10 +8,9 @@ from scipy.optimize import minimize
 
 import maxentaux as mx
 from maxentaux.solver.noise.likelihood import LOG_LEVELS, Trial, costs_of_levels, most_likely
-from maxentaux.solver.noise.model import NoiseModel
+from maxentaux.solver.noise.measurement import measure
+from maxentaux.solver.noise.model import NoiseModel, PooledData
 from maxentaux.solver.noise.screening import screen
-from maxentaux.solver.noise.series import PooledData
-from maxentaux.solver.noise.stated import measure
 from tests.known import REAL, SCALAR
 
 SEEDS = st.integers(0, 1000)

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maxentaux as mx
-from maxentaux.continuation import continue_data
 from maxentaux.solver import piecewise
+from maxentaux.solver.uncertainty.draws import rounded
 from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised, Posterior
-from maxentaux.solver.uncertainty.rounding import rounded
+from maxentaux.spectrum import continue_data
 from tests.known import EVEN, SCALAR, SINGLET
 
 

@@ -3,14 +3,16 @@
 Reymbaut, Bergeron and Tremblay, Phys. Rev. B 92, 060509(R) (2015).
 """
 
+from __future__ import annotations
+
 from typing import Any, TypeVar
 
 import numpy as np
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.copies import measured_parts, origins, same
 from maxentaux.data.structure import Structure
-from maxentaux.data.types import Data
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
 

@@ -3,15 +3,18 @@
 Values on DLR or IR *sampling points* need nothing from here: `MatsubaraData` and `TimeData` take any points.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data import kernels, validation
+from maxentaux.data.abstract import Statistics
 from maxentaux.data.arrays import Array, as_matrices, positive_number
 from maxentaux.data.structure import UNKNOWN, Structure
-from maxentaux.data.types import MatsubaraData, Statistics, TimeData
+from maxentaux.data.types import MatsubaraData, TimeData
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
 

@@ -6,16 +6,18 @@ The elements of G are independent, except that copies of one another carry the s
 element of G′ gets the variance or covariance that follows; those between its elements are not kept.
 """
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, as_matrices, finite_array
 from maxentaux.data.builders.bins import _uncertainty_of_mean
 from maxentaux.data.copies import Image, measured_parts, origins
-from maxentaux.data.types import Data
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
 

@@ -3,6 +3,8 @@
 To first order δΣ = G⁻¹ δG G⁻¹ − G₀⁻¹ δG₀ G₀⁻¹. G and G₀ are independent, so their covariances add.
 """
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -10,11 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, as_matrices, dagger, finite_array, invert
 from maxentaux.data.builders.plain_arrays import on_points_of
 from maxentaux.data.copies import measured_parts, origins
 from maxentaux.data.structure import Structure
-from maxentaux.data.types import Data, MatsubaraData
+from maxentaux.data.types import MatsubaraData
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import ContinuationWarning, InputError
 

@@ -6,6 +6,8 @@ weight. With E² = ω² + Δ²:
     G(iω) = [iω Z − ZΔ τ_x]⁻¹,    G₁₁ = G₂₂ = −iω/(Z E²),    G₁₂ = G₂₁ = F = −Δ/(Z E²)
 """
 
+from __future__ import annotations
+
 import warnings
 
 import numpy as np

@@ -5,6 +5,8 @@
 So the second row follows from the first, unless it is given.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -12,13 +14,150 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.data.builders.anomalous import anomalous_blocks
+from maxentaux.data.builders.bins import _uncertainty_of_mean
 from maxentaux.data.builders.plain_arrays import on_points_of
+from maxentaux.data.folding import Folding
 from maxentaux.data.structure import Structure
-from maxentaux.data.types import Data
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
+
+# ────────────────────────────────────────
+# The two off-diagonal blocks of a Nambu matrix that one function F holds.
+#
+#     G₁₂(iω) = F(iω),    G₂₁(iω) = F(−iω)†
+#
+# Where F is given for one sign of the frequency only, the other follows from assuming F(−iω) = F(iω).
+# In time and for Legendre coefficients G₂₁ = F† is exact.
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AnomalousBlocks:
+    """G₁₂ and G₂₁ on the points of F, with their noise.
+
+    Attributes:
+        upper: G₁₂.
+        lower: G₂₁, or None if that is the adjoint of G₁₂ throughout.
+        even_frequency_assumed: Whether they rest on F(−iω) = F(iω).
+    """
+
+    upper: Data
+    lower: Data | None
+    even_frequency_assumed: bool
+
+
+def anomalous_blocks(f: Data) -> AnomalousBlocks:
+    given = f.points if f._given_points is None else f._given_points
+    if given.min() >= 0:
+        return AnomalousBlocks(upper=f, lower=None, even_frequency_assumed=not f._is_hermitian)
+
+    positive, adjoint = _halves(f)
+    lacks_positive = ~np.isin(f.points, given)
+    lacks_negative = ~np.isin(-f.points, given)
+    # The orders −N … N leave the last frequency without a partner, and there F has died away.
+    is_assumed = (lacks_positive | lacks_negative)[:-1].any()
+    return AnomalousBlocks(
+        upper=adjoint_at(positive, lacks_positive),
+        lower=adjoint_at(adjoint, lacks_negative),
+        even_frequency_assumed=bool(is_assumed),
+    )
+
+
+def _halves(f: Data) -> tuple[Data, Data]:
+    """F(iω) and F(−iω)†. Where the data keep no halves, the two are the same numbers."""
+    if f.halves is None:
+        return f, f
+    if f._uncertainty is None:
+        return f.halves.positive, f.halves.adjoint
+    return _with_noise(f.halves.positive), _with_noise(f.halves.adjoint)
+
+
+def _with_noise(half: Data) -> Data:
+    """`from_bins` works out the covariance of the whole only, and leaves each half its bins."""
+    if half._uncertainty is not None or half.bins is None:
+        return half
+    return half._replace(**_uncertainty_of_mean(half.bins, []).keywords())
+
+
+def adjoint_at(data: Data, where: Array) -> Data:
+    if not where.any():
+        return data
+    every = np.arange(len(where))
+    return data._folded(Folding(first=every, second=every, negative=where))
+
+
+# ────────────────────────────────────────
+# An off-diagonal element F alone, as the matrix [[0, F(iω)], [F(−iω)*, 0]] whose spectrum is Hermitian.
+#
+# In time F(−iω)* becomes F(τ)*. Positive frequencies alone do not show whether the spectrum is complex, since any
+# function that is analytic above the real axis has the real one −Im F(ω)/π. That is taken, unless F has a constant
+# phase: then it is even in frequency, F(−iω) = F(iω), and its spectrum has that phase.
+
+PHASE_POINTS = 40  # the lowest; further ones add more noise than signal
+# The distance of F from a straight line through zero, over the smaller of its real and imaginary part.
+CONSTANT_PHASE = 3e-3  # a real spectrum turns the phase by far more
+CONSTANT_PHASE_IF_NOISE = 0.1  # where the scatter explains that distance
+NOISE_MARGIN = 3
+MEDIAN_DIFFERENCE = 0.6745 * 70**0.5  # of |Δ⁴x| for white noise of unit variance
+
+_REAL = (
+    "With positive frequencies only, the spectrum was taken to be real: −Im F(ω)/π. "
+    "If it is complex, give F on both signs of the frequency."
+)
+_EVEN = "F has a constant complex phase, so it was taken to be even in frequency, with that phase in its spectrum."
+_PARTLY_EVEN = "Where F has one sign of the frequency only, it was taken to be even."
+
+
+def off_diagonal_matrix(f: Data, notes: list[str]) -> Data:
+    """The diagonal is zero, which the solver takes for no measurement. It has the errors of F for form's sake."""
+    upper, lower = _both_elements(f, notes)
+    values = _matrices(as_matrices(upper.values), as_matrices(lower.values))
+    noise: dict[str, Any] = {}
+    if upper._uncertainty is not None and lower._uncertainty is not None:
+        blocks = [[upper._uncertainty, upper._uncertainty], [lower._uncertainty, upper._uncertainty]]
+        noise = StatedUncertainty.of_blocks(blocks, like=values).keywords()
+    if upper.bins is not None and lower.bins is not None:
+        shape = (*upper.bins.shape[:2], 1, 1)
+        noise["bins"] = _matrices(upper.bins.reshape(shape), lower.bins.reshape(shape))
+    return f._with_values(values, **noise)
+
+
+def _matrices(upper: Array, lower: Array) -> Array:
+    zero = np.zeros_like(upper)
+    return np.block([[zero, upper], [lower, zero]])
+
+
+def _both_elements(f: Data, notes: list[str]) -> tuple[Data, Data]:
+    blocks = anomalous_blocks(f)
+    if blocks.lower is not None:
+        if blocks.even_frequency_assumed:
+            notes.append(_PARTLY_EVEN)
+        return blocks.upper, blocks.lower
+    if not f._is_hermitian:
+        if not _has_constant_phase(f.values.ravel()[:PHASE_POINTS]):
+            notes.append(_REAL)
+            return f, f
+        notes.append(_EVEN)
+    return f, adjoint_at(f, np.ones(len(f.values), dtype=bool))
+
+
+def _has_constant_phase(values: Array) -> bool:
+    """Other than that of a real or an imaginary function, which a real spectrum gives too."""
+    phase = np.angle(np.sum(values**2)) / 2
+    off_the_line = (values * np.exp(-1j * phase)).imag
+    distance = np.linalg.norm(off_the_line)
+    differences = abs(np.diff(off_the_line, 4))
+    scatter = np.median(differences) / MEDIAN_DIFFERENCE if len(differences) else 0.0
+    is_noise = distance < NOISE_MARGIN * scatter * np.sqrt(len(values))
+    tolerance = CONSTANT_PHASE_IF_NOISE if is_noise else CONSTANT_PHASE
+    smaller_part = min(np.linalg.norm(values.real), np.linalg.norm(values.imag))
+    rounding = np.finfo(float).eps * np.linalg.norm(values) * len(values)
+    return bool(distance + rounding < tolerance * smaller_part)
+
+
+# ────────────────────────────────────────
+# The Nambu matrix of the spinor (c_kγ, c†_−kδ), from its normal and anomalous parts.
 
 AnyData = TypeVar("AnyData", bound=Data)
 
@@ -105,7 +244,7 @@ class _Block:
     transposed: bool
 
     @classmethod
-    def of(cls, part: Data, *, adjoint: bool = False) -> "_Block":
+    def of(cls, part: Data, *, adjoint: bool = False) -> _Block:
         count = len(part.values)
         return cls(
             part=part,

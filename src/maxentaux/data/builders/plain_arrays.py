@@ -12,9 +12,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.copies import same
-from maxentaux.data.types import Data
 from maxentaux.errors import ContinuationWarning, InputError
 
 AnyData = TypeVar("AnyData", bound=Data)

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.reading.limits import check_array_size
+from maxentaux.reading.errors import check_array_size
 
 Shape = tuple[int, ...]
 

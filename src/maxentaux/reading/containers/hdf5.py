@@ -11,7 +11,7 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.base import ArrayFile, Shape
-from maxentaux.reading.limits import check_array_size
+from maxentaux.reading.errors import check_array_size
 from maxentaux.reading.sources import join_part, split_part
 
 Node = Any  # an h5py group or dataset

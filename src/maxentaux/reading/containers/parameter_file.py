@@ -7,8 +7,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
-from maxentaux.reading.containers.text_numbers import parse_number
-from maxentaux.reading.containers.text_table import read_table
+from maxentaux.reading.containers.table import parse_number, read_table
 from maxentaux.reading.errors import located
 
 _YES = ("yes", "y", "true", "1", "on")

@@ -1,15 +1,20 @@
 """Text files: unpacked, decoded, and within the limits."""
 
-import codecs
 import gzip
+import json
 import re
 import zlib
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Any
 
+import chardet
+import numpy as np
+
+from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.base import File
-from maxentaux.reading.limits import MAX_TEXT_BYTES, MAX_TEXT_LINES
+from maxentaux.reading.errors import MAX_TEXT_BYTES, MAX_TEXT_LINES
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _FOREIGN_SIGNATURES = {
@@ -19,14 +24,8 @@ _FOREIGN_SIGNATURES = {
     b"\x89PNG": "PNG",
     b"\xd0\xcf\x11\xe0": "Excel",
 }
-# The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SAMPLE_BYTES = 4096
+# Legacy code pages agree on digits and signs, so one stands for all.
+_ENCODINGS = "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252".split()  # noqa: SIM905
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _READABLE = "text (plain or gzipped), .npy, .npz or HDF5"
@@ -77,14 +76,8 @@ def _decode(content: bytes) -> str:
     for signature, name in _FOREIGN_SIGNATURES.items():
         if content.startswith(signature):
             raise InputError(f"This is a file of type {name}. Give {_READABLE}.")
-    encoding = _encoding(content)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError("The file is binary, or truncated UTF-16. Give text, .npy, .npz or HDF5.") from None
-        # Legacy code pages agree on digits and signs, so which one it is changes only comments.
-        text = content.decode("cp1252", errors="replace")
+    encoding = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS)["encoding"]
+    text = content.decode(encoding or "utf-8", errors="replace")
     text = text.replace("\ufeff", "").rstrip(_DOS_END_OF_FILE)
     if control := _CONTROL_CHARACTER.search(text):
         line = text.count("\n", 0, control.start()) + 1
@@ -92,13 +85,42 @@ def _decode(content: bytes) -> str:
     return text
 
 
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    # Half of the bytes of digits in UTF-16 are zero, and none in UTF-8.
-    sample = content[:_SAMPLE_BYTES]
-    if sample.count(0) <= len(sample) / 4:
-        return "utf-8"
-    zeros_come_first = sample[::2].count(0) > sample[1::2].count(0)
-    return "utf-16-be" if zeros_come_first else "utf-16-le"
+# ────────────────────────────────────────
+# JSON documents, within the limits of any text.
+
+_OBJECT = re.compile(r'\s*\{\s*"')
+
+
+def is_json_object(text: str) -> bool:
+    return _OBJECT.match(text) is not None
+
+
+@lru_cache(maxsize=2)  # every function of a file asks for the same document, and for one beside it
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno}: the JSON is truncated or damaged ({error.msg}). "
+            "Write or copy it again."
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError("The JSON is nested too deeply, or holds a number that is too long. Check the file.") from None
+
+
+def member(document: Any, path: str) -> Any:
+    """What lies at "a/b/c", or None."""
+    for key in path.split("/"):
+        document = document.get(key) if isinstance(document, dict) else None
+    return document
+
+
+def numbers(document: Any, path: str) -> Array:
+    """The flat list of finite numbers at `path`."""
+    listed = member(document, path)
+    if not isinstance(listed, list) or not all(type(entry) in (int, float) for entry in listed):
+        raise InputError(f"{path} is not a list of numbers. Check that the file was written completely.")
+    try:
+        return finite_array(np.array(listed, dtype=float), path)
+    except OverflowError:
+        raise InputError(f"{path} holds a number that is too large to be data. Repair or remove it.") from None

@@ -29,9 +29,7 @@ MODULES = [
     "smoqy",
     "smoqy_exported",
     "triqs",
-    "plain_text",
-    "plain_numpy",
-    "plain_hdf5",
+    "plain",
 ]
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_table import parse_table
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText
 from maxentaux.reading.stated import StatedFunction

@@ -4,13 +4,12 @@ import re
 
 import numpy as np
 
+from maxentaux.data.abstract import Statistics
 from maxentaux.data.arrays import Array, positive_number
-from maxentaux.data.types import Statistics
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import parse_number, parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_numbers import parse_number
-from maxentaux.reading.containers.text_table import parse_table
 from maxentaux.reading.errors import spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText

@@ -16,14 +16,12 @@ from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
 from maxentaux.reading.containers.text import read_text
-from maxentaux.reading.errors import NoSuchPartError, located
+from maxentaux.reading.errors import NoSuchPartError, check_function_count, located
 from maxentaux.reading.formats import alf
-from maxentaux.reading.limits import check_function_count
-from maxentaux.reading.momenta import Momentum, named_index
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import join_part, split_part
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import Momentum, StatedFunction, named_index
 
 _LOCAL = "r=0"
 _DATASETS = ("obser", "back", "sign")

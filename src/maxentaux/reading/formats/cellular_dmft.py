@@ -13,8 +13,7 @@ import numpy as np
 from maxentaux.data.arrays import positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.clusters import Cluster
-from maxentaux.reading.containers.json_text import numbers, parse_json
-from maxentaux.reading.containers.text import TextFile
+from maxentaux.reading.containers.text import TextFile, numbers, parse_json
 from maxentaux.reading.errors import NoSuchPartError, spelt
 from maxentaux.reading.formats.linked import read_cluster, split_cluster_part
 from maxentaux.reading.options import ReadOptions

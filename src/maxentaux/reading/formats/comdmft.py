@@ -15,9 +15,8 @@ import numpy as np
 from maxentaux.data.arrays import positive_number
 from maxentaux.data.origin import Block, Origin
 from maxentaux.errors import InputError
-from maxentaux.reading.containers.json_text import is_json_object, member, numbers, parse_json
-from maxentaux.reading.containers.text import TextFile, read_text
-from maxentaux.reading.containers.text_table import parse_table
+from maxentaux.reading.containers.table import parse_table
+from maxentaux.reading.containers.text import TextFile, is_json_object, member, numbers, parse_json, read_text
 from maxentaux.reading.errors import NoSuchPartError, located, spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part

@@ -7,15 +7,14 @@ import re
 
 import numpy as np
 
+from maxentaux.data.abstract import Axis
 from maxentaux.data.arrays import Array, finite_array, positive_number
-from maxentaux.data.types import Axis
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.parameter_file import Parameters
+from maxentaux.reading.containers.table import symmetric_matrix
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_table import symmetric_matrix
-from maxentaux.reading.errors import located
-from maxentaux.reading.limits import MAX_POINTS
+from maxentaux.reading.errors import MAX_POINTS, located
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText
 from maxentaux.reading.stated import StatedFunction

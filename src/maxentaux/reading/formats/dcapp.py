@@ -12,13 +12,11 @@ from maxentaux.data.arrays import Array, finite_array, positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
-from maxentaux.reading.errors import NoSuchPartError
-from maxentaux.reading.limits import check_function_count
-from maxentaux.reading.momenta import Momentum, named_index
+from maxentaux.reading.errors import NoSuchPartError, check_function_count
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import join_part, lies_within, split_part
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import Momentum, StatedFunction, named_index
 
 _SELF_ENERGY = "functions/Self_Energy"
 _FUNCTIONS = ("functions/cluster_greens_function_G_k_w", _SELF_ENERGY)

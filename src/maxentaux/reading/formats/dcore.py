@@ -17,15 +17,13 @@ from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.base import Shape, take
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
-from maxentaux.reading.containers.numpy_files import NpzFile
+from maxentaux.reading.containers.opening import NpzFile
+from maxentaux.reading.containers.table import parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_table import parse_table
-from maxentaux.reading.errors import NoSuchPartError
-from maxentaux.reading.limits import check_function_size
+from maxentaux.reading.errors import NoSuchPartError, check_function_size
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.places import impurity_in
 from maxentaux.reading.protocol import Format, Part
-from maxentaux.reading.sources import in_natural_order, is_index, split_part
+from maxentaux.reading.sources import impurity_in, in_natural_order, is_index, split_part
 from maxentaux.reading.stated import StatedFunction
 
 _SPINS = ("up", "down", "ud")  # in DCore's own order; "ud" holds both, under spin-orbit coupling

@@ -7,8 +7,8 @@ read as plain columns, whose order is then inferred.
 import re
 
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_table import parse_table
 from maxentaux.reading.errors import spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText

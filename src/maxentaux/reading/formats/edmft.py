@@ -11,9 +11,8 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.data.origin import Origin
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import Table, parse_number, parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_numbers import parse_number
-from maxentaux.reading.containers.text_table import Table, parse_table
 from maxentaux.reading.errors import NoSuchPartError
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part

@@ -6,9 +6,8 @@ import re
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.builders.eliashberg import from_eliashberg
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import parse_number, parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_numbers import parse_number
-from maxentaux.reading.containers.text_table import parse_table
 from maxentaux.reading.infer.mesh import find_mesh
 from maxentaux.reading.options import FileOrArray, ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText

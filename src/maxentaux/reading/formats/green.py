@@ -11,13 +11,11 @@ from maxentaux.data.arrays import finite_array, positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
-from maxentaux.reading.errors import NoSuchPartError
-from maxentaux.reading.limits import check_function_count
-from maxentaux.reading.momenta import Momentum, named_index
+from maxentaux.reading.errors import NoSuchPartError, check_function_count
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import join_part, split_part
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import Momentum, StatedFunction, named_index
 
 _ITERATION = re.compile(r"iter(\d{1,9})")
 _SELF_ENERGY = "Selfenergy"

@@ -12,8 +12,8 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import Table, parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_table import Table, parse_table
 from maxentaux.reading.errors import NoSuchPartError
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part

@@ -13,10 +13,10 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
+from maxentaux.reading.containers.table import parse_number
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.containers.text_numbers import parse_number
 from maxentaux.reading.errors import NoSuchPartError
-from maxentaux.reading.infer.rounding import roundest_beta
+from maxentaux.reading.infer.digits import roundest_beta
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import join_part

@@ -15,11 +15,9 @@ from maxentaux.data.arrays import Array, finite_array, positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
+from maxentaux.reading.containers.table import Table, parse_number, parse_table, read_table
 from maxentaux.reading.containers.text import TextFile, read_text
-from maxentaux.reading.containers.text_numbers import parse_number
-from maxentaux.reading.containers.text_table import Table, parse_table, read_table
-from maxentaux.reading.errors import NoSuchPartError, located, spelt
-from maxentaux.reading.limits import MAX_FUNCTIONS
+from maxentaux.reading.errors import MAX_FUNCTIONS, NoSuchPartError, located, spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.stated import StatedFunction

@@ -14,9 +14,8 @@ from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
-from maxentaux.reading.errors import located
+from maxentaux.reading.errors import check_function_count, located
 from maxentaux.reading.formats import smoqy
-from maxentaux.reading.limits import check_function_count
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.stated import StatedFunction

@@ -9,18 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maxentaux.data.abstract import Axis, Statistics
 from maxentaux.data.arrays import Array, finite_array, positive_number
 from maxentaux.data.origin import Origin
-from maxentaux.data.types import Axis, Statistics
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.base import Shape
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
 from maxentaux.reading.errors import NoSuchPartError
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.places import impurity_in
 from maxentaux.reading.protocol import Format, Part
-from maxentaux.reading.sources import indices, join_part
+from maxentaux.reading.sources import impurity_in, indices, join_part
 from maxentaux.reading.stated import StatedFunction
 
 _DIAGONAL_AXES = 3

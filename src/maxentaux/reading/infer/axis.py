@@ -6,17 +6,50 @@ centres of its bins that of fermionic ones. Then the shape of the data decides, 
 
 import numpy as np
 
+from maxentaux.data.abstract import Axis, Statistics
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Axis
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.curves import stands_out
-from maxentaux.reading.infer.free_mesh import free_axis
-from maxentaux.reading.infer.header_beta import HeaderBeta
-from maxentaux.reading.infer.matsubara_fit import MatsubaraFit, fit_matsubara
-from maxentaux.reading.infer.rounding import digits_of_beta, significant_digits
-from maxentaux.reading.infer.tails import tail_power
-from maxentaux.reading.infer.time_ends import rises_at_end
+from maxentaux.reading.infer.curves import rises_at_end, stands_out, tail_power
+from maxentaux.reading.infer.digits import HeaderBeta, digits_of_beta, significant_digits
+from maxentaux.reading.infer.frequencies import MatsubaraFit, fit_matsubara
+from maxentaux.reading.infer.mesh_records import Mesh, StatedMesh, assumed
+from maxentaux.reading.options import ReadOptions
+from maxentaux.reading.stated import StatedFunction
+
+# ────────────────────────────────────────
+# The mesh at zero temperature. Any points are possible there, so they show neither axis nor statistics.
+
+
+def free_axis(points: Array | None, is_complex: bool) -> Axis:
+    """A real function that falls could be G(τ) as well as χ(iν)."""
+    if is_complex or (points is not None and points.min() < 0):
+        return "frequency"
+    raise InputError(
+        f"At zero temperature the first column could be times or frequencies. Give {spelt('axis')}: time or frequency."
+    )
+
+
+def free_mesh(function: StatedFunction, stated: StatedMesh, axis: Axis, options: ReadOptions) -> Mesh:
+    """The points as they stand, even if they are whole numbers."""
+    assert stated.beta is not None
+    if stated.points is None or function.indexed or function.in_units_of_beta:
+        raise InputError(
+            "At zero temperature the points do not follow from β. "
+            f"Give the times or frequencies themselves, in the first column or as {spelt('points')}."
+        )
+    statistics = stated.statistics or assumed(_likely_statistics(function, axis, options), function.notes)
+    return Mesh(axis=axis, points=stated.points, beta=stated.beta, statistics=statistics)
+
+
+def _likely_statistics(function: StatedFunction, axis: Axis, options: ReadOptions) -> Statistics:
+    """A normal fermionic function of frequency has an imaginary part."""
+    is_real_in_frequency = axis == "frequency" and not function.values.imag.any()
+    return "boson" if is_real_in_frequency and options.role != "anomalous" else "fermion"
+
+
+# ────────────────────────────────────────
+# Whether data depend on imaginary time or on Matsubara frequency.
 
 _ASK = f"Give {spelt('axis')}: frequency, time or legendre."
 _IN_WORDS: dict[Axis, str] = {"time": "imaginary time", "frequency": "Matsubara frequency"}

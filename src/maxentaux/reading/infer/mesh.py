@@ -5,17 +5,231 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxentaux.data.types import Axis
+from maxentaux.data.abstract import Axis, Statistics
+from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.axis import are_indices, guess_axis
-from maxentaux.reading.infer.curves import diagonal
-from maxentaux.reading.infer.free_mesh import free_mesh
-from maxentaux.reading.infer.frequency_mesh import frequency_mesh
+from maxentaux.reading.infer.axis import are_indices, free_mesh, guess_axis
+from maxentaux.reading.infer.curves import (
+    NEAR_BETA,
+    NEAR_ZERO,
+    definite_sign,
+    diagonal,
+    end_sum,
+    ends_at,
+    ends_midway,
+    is_even,
+    lacks_last_point,
+    rises_at_end,
+)
+from maxentaux.reading.infer.digits import ROUNDING_MARGIN, HeaderBeta, rounded, rounding_error, significant_digits
+from maxentaux.reading.infer.frequencies import frequency_mesh
 from maxentaux.reading.infer.mesh_records import Mesh, StatedMesh, assumed
-from maxentaux.reading.infer.time_mesh import time_mesh
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import SAME_BETA, StatedFunction
+
+# ────────────────────────────────────────
+# Imaginary times in [0, β], with β and the statistics, from printed times, indices or the rows alone.
+
+_SINGLE_PRECISION = 2e-7
+_LARGEST_SHIFT = 0.2  # of a step: times further from a uniform grid are not its rounded print
+
+# Relative slacks in recognising a grid.
+_EQUAL_STEPS = 1e-6
+_SYMMETRIC = 1e-5
+_HALF_A_STEP = 1e-3
+
+_UNIT_NORM_SLACK = 0.05
+
+
+def time_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Mesh:
+    curve = diagonal(function.values).real.mean(axis=1)
+    points = stated.points
+    from_rows = points is None or stated.indexed
+    if points is None or stated.indexed:
+        points = _times_of_rows(curve, stated, options)
+        function.notes.append(f"The rows were taken for equally spaced times from 0 to {points.max():.8g}.")
+    order = np.argsort(points)
+    curve = curve[order]
+    if points.min() < 0:
+        raise InputError(f"The times start at {points.min():g}. Give those in [0, β] only.")
+
+    times, beta, is_guessed = _times_and_beta(function, points[order], curve, stated.beta)
+    return Mesh(
+        axis="time",
+        points=times[np.argsort(order)],
+        beta=beta,
+        statistics=_statistics(function, times, curve, beta, options),
+        is_guessed=is_guessed or from_rows,
+    )
+
+
+def _times_and_beta(
+    function: StatedFunction, printed: Array, curve: Array, stated: float | None
+) -> tuple[Array, float, bool]:
+    """Exact times, β, and whether either is a guess. `stated` is the format's or the user's β."""
+    header = function.header_beta
+    notes = function.notes
+    claimed = stated if stated is not None or header is None else header.beta
+    if function.in_units_of_beta or (claimed is not None and _are_fractions(printed, curve, claimed)):
+        if claimed is None:
+            raise InputError(f"The first column is τ/β, so the file does not state β. Give {spelt('beta')}.")
+        if stated is None and header is not None:
+            notes.append(header.note_on_use())
+        notes.append("The first column was taken for τ/β.")
+        return claimed * _unrounded(printed, 1.0), claimed, not function.in_units_of_beta
+
+    times = _unrounded(printed, claimed)
+    of_header = None if header is None else _beta_that_bears_out(header, times, curve)
+    if stated is not None:
+        if header is not None and of_header is not None and abs(stated / of_header - 1) > SAME_BETA:
+            raise InputError(
+                f"The header states {header} and the times agree, but beta = {stated:.10g} was given. "
+                f"Leave out {spelt('beta')}."
+            )
+        return times, stated, False
+    if header is not None:
+        if of_header is not None:
+            notes.append(f"The times agree with {header} in the header.")
+            return _unrounded(printed, of_header), of_header, of_header != header.beta
+        _give_up_header(header, times, curve, notes)
+
+    times = _unrounded(printed, None)
+    beta, reason = _beta_of_times(times, curve)
+    notes.append(f"beta = {beta:.10g} was assumed: {reason}.")
+    if np.isclose(beta, 1):
+        notes.append(f"If the first column is τ/β, give {spelt('beta')}.")
+    return times, rounded(beta, 14), True  # a sum of two times is off in its last bits
+
+
+def _possible_ends(times: Array) -> list[float]:
+    """β, if the times include it, are the centres of bins, or leave out the last point."""
+    last = float(times[-1])
+    return [last, last + times[0], last + (last - times[-2])]
+
+
+def _are_fractions(times: Array, curve: Array, beta: float) -> bool:
+    """Whether the times span [0, 1], and the function runs its whole course on them though β is not 1."""
+    spans_one = times[0] < NEAR_ZERO and np.isclose(_possible_ends(times), 1, rtol=_SYMMETRIC).any()
+    if not spans_one or np.isclose(_possible_ends(times), beta, rtol=SAME_BETA).any():
+        return False
+    may_be_half = np.isclose(beta, 2)
+    return beta < 1 or ends_at(times, curve, 1.0) or (rises_at_end(curve) and not may_be_half)
+
+
+def _beta_that_bears_out(header: HeaderBeta, times: Array, curve: Array) -> float | None:
+    """The header's β if the times span it or half of it, or theirs if it is rounded. Otherwise None."""
+    ends = _possible_ends(times)
+    if not ends_at(times, curve, ends[0]):
+        ends.append(2 * ends[0])
+    if np.isclose(ends, header.beta, rtol=_SINGLE_PRECISION, atol=0).any():
+        return header.beta
+    for end in ends:
+        if header.matches(end):
+            return rounded(end, 14)
+    # Sparse times crowd towards β without a rule for the last.
+    steps = np.diff(times)
+    is_sparse = steps[-1] < steps.max() / 2
+    return header.beta if is_sparse and 0 < header.beta - times[-1] < steps.mean() else None
+
+
+def _give_up_header(header: HeaderBeta, times: Array, curve: Array, notes: list[str]) -> None:
+    """Unless it is the file that is at fault."""
+    last = float(times[-1])
+    if last < header.beta and not ends_at(times, curve, last + times[0]):
+        raise InputError(
+            f"The header states {header}, but the times end at {last:.8g}, so the file looks truncated. "
+            f"Copy it again, or give {spelt('beta')} to continue the times that are there."
+        )
+    header.give_way(f"the function ends at τ = {last:.8g}", notes)
+
+
+def _statistics(function: StatedFunction, times: Array, curve: Array, beta: float, options: ReadOptions) -> Statistics:
+    stated = function.agreed_statistics(options)
+    sign_tells = options.statistics is None and options.flip_sign is None and options.role != "anomalous"
+    if function.statistics_is_nominal and stated == "fermion" and sign_tells:
+        # Such a format has G(τ) < 0, so a positive function on its fermionic mesh is suspect.
+        if definite_sign(curve) > 0 and is_even(times, curve, beta):
+            function.notes.append("The mesh is marked as fermionic, but the function is positive and even.")
+            return assumed("boson", function.notes)
+        _refuse_possible_boson(times, curve, beta)
+    if stated is not None:
+        return stated
+    if not options.flip_sign and options.role != "anomalous":
+        _refuse_possible_boson(times, curve, beta)
+    return assumed("fermion", function.notes)
+
+
+def _times_of_rows(curve: Array, stated: StatedMesh, options: ReadOptions) -> Array:
+    """Equally spaced times, where the first column counts time slices or is missing."""
+    assert stated.beta is not None
+    index = np.arange(len(curve), dtype=float) if stated.points is None else stated.points
+    steps = index - index.min()
+    curve = curve[np.argsort(steps)]
+    if ends_midway(curve) and options.role != "anomalous":
+        raise InputError(
+            "There are no times, and the function does not rise again at its end, so it may stop short of β. "
+            f"Give the times in the first column or as {spelt('points')}."
+        )
+    steps_to_beta = steps.max()
+    if stated.statistics != "boson" and lacks_last_point(curve):
+        steps_to_beta += 1
+    times: Array = steps * stated.beta / steps_to_beta
+    return times
+
+
+def _unrounded(times: Array, beta: float | None) -> Array:
+    """A uniform grid without the rounding of its print, which would act as noise where G(τ) is steep."""
+    count = len(times)
+    end = beta or rounded(times[0] + times[-1], 10)
+    with_both_ends = np.linspace(0, end, count)
+    bin_centres = (np.arange(count) + 0.5) * end / count
+    without_last = np.arange(count) * end / count
+    between_own_ends = np.linspace(times[0], times[-1], count)
+
+    rounding = ROUNDING_MARGIN * rounding_error(times) + _SINGLE_PRECISION * times
+    for grid in (with_both_ends, bin_centres, without_last, between_own_ends):
+        tolerance = np.minimum(rounding, _LARGEST_SHIFT * (grid[1] - grid[0]))
+        if np.all(abs(grid - times) <= tolerance):
+            return grid
+    return times
+
+
+def _beta_of_times(times: Array, curve: Array) -> tuple[float, str]:
+    """β, and the reason for it."""
+    ask = f"Give {spelt('beta')}."
+    if ends_midway(curve):
+        raise InputError(f"The function does not rise again at the last time, so that may be β/2 rather than β. {ask}")
+    first = times[0]
+    last = times[-1]
+    step = times[1] - first
+    is_uniform = np.allclose(np.diff(times), step, rtol=_EQUAL_STEPS, atol=0)
+    if first > 0:
+        is_symmetric = np.allclose(times + times[::-1], first + last, rtol=_SYMMETRIC, atol=0)
+        # Any uniform grid is symmetric, so only the centres of bins show β.
+        if not is_symmetric or (is_uniform and abs(first / step - 0.5) > _HALF_A_STEP):
+            raise InputError(f"The times do not start at 0, so they do not show β. {ask}")
+        return first + last, "the times lie symmetrically about β/2"
+    next_is_as_round = significant_digits(last + step) <= significant_digits(last)
+    if is_uniform and next_is_as_round and lacks_last_point(curve):
+        return last + step, "one step past the last time, where |G(0) + G(β)| = 1"
+    return last, "the last time"
+
+
+def _refuse_possible_boson(times: Array, curve: Array, beta: float) -> None:
+    """A positive function is a fermion of the opposite sign only if its ends add up to 1."""
+    if times[-1] <= NEAR_BETA * beta or definite_sign(curve) <= 0:
+        return
+    norm = end_sum(times, curve, beta)
+    if abs(norm - 1) > _UNIT_NORM_SLACK:
+        raise InputError(
+            f"The function is positive with G(0) + G(β) = {norm:.4g}: bosonic, or fermionic with the "
+            f"opposite sign. Give {spelt('statistics')}: boson or fermion."
+        )
+
+
+# ────────────────────────────────────────
+# The axis, the points, β and the statistics of a function: as its file or the user says, or else guessed.
 
 
 def find_mesh(function: StatedFunction, options: ReadOptions) -> Mesh:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from maxentaux.data.abstract import Axis, Statistics
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Axis, Statistics
 from maxentaux.reading.errors import spelt
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
-from maxentaux.reading.containers.text_table import Table, symmetric_matrix
+from maxentaux.reading.containers.table import Table, symmetric_matrix
 from maxentaux.reading.stated import StatedFunction
 
 # Wide, since an error file may print its axis with as few as three digits.

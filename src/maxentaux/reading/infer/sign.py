@@ -9,13 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maxentaux.data.arrays import Array
-from maxentaux.data.types import Axis
+from maxentaux.data.abstract import Axis
+from maxentaux.data.arrays import Array, as_matrices, dagger
+from maxentaux.data.halves import BEYOND_NOISE, mismatch
+from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.curves import definite_sign, diagonal, legendre_in_time
+from maxentaux.reading.infer.curves import (
+    NEAR_BETA,
+    NEAR_ZERO,
+    definite_sign,
+    diagonal,
+    has_unit_tail,
+    legendre_in_time,
+)
 from maxentaux.reading.infer.mesh_records import Mesh
-from maxentaux.reading.infer.tails import has_unit_tail
-from maxentaux.reading.infer.time_ends import NEAR_BETA, NEAR_ZERO
 from maxentaux.reading.options import ReadOptions, Role
 from maxentaux.reading.stated import StatedFunction
 
@@ -83,3 +90,32 @@ _SIGN_ON: dict[Axis, Callable[[Array, Array, Mesh, Role], Sign]] = {
     "time": _sign_in_time,
     "legendre": _sign_of_legendre,
 }
+
+
+# ────────────────────────────────────────
+# What reading must know of the values at negative frequencies. `data.halves` says what they stand for.
+
+_SAME_FREQUENCY = 1e-9  # relative
+
+
+def has_both_signs(mesh: Mesh) -> bool:
+    """Whether the points are frequencies, and each has its opposite among them."""
+    frequencies = np.sort(mesh.points)
+    is_symmetric = np.allclose(frequencies, -frequencies[::-1], rtol=_SAME_FREQUENCY, atol=0)
+    return mesh.axis == "frequency" and bool(is_symmetric)
+
+
+def refuse_real_frequency_data(values: Array, mesh: Mesh) -> None:
+    """Equally spaced real frequencies of both signs can pass for Matsubara ones."""
+    if values.imag.any() or not has_both_signs(mesh):
+        return
+    matrices = as_matrices(values)[np.argsort(mesh.points)]
+    pairs = len(matrices) // 2
+    positive = matrices[-pairs:]
+    adjoint = dagger(matrices[:pairs][::-1])
+    if mismatch(positive, adjoint) > BEYOND_NOISE:
+        raise InputError(
+            "The values are real, yet differ at opposite frequencies, so they are not Matsubara data. "
+            "Real-frequency data need no continuation. "
+            f"For an anomalous function that is odd in frequency, give {spelt('axis')} frequency."
+        )

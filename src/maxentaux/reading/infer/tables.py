@@ -7,17 +7,68 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
-from maxentaux.reading.containers.text_table import Table
+from maxentaux.reading.containers.table import Table
 from maxentaux.reading.errors import NoSuchPartError, spelt
 from maxentaux.reading.infer.axis import are_indices
-from maxentaux.reading.infer.column_roles import FunctionColumns, Layout, parse_columns
 from maxentaux.reading.infer.columns import find_layout
-from maxentaux.reading.infer.header_beta import beta_in_header
-from maxentaux.reading.infer.row_blocks import RowBlocks, find_row_blocks
-from maxentaux.reading.infer.tails import quiet_count, tail_weight
+from maxentaux.reading.infer.curves import quiet_count, tail_weight
+from maxentaux.reading.infer.digits import beta_in_header
+from maxentaux.reading.infer.titles import FunctionColumns, Layout, parse_columns
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.sources import indices, join_part, split_part
 from maxentaux.reading.stated import StatedFunction
+
+# ────────────────────────────────────────
+# Functions that are stacked in the rows of a table: the axis starts again for each.
+#
+# Whole numbers that stay the same within each block, such as the index of an orbital, are its labels.
+
+_SHORTEST_BLOCK = 4  # rows; the solver needs no fewer
+
+
+@dataclass(frozen=True, kw_only=True)
+class RowBlocks:
+    """`count` blocks of `length` rows each, with their labels in the columns `labels`."""
+
+    count: int
+    length: int
+    labels: tuple[int, ...] = ()
+
+    def rows(self, block: int) -> slice:
+        return slice(block * self.length, (block + 1) * self.length)
+
+
+def find_row_blocks(numbers: Array, axis_column: int | None = None) -> RowBlocks:
+    """Without `axis_column`, the axis is the first column that changes from the first row to the second."""
+    rows, width = numbers.shape
+    whole = RowBlocks(count=1, length=rows)
+    is_stated = axis_column is not None
+    if axis_column is None:
+        axis_column = int(np.argmax(numbers[0] != numbers[1]))
+    axis = numbers[:, axis_column]
+    starts = np.flatnonzero(axis == axis[0])
+    count = len(starts)
+    if count < 2 or rows % count or rows // count < _SHORTEST_BLOCK:
+        return whole
+
+    blocks = numbers.reshape(count, -1, width)
+    axes = blocks[:, :, axis_column]
+    steps = np.diff(axes[0])
+    is_monotonic = np.all(steps > 0) or np.all(steps < 0)
+    if not is_monotonic or np.any(axes != axes[0]):
+        return whole
+    firsts = blocks[:, :1]
+    is_label = np.all((blocks == firsts) & (firsts == firsts.round()), axis=(0, 1))
+    if not is_stated and not is_label[:axis_column].all():
+        return whole
+    # After the axis, a column that is the same in all blocks is a value, such as a vanishing Re G.
+    tells_blocks_apart = np.any(firsts != firsts[0], axis=(0, 1))
+    labels = np.flatnonzero(is_label & (tells_blocks_apart | (np.arange(width) < axis_column)))
+    return RowBlocks(count=count, length=rows // count, labels=tuple(labels.tolist()))
+
+
+# ────────────────────────────────────────
+# The functions in a table: one, several beside or below each other, a matrix row by row, or bins.
 
 # A table lies on its side if it has no more rows than a function has columns, and many more columns.
 _MOST_ROWS_ON_SIDE = 5

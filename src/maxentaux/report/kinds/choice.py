@@ -6,16 +6,19 @@ of spins.
 
 from typing import NamedTuple
 
-from maxentaux.data.types import Data
+from maxentaux.data.abstract import Data
 from maxentaux.errors import InputError
-from maxentaux.physics.nambu_blocks import anomalous_block
-from maxentaux.report.kinds.anomalous import AnomalousFunction, AnomalousSelfEnergy
-from maxentaux.report.kinds.conductivity import ParticleCurrents
-from maxentaux.report.kinds.nambu import NambuGreenFunction, NambuMatrix
-from maxentaux.report.kinds.nambu_self_energy import PairedSelfEnergy
+from maxentaux.physics.gap import anomalous_block
 from maxentaux.report.kinds.plain import Plain
 from maxentaux.report.kinds.self_energy import SelfEnergy
-from maxentaux.report.kinds.transport import ParticleAndHeatCurrents
+from maxentaux.report.kinds.superconductor import (
+    AnomalousFunction,
+    AnomalousSelfEnergy,
+    NambuGreenFunction,
+    NambuMatrix,
+    PairedSelfEnergy,
+)
+from maxentaux.report.kinds.transport import ParticleAndHeatCurrents, ParticleCurrents
 from maxentaux.spectrum import Spectrum
 
 KINDS: tuple[type[Plain], ...] = (

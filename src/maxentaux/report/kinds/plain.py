@@ -1,19 +1,109 @@
 """A Green function or a bosonic correlator of which no more is known. The other kinds build on it."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.data.types import Data
+from maxentaux.estimate import Estimate
+from maxentaux.report.bounds import BoundedFunction, BoundedNumber
 from maxentaux.report.chart import Chart
-from maxentaux.report.findings import Findings
-from maxentaux.report.framing import Span
-from maxentaux.report.kinds.quantity import Quantity
-from maxentaux.report.proofs import BoundedFunction, BoundedNumber
+from maxentaux.result.curves import VANISHING, Curve, Span
+from maxentaux.result.elements import Element
+from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.elements import Element
+
+# ────────────────────────────────────────
+# The single numbers that a reader wants first, each with its error.
+
+_MOST_ELEMENTS = 4  # of one matrix, so that it does not bury the other numbers
+
+
+@dataclass(kw_only=True)
+class Findings:
+    """`numbers` are labels and values; `statements` are whole sentences.
+
+    A label is made of a name, a symbol with the element's indices and an argument, as in
+    "static gap Δ₁₂(iπT)".
+    """
+
+    numbers: list[tuple[str, str]] = field(default_factory=list)
+    statements: list[str] = field(default_factory=list)
+
+    def add(self, name: str, estimate: Estimate, *, symbol: str = "", argument: str = "") -> None:
+        """A number, or the largest elements of a matrix."""
+        magnitude = abs(np.atleast_2d(estimate.value))
+        places = sorted(np.ndindex(magnitude.shape), key=lambda place: -magnitude[place])
+        present = [place for place in places if magnitude[place] > VANISHING * magnitude.max()]
+        self._add_elements(name, symbol, argument, estimate, present or places[:1])
+
+    def add_diagonal(self, name: str, estimate: Estimate, *, symbol: str) -> None:
+        """A number, or the first diagonal elements of a matrix."""
+        size = len(np.atleast_2d(estimate.value))
+        self._add_elements(name, symbol, "", estimate, [(index, index) for index in range(size)])
+
+    def _add_elements(
+        self, name: str, symbol: str, argument: str, estimate: Estimate, places: list[tuple[int, ...]]
+    ) -> None:
+        value = np.atleast_2d(estimate.value)
+        error = np.atleast_2d(estimate.error)
+        for row, column in sorted(places[:_MOST_ELEMENTS]):
+            label = f"{name} {Element(row, column, len(value)).label(symbol)}{argument}".strip()
+            self.numbers.append((label, str(Estimate(value[row, column], error[row, column]))))
+        left_out = len(places) - _MOST_ELEMENTS
+        if left_out > 0:
+            label = f"{name} {symbol}{argument}".strip()
+            self.numbers.append((label, f"and {left_out} more elements"))
+
+
+# ────────────────────────────────────────
+# A function of frequency that follows from a spectrum, as one table and the charts that draw it.
+
+Panels = dict[str, list[Curve]]  # the curves of each chart, under its title
+
+LORENTZIAN_HEADER = (
+    "_avg is the value at omega + i resolution, an average over a Lorentzian; _err is its standard error."
+)
+LORENTZIAN_CAPTION = f"Thin lines: averaged over a Lorentzian of half-width {DEFAULT_RESOLUTION}, ±1σ."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Quantity(ABC):
+    """A subclass names the table's `file`, and says whether it has a column of resolutions."""
+
+    file: ClassVar[str]
+    has_resolution: ClassVar[bool] = True
+
+    spectrum: Spectrum
+    charge: float
+
+    @staticmethod
+    def applies_to(data: Data) -> bool:
+        return True
+
+    @abstractmethod
+    def panels(self, omega: Array) -> Panels:
+        """The curves at these frequencies."""
+
+    @abstractmethod
+    def header(self) -> list[str]:
+        """The lines above the table, in ASCII."""
+
+    @abstractmethod
+    def caption(self) -> str:
+        """The text below the first chart."""
+
+
+def lorentzian_points(spectrum: Spectrum, omega: Array) -> Array:
+    """ω + iη, where a retarded function is its own average at the default resolution η."""
+    return omega + 1j * default_resolution(spectrum, omega)
+
+
+# ────────────────────────────────────────
+# A Green function or a bosonic correlator of which no more is known. The other kinds build on it.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,13 +5,12 @@ from typing import Literal
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.estimate import Estimate
 from maxentaux.physics.self_energy import quasiparticle_weight
 from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Series
-from maxentaux.report.findings import Findings
-from maxentaux.report.framing import Span
-from maxentaux.report.kinds.plain import Plain
-from maxentaux.spectrum import Estimate
-from maxentaux.writing.elements import Element
+from maxentaux.report.kinds.plain import Findings, Plain
+from maxentaux.result.curves import Span
+from maxentaux.result.elements import Element
 
 
 class SelfEnergy(Plain):

@@ -8,7 +8,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.data.components import to_matrices
 from maxentaux.solver.compression.channels import Channel, Compressor
 from maxentaux.solver.linear_algebra import TINY
-from maxentaux.solver.newton.algebra import algebra_of
+from maxentaux.solver.newton.entropy import algebra_of
 from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.symmetry import AllowedComponents
 

@@ -4,19 +4,150 @@ W whitens the noise, and the orthonormal columns of Q, the smooth modes, span th
 factorisation of a few dozen of its columns replaces its full SVD.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxentaux.data import Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.solver.compression.frame import Frame
-from maxentaux.solver.compression.kernel_basis import KernelBasis
-from maxentaux.solver.compression.memory import remembered
-from maxentaux.solver.compression.parity_sector import ParitySector
+from maxentaux.solver.compression.kernel import BlockDiagonal, KernelBasis, remembered
 from maxentaux.solver.linear_algebra import column_lengths, strongest_span, tie_breaker
 from maxentaux.solver.noise.measurement import Measurement
-from maxentaux.solver.noise.whitening import Noise
+from maxentaux.solver.noise.whitening import Noise, Pools
+
+# ────────────────────────────────────────
+# The rows that see only the even or only the odd part of a spectrum, such as [G(τ) ± G(β − τ)]/2.
+
+LEAST_VARIANCE = 1e-6  # relative to that of the two rows: it is zero if their noise is the same and cancels
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ParitySector:
+    """The rows (first + sign × second)/2. A row that is its own mirror image is both first and second."""
+
+    first: Array
+    second: Array
+    sign: Array
+
+    @classmethod
+    def of(cls, mirror: tuple[Array, Array], parity: int) -> "ParitySector":
+        """From `Data._mirror`, for the parity 1 or −1."""
+        partner, sign = mirror
+        index = np.arange(len(partner))
+        kept = (index < partner) | ((index == partner) & (sign == parity))
+        return cls(first=index[kept], second=partner[kept], sign=parity * sign[kept, None])
+
+    @property
+    def has_pairs(self) -> bool:
+        return not np.array_equal(self.first, self.second)
+
+    def take(self, rows: Array) -> Array:
+        taken: Array = (rows[self.first] + self.sign * rows[self.second]) / 2
+        return taken
+
+    def take_transposed(self, rows: Array, count: int) -> Array:
+        """The transpose of `take`, back to all `count` rows."""
+        result = np.zeros((count, rows.shape[1]))
+        result[self.first] = rows / 2
+        result[self.second] += self.sign * rows / 2
+        return result
+
+    def noise(self, noise: Noise) -> Noise:
+        """That of the sector's rows, from that of all rows."""
+        first = noise.deviation[self.first]
+        second = noise.deviation[self.second]
+        if_independent = np.where(self.first == self.second, first, np.hypot(first, second) / 2)
+        if noise.correlation is None:
+            return Noise(deviation=if_independent)
+        if noise.pools is not None:
+            return self._pooled_noise(noise, if_independent)
+        if not self.has_pairs:
+            return Noise(deviation=first, correlation=noise.correlation[np.ix_(self.first, self.first)])
+        covariance = noise.correlation * np.outer(noise.deviation, noise.deviation)
+        covariance = self.take(self.take(covariance).T)
+        deviation = np.sqrt(np.maximum(np.diag(covariance), LEAST_VARIANCE * first * second))
+        correlation = covariance / np.outer(deviation, deviation)
+        np.fill_diagonal(correlation, 1)
+        return Noise(deviation=deviation, correlation=correlation)
+
+    def _pooled_noise(self, noise: Noise, deviation: Array) -> Noise:
+        """A row of the sector is pooled as its first row is, and its pool is a sum of two old ones."""
+        assert noise.pools is not None
+        assert noise.correlation is not None
+        pool_of = np.zeros(len(noise.deviation), dtype=int)
+        pool_of[noise.pools.members] = noise.pools.labels
+        members = np.flatnonzero(np.isfinite(deviation))
+        first = self.first[members]
+        second = self.second[members]
+        pools = Pools.labelled(members, pool_of[first])
+
+        shares = np.zeros((len(pools), len(noise.pools)))
+        in_pool = 1 / (2 * deviation[members] * pools.sizes[pools.labels])
+        np.add.at(shares, (pools.labels, pool_of[first]), in_pool * noise.deviation[first])
+        np.add.at(shares, (pools.labels, pool_of[second]), in_pool * noise.deviation[second] * self.sign[members, 0])
+        return Noise(deviation=deviation, correlation=shares @ noise.correlation @ shares.T, pools=pools)
+
+
+# ────────────────────────────────────────
+# Coordinates in which the noise is white, and which hold all that the kernel can reach of the rows.
+
+NUMBERS_AT_ONCE = 4_000_000  # 32 MB, where columns are written out on all rows
+
+
+class Frame:
+    """With independent noise, the columns of Q in WP = QR: a few for each panel. Else the whitened rows themselves.
+
+    Attributes:
+        noise: That of the sector's rows, if there is a sector.
+    """
+
+    def __init__(self, interpolation: BlockDiagonal, noise: Noise, sector: ParitySector | None) -> None:
+        self._interpolation = interpolation
+        self._sector = sector
+        self.noise = noise = noise if sector is None else sector.noise(noise)
+        self._rows = np.arange(len(interpolation)) if sector is None else sector.first
+        precision = self._on_all_rows(1 / noise.deviation)
+
+        self._orthonormal = None
+        self._from_nodes: BlockDiagonal | Array | None = None  # spares the way through all rows
+        if noise.correlation is None:
+            self._orthonormal, self._from_nodes = interpolation.factorised(precision)
+        elif noise.pools is not None:
+            pools = replace(noise.pools, members=self._rows[noise.pools.members])
+            self._from_nodes = noise.decorrelated(interpolation.pooled(pools, precision))
+        if sector is not None and sector.has_pairs:
+            self._from_nodes = None
+
+    def of_rows(self, rows: Array) -> Array:
+        white = self.noise.whiten(rows if self._sector is None else self._sector.take(rows))
+        return white if self._orthonormal is None else self._orthonormal.transposed @ self._on_all_rows(white)
+
+    def of_nodes(self, on_nodes: Array) -> Array:
+        """`of_rows` for columns that are given on the nodes of the panels."""
+        if self._from_nodes is None:
+            numbers = len(self._interpolation) * on_nodes.shape[1]
+            parts = np.array_split(on_nodes, 1 + numbers // NUMBERS_AT_ONCE, axis=1)
+            return np.hstack([self.of_rows(self._interpolation @ part) for part in parts])
+        return np.asarray(self._from_nodes @ on_nodes)
+
+    def to_white_rows(self, coordinates: Array) -> Array:
+        return coordinates if self._orthonormal is None else (self._orthonormal @ coordinates)[self._rows]
+
+    def functionals(self, directions: Array) -> Array:
+        """The matrix that takes all rows to their coordinates along these columns."""
+        columns = self.noise.whiten_transposed(self.to_white_rows(directions))
+        return (columns if self._sector is None else self._sector.take_transposed(columns, len(self._interpolation))).T
+
+    def _on_all_rows(self, values: Array) -> Array:
+        if self._sector is None:
+            return values
+        padded = np.zeros((len(self._interpolation), *values.shape[1:]))
+        padded[self._rows] = values
+        return padded
+
+
+# ────────────────────────────────────────
+# Whitening and compression: m noisy rows g become r ≈ 30 numbers QᵀWg with unit, independent noise.
 
 BELOW_NOISE = 0.01  # a direction is kept if a signal as large as the data could move it by this many errors
 # The ratio of signal to noise that a kernel is made for: a few digits at least, and at most what rounding allows.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.solver.newton.algebra import Algebra
+from maxentaux.solver.newton.entropy import Algebra
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -13,8 +13,7 @@ from scipy.linalg import lapack
 
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY
-from maxentaux.solver.poles.separable import SeparableFit, Setting
-from maxentaux.solver.poles.shapes import RealPoles
+from maxentaux.solver.poles.separable import RealPoles, SeparableFit, Setting
 
 # These trade the time of the search against the spectra that it can describe.
 POINTS = 120

@@ -15,10 +15,10 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
 from maxentaux.solver.compression.block import Scatter
-from maxentaux.solver.newton.alpha_path import Mixture, Optimum, descend, solve_at
 from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.newton.entropy import Prior
 from maxentaux.solver.newton.hessian import DenseHessian
+from maxentaux.solver.newton.iteration import Mixture, Optimum, descend, solve_at
 
 STRIDE = 0.25  # decades of α, fine enough for a second derivative
 FIRST_ALPHA = 100  # times tr H: the spectrum is still the default model there, so that χ² shows its upper plateau

@@ -10,11 +10,10 @@ from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.poles.listed import SharpFeature
-from maxentaux.solver.priors.candidates import Candidates
+from maxentaux.solver.priors.candidates import Candidates, with_nodes
 from maxentaux.solver.priors.grid import automatic_grid, edge_weight, from_zero, is_symmetric, mirrored_grid, refined
 from maxentaux.solver.priors.pilot import Pilot
 from maxentaux.solver.priors.search import AlphaSearch, no_convergence, search_alpha
-from maxentaux.solver.priors.sharp import with_nodes
 from maxentaux.solver.settings import Settings
 
 # Each new grid costs a solve with the first prior.

@@ -13,9 +13,8 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError
 from maxentaux.solver.compression.problem import Problem
-from maxentaux.solver.newton.alpha_path import LOOSE, TIGHT, Mixture, Optimum, descend, polished
 from maxentaux.solver.newton.dual import Dual
-from maxentaux.solver.newton.iteration import Precision
+from maxentaux.solver.newton.iteration import LOOSE, TIGHT, Mixture, Optimum, Precision, descend, polished
 from maxentaux.solver.positive_fit import largest_chi2
 from maxentaux.solver.priors import coefficients
 from maxentaux.solver.priors.candidates import Candidate

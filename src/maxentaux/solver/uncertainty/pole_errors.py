@@ -11,9 +11,8 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.estimate import Estimate, Poles
 from maxentaux.solver.poles.listed import ListedPoles
-from maxentaux.solver.priors.sharp import listed_features
-from maxentaux.solver.solution import Solution
-from maxentaux.solver.solved_block import SolvedBlock
+from maxentaux.solver.priors.candidates import listed_features
+from maxentaux.solver.solution import Solution, SolvedBlock
 from maxentaux.solver.uncertainty.draws import deviations
 
 # Positions in two blocks are those of one pole if they differ by less than the sum of these.

@@ -1,0 +1,248 @@
+"""Many spectra on one grid: as an `xarray.DataArray`, as spectra.nc, and as map.png."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maxentaux.batch import folder
+from maxentaux.batch.folder import read_curve
+from maxentaux.batch.summary import Tally
+from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.errors import import_extra
+from maxentaux.progress import counting
+from maxentaux.reading.stated import Momentum
+from maxentaux.report.figure import png
+from maxentaux.report.maps import SpectralMap, checked_spectra, common_grid, even_grid, overview_elements
+from maxentaux.solver.piecewise import interpolate
+from maxentaux.spectrum import Spectrum
+from maxentaux.writing.atomic import atomic_path, write_file
+
+# ────────────────────────────────────────
+# Spectra on one grid, as the rows of an array over (item, omega) or (item, omega, row, column).
+#
+# Here `shape` is that of one row: (N,) for scalars, or (N, d, d) with the largest d.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One item on the common grid. `values` is None if it has no result.
+
+    All rows of a file have the same names of `coordinates`, such as those of a momentum.
+    """
+
+    name: str
+    values: Array | None = None
+    chi2: float = np.nan
+    doubtful: bool = False
+    coordinates: dict[str, float] = field(default_factory=dict)
+
+
+def stacked(rows: list[Row], shape: tuple[int, ...]) -> Array:
+    """The values of all rows. A missing item, and the rest of a smaller matrix, is NaN."""
+    is_complex = any(row.values is not None and np.iscomplexobj(row.values) for row in rows)
+    values = np.full((len(rows), *shape), np.nan, dtype=complex if is_complex else float)
+    for index, row in enumerate(rows):
+        if row.values is not None:
+            matrices = as_matrices(row.values)
+            size = matrices.shape[1]
+            as_matrices(values[index])[:, :size, :size] = matrices
+    return values
+
+
+def dimensions(shape: tuple[int, ...]) -> tuple[str, ...]:
+    return ("item", "omega", *matrix_axes(shape))
+
+
+def matrix_axes(shape: tuple[int, ...]) -> dict[str, Array]:
+    """The coordinates `row` and `column`, which scalars do not have."""
+    if len(shape) == 1:
+        return {}
+    return {"row": np.arange(shape[1]), "column": np.arange(shape[2])}
+
+
+# ────────────────────────────────────────
+# The momenta of a batch's items: as coordinates in spectra.nc, and as labels along the map.
+
+_COMPONENTS = ("kx", "ky", "kz")
+_MOST_LABELS = 16  # that fit along the map
+
+
+def coordinate_names(momenta: Sequence[Momentum | None]) -> list[str]:
+    """The index "k", and the components that any item has. Empty without momenta."""
+    known = [momentum for momentum in momenta if momentum is not None]
+    if not known:
+        return []
+    dimension = max(len(momentum.vector or ()) for momentum in known)
+    return ["k", *_COMPONENTS[:dimension]]
+
+
+def coordinates(momentum: Momentum | None, names: list[str]) -> dict[str, float]:
+    """NaN for what is unknown."""
+    known: dict[str, float] = {}
+    if momentum is not None:
+        known = {"k": momentum.index, **dict(zip(_COMPONENTS, momentum.vector or (), strict=False))}
+    return {name: known.get(name, np.nan) for name in names}
+
+
+def momentum_ticks(momenta: Sequence[Momentum | None]) -> dict[int, str]:
+    """Labels by item: for all that have a momentum, or for some at even steps."""
+    labelled = [(item, momentum) for item, momentum in enumerate(momenta) if momentum is not None]
+    step = max(1, math.ceil(len(labelled) / _MOST_LABELS))
+    return {item: momentum.label for item, momentum in labelled[::step]}
+
+
+# ────────────────────────────────────────
+# Many spectra streamed to a netCDF file, in a memory that does not grow with their number.
+
+_ROWS_AT_ONCE = 100  # trades memory against the cost of a write
+_ROW_BYTES = 1000  # beside its spectrum, with room for a long name
+_CHUNK_BYTES = 2**18  # more than the header of the file needs
+
+
+def write_netcdf(
+    file: IO[bytes], rows: Iterator[Row], count: int, omega: Array, size: int | None, is_complex: bool
+) -> None:
+    """`size` is that of the largest matrix, if there is one."""
+    import h5netcdf
+
+    shape = omega.shape if size is None else (len(omega), size, size)
+    axes = dimensions(shape)
+    _require_room(
+        file, count * (int(np.prod(shape)) * np.dtype(complex if is_complex else float).itemsize + _ROW_BYTES)
+    )
+    with h5netcdf.File(file, "w") as view:
+        view.dimensions = dict(zip(axes, (count, *shape), strict=True))
+        view.create_variable("omega", ("omega",), data=omega)
+        for start in range(0, count, _ROWS_AT_ONCE):
+            block = list(islice(rows, _ROWS_AT_ONCE))
+            values = stacked(block, shape)
+            described = _coordinates(block)
+            columns = described | {"spectrum": values.real}
+            if is_complex:
+                columns["spectrum_imag"] = np.where(np.isnan(values), np.nan, values.imag)
+            for name, column in columns.items():
+                if name not in view.variables:
+                    view.create_variable(name, axes[: column.ndim], column.dtype)
+                view[name][start : start + len(block)] = column
+        view["spectrum"].attrs["coordinates"] = " ".join(described)
+        view["doubtful"].attrs["dtype"] = "bool"  # which netCDF lacks, and xarray restores
+
+
+def _require_room(file: IO[bytes], size: int) -> None:
+    """The HDF5 library crashes on a full disk, so plain writes must find that out first."""
+    for _ in range(size // _CHUNK_BYTES + 2):
+        file.write(bytes(_CHUNK_BYTES))
+    file.flush()
+    file.truncate(0)
+    file.seek(0)
+
+
+def _coordinates(rows: list[Row]) -> dict[str, Array]:
+    import h5py
+
+    names = [row.name.encode(errors="backslashreplace").decode() for row in rows]
+    columns = {
+        "name": np.array(names, dtype=h5py.string_dtype()),
+        "chi2": np.array([row.chi2 for row in rows], dtype=float),
+        "doubtful": np.array([row.doubtful for row in rows], dtype=np.int8),
+    }
+    return columns | {
+        name: np.array([row.coordinates[name] for row in rows], dtype=float) for name in rows[0].coordinates
+    }
+
+
+# ────────────────────────────────────────
+# spectra.nc and map.png: all spectra of a folder on one grid, read one at a time.
+
+
+def write_view_and_map(
+    output: Path,
+    names: list[str],
+    tally: Tally,
+    omega: Array | None,
+    ticks: Mapping[int, str] | None,
+    momenta: Mapping[str, Momentum],
+) -> None:
+    """Without `omega`, the grid covers the range that holds the weight. `momenta` are by name."""
+    grid = even_grid(tally.low, tally.high) if omega is None else omega
+    elements = overview_elements(tally.size or 1)
+    spectral_map = SpectralMap(len(names), grid, elements, tally.is_bosonic)
+    solved = tally.solved
+    of_items = [momenta.get(name) for name in names]
+    axes = coordinate_names(of_items)
+
+    def rows(advance: Callable[[], None]) -> Iterator[Row]:
+        """Each spectrum is read once, and joins the map on its way to the file."""
+        for index, name in enumerate(names):
+            place = coordinates(of_items[index], axes)
+            if solved[index]:
+                nodes, values = read_curve(folder.result_path(output, name))
+                doubtful = tally.doubtful[index]
+                spectral_map.add(index, nodes, values, doubtful)
+                on_grid = interpolate(nodes, values, grid)
+                yield Row(name=name, values=on_grid, chi2=tally.chi2[index], doubtful=doubtful, coordinates=place)
+            else:
+                yield Row(name=name, coordinates=place)
+            advance()
+
+    with (
+        atomic_path(output / folder.VIEW, force=True) as temporary,
+        temporary.open("w+b") as file,
+        counting("drawing item", len(names)) as advance,
+    ):
+        write_netcdf(file, rows(advance), len(names), grid, tally.size, tally.is_complex)
+    write_file(output / folder.MAP, png(spectral_map.figure(ticks or momentum_ticks(of_items))), force=True)
+
+
+# ────────────────────────────────────────
+# Many spectra as one `xarray.DataArray`.
+
+
+def to_xarray(spectra: Iterable[Spectrum | None], omega: ArrayLike | None = None) -> Any:
+    """Spectra as one `xarray.DataArray` over (item, omega), or (item, omega, row, column).
+
+    A missing item, and the rest of a smaller matrix, is NaN. The coordinates `name`, `chi2` and
+    `doubtful` describe the items. Needs the extra `xarray`.
+
+    Args:
+        spectra: From `maxent_many` or `load_batch`.
+        omega: Where they are evaluated; by default on even steps over the range that holds their
+            weight.
+
+    Examples:
+        >>> spectra = [mx.models.dwave(k).exact for k in ((2, 0), (0, 2))]
+        >>> array = mx.to_xarray(spectra, omega=np.linspace(-3, 3, 601))
+        >>> array.dims
+        ('item', 'omega', 'row', 'column')
+        >>> array.sel(row=0, column=0).integrate("omega").values.round(2)
+        array([1., 1.])
+    """
+    xarray = import_extra("xarray", "xarray", "to_xarray")
+    sequence = checked_spectra(spectra)
+    grid = common_grid(sequence, omega)
+    names = getattr(sequence, "names", range(len(sequence)))
+    rows = [_row(str(name), spectrum, grid) for name, spectrum in zip(names, sequence, strict=True)]
+    shape = max((row.values.shape for row in rows if row.values is not None), default=grid.shape)
+    coordinates = {
+        "omega": grid,
+        "name": ("item", [row.name for row in rows]),
+        "chi2": ("item", [row.chi2 for row in rows]),
+        "doubtful": ("item", [row.doubtful for row in rows]),
+        **matrix_axes(shape),
+    }
+    return xarray.DataArray(stacked(rows, shape), coordinates, dimensions(shape), name="spectrum")
+
+
+def _row(name: str, spectrum: Spectrum | None, grid: Array) -> Row:
+    if spectrum is None:
+        return Row(name=name)
+    doubtful = bool(spectrum._failed_checks)
+    return Row(name=name, values=spectrum(grid), chi2=spectrum.fit.chi2, doubtful=doubtful)

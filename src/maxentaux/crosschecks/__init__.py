@@ -1,1 +1,0 @@
-"""Other ways to the same spectrum. A feature on which independent methods agree is likely to be real."""

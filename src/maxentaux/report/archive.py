@@ -1,0 +1,172 @@
+"""All that is said about the spectra of an archive: side by side where it can be, and once if it is shared."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from maxentaux.data.arrays import Array
+from maxentaux.errors import InputError
+from maxentaux.progress import printable
+from maxentaux.report.analysis import Analysis, Presentation
+from maxentaux.report.chart import COLOURS, Chart, series_of
+from maxentaux.result.curves import Curve, Span, limits
+from maxentaux.writing.mesh import graded_mesh, mean_retarded, mean_spectrum
+from maxentaux.writing.result_file import NamedSpectra
+
+_MOST_NUMBERS_IN_A_ROW = 4  # more would not fit a terminal
+
+
+def check_presentation(presentation: Presentation) -> None:
+    if presentation.second_opinion:
+        raise InputError(
+            "A second opinion is for one function. "
+            "Ask for it afterwards: maxentaux report result.h5:spectra/NAME --second-opinion."
+        )
+
+
+class ArchiveAnalysis:
+    """`members` has the analysis of each spectrum, by name."""
+
+    def __init__(self, spectra: NamedSpectra, presentation: Presentation) -> None:
+        check_presentation(presentation)
+        self.spectra = spectra
+        self.presentation = presentation
+        self.members = {name: Analysis(spectrum, presentation) for name, spectrum in spectra.items()}
+
+    @property
+    def description(self) -> str:
+        kinds = dict.fromkeys(member.description for member in self.members.values())
+        counted = "1 function" if len(self.members) == 1 else f"{len(self.members)} functions"
+        return f"{counted}. {'; '.join(kinds)}"
+
+    @property
+    def doubtful(self) -> bool:
+        return any(member.doubtful for member in self.members.values())
+
+    @property
+    def verdict(self) -> str:
+        doubtful = [name for name, member in self.members.items() if member.doubtful]
+        if doubtful:
+            share = f"{len(doubtful)} of {len(self.members)}"
+            return f"Doubtful: checks fail for {share} functions ({', '.join(doubtful)})."
+        unchecked = [name for name, spectrum in self.spectra.items() if not spectrum.checks]
+        if unchecked:
+            return f"No check fails, but none was made of {', '.join(unchecked)}."
+        return "All checks pass, for every function."
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{name}: {check.message}"
+            for name, spectrum in self.spectra.items()
+            for check in spectrum.checks
+            if not check.passed
+        ]
+
+    @property
+    def table(self) -> list[list[str]]:
+        """The titles, and then a row for each function."""
+        rows = [["function", "χ² per point", *self._shared_labels, "checks"]]
+        for name, member in self.members.items():
+            numbers = dict(member.numbers)
+            values = [numbers[label] for label in self._shared_labels]
+            rows.append([name, f"{member.spectrum.fit.chi2:.2f}", *values, _checks_in_brief(member)])
+        return rows
+
+    @cached_property
+    def shared_remarks(self) -> list[str]:
+        first, *others = map(_remarks, self.members.values())
+        return [remark for remark in first if all(remark in remarks for remarks in others)]
+
+    @property
+    def own_remarks(self) -> dict[str, list[str]]:
+        """What neither the table nor `shared_remarks` has, for each function that has any."""
+        remarks = {}
+        for name, member in self.members.items():
+            numbers = [f"{label}: {value}" for label, value in member.numbers if label not in self._shared_labels]
+            own = [*numbers, *(remark for remark in _remarks(member) if remark not in self.shared_remarks)]
+            if own:
+                remarks[name] = own
+        return remarks
+
+    @cached_property
+    def _shared_labels(self) -> list[str]:
+        first, *others = (dict(member.numbers) for member in self.members.values())
+        shared = [label for label in first if all(label in numbers for numbers in others)]
+        return shared[:_MOST_NUMBERS_IN_A_ROW]
+
+
+def _checks_in_brief(member: Analysis) -> str:
+    checks = member.spectrum.checks
+    failed = [check.name for check in checks if not check.passed]
+    if failed:
+        return f"fail: {', '.join(failed)}"
+    return "pass" if checks else "none"
+
+
+def _remarks(member: Analysis) -> list[str]:
+    return [*member.statements, *member.noise, *member.notes]
+
+
+# ────────────────────────────────────────
+# The diagonal elements of all functions of an archive, drawn over each other.
+
+_POINTS = 601  # about as many as a chart has pixels
+
+
+def archive_charts(analysis: ArchiveAnalysis) -> dict[str, list[Chart]]:
+    """Those of the spectra, and those of Re Σ and Im Σ. The lines are means over the cells of one mesh."""
+    omega = graded_mesh(analysis.spectra.values(), _POINTS)
+    spectra = []
+    real = []
+    imaginary = []
+    for name, member in analysis.members.items():
+        spectra += _spectrum_curves(name, member, omega)
+        if member.spectrum.structure.self_energy:
+            sigma = mean_retarded(member.spectrum, omega)
+            real += _lines(name, member, sigma.real)
+            imaginary += _lines(name, member, sigma.imag)
+
+    span = limits(omega, [curve.values for curve in spectra])
+    title = "Spectra times 2π" if analysis.presentation.two_pi else "Spectra"
+    return {
+        "spectrum": _charts(title, omega, spectra, span),
+        "retarded": _charts("Re Σ(ω), with Σ∞", omega, real, span) + _charts("Im Σ(ω)", omega, imaginary, span),
+    }
+
+
+def _lines(name: str, member: Analysis, values: Array) -> list[Curve]:
+    diagonal = [element for element in member.elements if element.row == element.column]
+    return [Curve(name=name, label=element.label(f"{name} "), values=element.of(values)) for element in diagonal]
+
+
+def _spectrum_curves(name: str, member: Analysis, omega: Array) -> list[Curve]:
+    lines = _lines(name, member, member.factor * mean_spectrum(member.spectrum, omega))
+    with_bands = member.curves_at(omega)[: len(lines)]  # the diagonal comes first
+    return [
+        replace(line, average=curve.average, error=curve.error) for line, curve in zip(lines, with_bands, strict=True)
+    ]
+
+
+def _charts(title: str, omega: Array, curves: list[Curve], span: Span) -> list[Chart]:
+    """As many as it takes for each curve to have a colour of its own."""
+    starts = range(0, len(curves), len(COLOURS))
+    return [
+        Chart(title=title, x=omega, series=series_of(curves[start : start + len(COLOURS)]), limits=span, named=True)
+        for start in starts
+    ]
+
+
+# ────────────────────────────────────────
+# The results of an archive for the terminal.
+
+
+def archive_summary(analysis: ArchiveAnalysis) -> str:
+    """What follows the verdict and the warnings: a row for each function, and then the remarks."""
+    rows = analysis.table
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    blocks = [["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]]
+    if analysis.shared_remarks:
+        blocks.append(["For all:", *(f"  - {remark}" for remark in analysis.shared_remarks)])
+    for name, remarks in analysis.own_remarks.items():
+        blocks.append([f"For {name}:", *(f"  - {remark}" for remark in remarks)])
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks)

@@ -1,1 +1,0 @@
-"""The self-contained page of a result, and its short view in Jupyter."""

@@ -1,0 +1,258 @@
+"""The report: one HTML page that needs no other file and no network."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from importlib.resources import files
+from typing import Any, Literal
+
+import numpy as np
+
+import maxentaux
+from maxentaux.data.arrays import Array, equal
+from maxentaux.progress import printable
+from maxentaux.report.analysis import Analysis, Presentation
+from maxentaux.report.archive import ArchiveAnalysis, archive_charts
+from maxentaux.report.chart import Chart, Series
+from maxentaux.report.fit_charts import fit_charts, noise_charts
+from maxentaux.report.spectrum_charts import (
+    AlphaSlider,
+    alpha_slider,
+    bounds_charts,
+    quantity_charts,
+    retarded_charts,
+    spectrum_charts,
+)
+from maxentaux.result.bounds import LEVEL
+from maxentaux.result.curves import may_leave_out
+from maxentaux.result.integrals import DEFAULT_RESOLUTION
+from maxentaux.result.peaks import Peak
+from maxentaux.solver.settings import Settings
+from maxentaux.spectrum import Spectrum
+from maxentaux.writing.atomic import check_free, write_file
+from maxentaux.writing.result_file import checked_spectra
+from maxentaux.writing.save import require_spectrum
+
+# ────────────────────────────────────────
+# The charts as JSON, for the page's script. Numbers are rounded, to keep the page small.
+
+_AXIS_DIGITS = 7  # so that the points stay apart when the reader zooms in
+_LINE_DIGITS = 5
+_ROUGH_DIGITS = 4  # for bands, and for the many curves of the slider
+
+
+def payload(
+    sections: dict[str, list[Chart]],
+    slider: AlphaSlider | None,
+    temperature: float,
+) -> dict[str, Any]:
+    """Each chart goes by the id of its figure in the template."""
+    charts = {
+        f"{section}-{number}": _chart(chart)
+        for section, its_charts in sections.items()
+        for number, chart in enumerate(its_charts)
+    }
+    scan = None if slider is None else _scan(slider)
+    return {"charts": charts, "scan": scan, "temperature": temperature}
+
+
+def _chart(chart: Chart) -> dict[str, Any]:
+    series = [_series(series) for series in chart.series]
+    return vars(chart) | {"x": _numbers(chart.x, _AXIS_DIGITS), "series": series}
+
+
+def _series(series: Series) -> dict[str, Any]:
+    band = None if series.band is None else [_numbers(edge, _ROUGH_DIGITS) for edge in series.band]
+    average = None if series.average is None else _numbers(series.average, _ROUGH_DIGITS)
+    return vars(series) | {"y": _numbers(series.y, _LINE_DIGITS), "band": band, "average": average}
+
+
+def _scan(slider: AlphaSlider) -> dict[str, Any]:
+    return {
+        "alpha": _numbers(slider.alpha, _AXIS_DIGITS),
+        "chi2": _numbers(slider.chi2, _LINE_DIGITS),
+        "chosen": slider.chosen,
+        "curves": [[_numbers(curve, _ROUGH_DIGITS) for curve in step] for step in slider.curves],
+    }
+
+
+def _numbers(values: Array, digits: int) -> list[float | None]:
+    """JSON has no NaN."""
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values.tolist()]
+
+
+# ────────────────────────────────────────
+# The report: one HTML page that needs no other file and no network.
+
+_MOST_WRITTEN_OUT = 16  # numbers of one setting: a 4×4 matrix, but no grid
+
+
+def write_report(
+    spectrum: Spectrum | Mapping[str, Spectrum],
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    kind: Literal["plain", "nambu", "anomalous", "transport", "conductivity"] | None = None,
+    charge: float = -1.0,
+    two_pi: bool = False,
+    second_opinion: bool = False,
+    bounds: bool = False,
+    force: bool = False,
+) -> None:
+    """Write one self-contained HTML page: the verdict, the spectrum, the fit and what was assumed.
+
+    Args:
+        spectrum: The result of a continuation, or of `load_result`. A dictionary of them, as
+            `maxent_many` returns for an archive, gives one page that shows them side by side.
+        path: The page. Missing folders are made.
+        title: Its heading.
+        kind: What the function stands for. "nambu" adds Δ(ω) and I(ω); "anomalous" I(ω) of a signed F;
+            "transport" the coefficients
+            of particle and heat currents; "conductivity" the complex and the Hall conductivity of
+            particle currents; "plain" nothing. By default it is "nambu" where there is evidence for
+            that, and else "plain".
+        charge: Of the carriers, for "transport" and "conductivity".
+        two_pi: Draw the spectrum times 2π, as OmegaMaxEnt and the MaxEntAux papers do.
+        second_opinion: Add a rational continuation and, for a matrix, the other method's result.
+        bounds: Add a table and bands of bounds that need no prior. For a matrix that takes some seconds.
+        force: Overwrite an existing file.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> mx.write_report(mx.models.lead().exact, "lead.html", title="Lead", kind="nambu")
+        >>> "A₁₂ changes sign at ω = 2.5" in Path("lead.html").read_text(encoding="utf-8")
+        True
+    """
+    if not isinstance(spectrum, Mapping):
+        require_spectrum(spectrum, "write_report")
+    check_free(path, force)
+    presentation = Presentation(kind=kind, charge=charge, two_pi=two_pi, second_opinion=second_opinion, bounds=bounds)
+    if isinstance(spectrum, Mapping):
+        archive = ArchiveAnalysis(checked_spectra(spectrum), presentation)
+        page = render_archive(archive, archive_charts(archive), title)
+    else:
+        page = render(Analysis(spectrum, presentation), title)
+    write_file(path, page, force=force)
+
+
+def render(analysis: Analysis, title: str | None = None, command: str | None = None) -> str:
+    spectrum = analysis.spectrum
+    temperature = spectrum.data._temperature
+    slider = alpha_slider(analysis)
+    sections = {
+        "spectrum": spectrum_charts(analysis),
+        "retarded": retarded_charts(analysis),
+        "physics": quantity_charts(analysis),
+        "bounds": bounds_charts(analysis),
+        "alpha": [] if slider is None else slider.charts,
+        "noise": noise_charts(analysis),
+        "fit": fit_charts(analysis),
+    }
+    return _filled_template(
+        "report.html",
+        title=str(title or analysis.description),
+        analysis=analysis,
+        spectrum=spectrum,
+        sections=sections,
+        resolution=DEFAULT_RESOLUTION,
+        level=LEVEL,
+        temperature=temperature,
+        is_ground_state=np.isinf(spectrum.data.beta),
+        elements_left_out=may_leave_out(analysis.elements, spectrum.data.size),
+        peaks=[_peak_row(peak) for peak in analysis.peaks],
+        solver=_solver_rows(spectrum),
+        command=str(command or _python_call(spectrum)),
+        version=maxentaux.__version__,
+        payload=payload(sections, slider, temperature),
+    )
+
+
+def render_archive(
+    analysis: ArchiveAnalysis,
+    sections: dict[str, list[Chart]],
+    title: str | None = None,
+    command: str | None = None,
+) -> str:
+    first, *_ = analysis.spectra.values()
+    call = ", ".join(["data", *_keywords_of(first.settings)])
+    return _filled_template(
+        "archive.html",
+        title=str(title or analysis.description),
+        analysis=analysis,
+        sections=sections,
+        resolution=DEFAULT_RESOLUTION,
+        command=str(command or f"spectra = maxentaux.maxent_many({call})"),
+        version=maxentaux.__version__,
+        payload=payload(sections, None, first.data._temperature),
+    )
+
+
+def _filled_template(page: str, **variables: Any) -> str:
+    import jinja2
+
+    def text_of(name: str) -> str:
+        return (files("maxentaux.report") / "templates" / name).read_text(encoding="utf-8")
+
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(text_of),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["printable"] = printable
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    template = environment.get_template(page)
+    return template.render(style=text_of("report.css"), script=text_of("report.js"), **variables)
+
+
+def _peak_row(peak: Peak) -> tuple[str, ...]:
+    low, high = peak.window
+    return (
+        _frequency(peak.position),
+        f"{_frequency(low)} to {_frequency(high)}",
+        str(peak.weight),
+        "resolved" if peak.resolved else "not resolved",
+    )
+
+
+def _frequency(omega: float) -> str:
+    return f"{omega:z.3g}".replace("inf", "∞").replace("-", "−")
+
+
+def _solver_rows(spectrum: Spectrum) -> list[tuple[str, str]]:
+    fit = spectrum.fit
+    grid = spectrum.omega
+    rows = [
+        ("χ² per point", f"{fit.chi2:.3g}"),
+        ("α", f"{fit.alpha:.3g}"),
+        ("numbers that the data determine", f"{fit.good_parameters:.1f}"),
+        ("grid", f"{len(grid)} points from {grid[0]:.4g} to {grid[-1]:.4g}"),
+    ]
+    if fit.noise_scale != 1:
+        rows.append(("factor on the stated errors", f"{fit.noise_scale:.3g}"))
+    return rows
+
+
+def _python_call(spectrum: Spectrum) -> str:
+    """For a result that no command made."""
+    function = "self_energy" if spectrum.structure.self_energy else "maxent"
+    arguments = ["data", *_keywords_of(spectrum.settings)]
+    return f"spectrum = maxentaux.{function}({', '.join(arguments)})"
+
+
+def _keywords_of(settings: Settings) -> list[str]:
+    """Those that differ from the defaults. Long arrays are named rather than written out."""
+    arguments = []
+    defaults = Settings()
+    for name in (field.name for field in fields(Settings)):
+        value = getattr(settings, name)
+        if isinstance(value, np.ndarray):
+            shown = value.tolist() if value.size <= _MOST_WRITTEN_OUT else name
+            arguments.append(f"{name}={shown}")
+        elif not equal(value, getattr(defaults, name)):
+            arguments.append(f"{name}={value!r}")
+    return arguments

@@ -1,0 +1,235 @@
+"""The charts of the spectrum, and of the quantities that follow from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from maxentaux.data.arrays import Array
+from maxentaux.errors import ConvergenceError, InputError
+from maxentaux.report.analysis import Analysis
+from maxentaux.report.bounds import BoundedCurve
+from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Guide, Series, series_of
+from maxentaux.report.poles import has_pole_within, with_poles_cut_off
+from maxentaux.result.curves import VANISHING, Curve, around_features, height_in_view, is_lost_in, limits
+from maxentaux.result.elements import Element, spectrum_symbol
+from maxentaux.solver import piecewise
+
+_OFF_THE_CHART = 1e3  # times the largest value of a curve
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Group:
+    """Elements of the spectrum that share a chart."""
+
+    name: str
+    curves: dict[Element, Curve]
+    is_anomalous: bool
+
+    def distinct(self) -> dict[Element, Curve]:
+        """Those that no earlier one hides."""
+        curves = list(self.curves.values())
+        return {
+            element: curve
+            for index, (element, curve) in enumerate(self.curves.items())
+            if not any(curve.looks_like(earlier) for earlier in curves[:index])
+        }
+
+
+def groups(analysis: Analysis) -> list[Group]:
+    """The diagonal first, and then the anomalous and the other off-diagonal elements."""
+    found: dict[str, Group] = {}
+    for element, curve in zip(analysis.elements, analysis.curves, strict=True):
+        is_anomalous = analysis.kind.is_anomalous(element)
+        if element.size == 1:
+            name = "Spectrum"
+        elif element.row == element.column:
+            name = "Diagonal"
+        elif is_anomalous:
+            name = "Anomalous"
+        else:
+            name = "Off-diagonal"
+        group = found.setdefault(name, Group(name=name, curves={}, is_anomalous=is_anomalous))
+        group.curves[element] = curve
+    return list(found.values())
+
+
+def spectrum_charts(analysis: Analysis) -> list[Chart]:
+    charts = [_group_chart(analysis, group) for group in groups(analysis)]
+    whole = charts[0]
+    assert whole.limits is not None
+    # Of the averages, so that no unresolved spike decides.
+    averages = [series.average for series in whole.series if series.average is not None]
+    features = around_features(whole.x, averages, analysis.span_of_kind)
+    is_around_pole = has_pole_within(analysis.spectrum, features)  # it has no shape to see
+    if is_lost_in(features, whole.limits) and not is_around_pole:
+        charts = [replace(whole, limits=features), *charts[1:], replace(whole, title=f"{whole.title}, whole range")]
+    return [with_poles_cut_off(chart, analysis.spectrum) for chart in charts]
+
+
+def _group_chart(analysis: Analysis, group: Group) -> Chart:
+    omega = analysis.omega
+    distinct = group.distinct()
+
+    def with_its_twins(curve: Curve) -> Curve:
+        labels = [other.label for other in group.curves.values() if other.looks_like(curve)]
+        return replace(curve, label=" = ".join(labels))
+
+    series = series_of([with_its_twins(curve) for curve in distinct.values()])
+    for opinion in analysis.opinions.others:
+        values = analysis.factor * opinion.spectrum(omega)
+        series += [
+            Series(
+                label=opinion.name,
+                y=element.of(values),
+                colour=colour,
+                style=opinion.style,
+                secondary=True,
+            )
+            for element, colour in zip(distinct, COLOURS, strict=False)
+        ]
+
+    low, high = limits(omega, [curve.values for curve in distinct.values()])
+    if group.is_anomalous:
+        low = max(low, -analysis.positive_reach)
+        high = min(high, analysis.positive_reach)
+    factor = "2π " if analysis.presentation.two_pi else ""
+    return Chart(
+        title=f"{group.name} {factor}{spectrum_symbol(analysis.spectrum)}(ω)",
+        x=omega,
+        series=series,
+        limits=(low, high),
+        named=analysis.spectrum.data.size > 1,
+    )
+
+
+def retarded_charts(analysis: Analysis) -> list[Chart]:
+    charts = analysis.kind.retarded_charts(analysis.omega, analysis.span_of_kind)
+    return [with_poles_cut_off(chart, analysis.spectrum) for chart in charts]
+
+
+def quantity_charts(analysis: Analysis) -> list[Chart]:
+    charts = []
+    for quantity, panels in analysis.quantities.items():
+        for number, (title, curves) in enumerate(panels.items()):
+            chart = Chart(
+                title=title,
+                x=analysis.positive_omega,
+                series=series_of(_largest(curves)),
+                limits=(0.0, analysis.positive_reach),
+                caption=quantity.caption() if number == 0 else "",
+            )
+            charts.append(analysis.kind.annotated(with_poles_cut_off(chart, analysis.spectrum), quantity))
+    return charts
+
+
+def bounds_charts(analysis: Analysis) -> list[Chart]:
+    charts = []
+    for function in analysis.bounded_functions:
+        for title, curves in function.charts.items():
+            series = [
+                Series(label=curve.label, y=curve.values, colour=colour, band=_drawable(curve))
+                for curve, colour in zip(curves, COLOURS, strict=False)
+            ]
+            is_named = analysis.spectrum.data.size > 1
+            charts.append(Chart(title=title, x=function.omega, series=series, caption=function.caption, named=is_named))
+    return charts
+
+
+def _drawable(curve: BoundedCurve) -> tuple[Array, Array]:
+    """An infinite bound must shade the chart to its edge, not leave a hole."""
+    far_off = _OFF_THE_CHART * abs(curve.values).max()
+    return curve.low.clip(-far_off, far_off), curve.high.clip(-far_off, far_off)
+
+
+def _largest(curves: list[Curve]) -> list[Curve]:
+    """The few largest that do not vanish, in their given order."""
+    size = {curve: np.nan_to_num(abs(curve.values)).mean() for curve in curves}
+    largest = sorted(curves, key=lambda curve: -size[curve])[:MOST_CURVES]
+    least = VANISHING * size[largest[0]]
+    return [curve for curve in curves if curve in largest and size[curve] >= least]
+
+
+# ────────────────────────────────────────
+# The charts that the page's slider moves: the spectrum and χ² as α changes.
+
+_CURVES_PER_GROUP = 2  # the page holds each of them for every α
+
+_CAPTION = "The slider follows the leading prior; the result may average several."
+_NOT_STORED = "The scan was not stored, so the continuation was repeated for it."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AlphaSlider:
+    """For each ascending α, its χ² and the `curves` that replace the first series of the first chart."""
+
+    charts: list[Chart]
+    alpha: Array
+    chi2: Array
+    curves: list[list[Array]]
+    chosen: int
+
+
+def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
+    """None for an exact spectrum, which has no α, for one that is zero, and where the scan cannot be repeated."""
+    if not analysis.spectrum.values.any():
+        return None
+    try:
+        scan = analysis.spectrum.alpha_scan()
+    except (InputError, ConvergenceError):
+        return None
+    omega = analysis.omega
+    shown: dict[Element, Curve] = {}
+    for group in groups(analysis):
+        shown.update(list(group.distinct().items())[:_CURVES_PER_GROUP])
+
+    results = list(shown.values())
+    top = _cut_off_of_poles(analysis, results)
+
+    def curves_of(values: Array) -> list[Array]:
+        grid = analysis.spectrum.omega
+        on_grid = [element.of(values) for element in shown]
+        return [np.clip(analysis.factor * piecewise.interpolate(grid, curve, omega), -top, top) for curve in on_grid]
+
+    # The scan descends, and the slider ascends.
+    alpha = scan.alpha[::-1]
+    chi2 = scan.chi2[::-1]
+    curves = [curves_of(values) for values in scan.values[::-1]]
+    chosen = len(alpha) - 1 - scan.chosen
+
+    moving = []
+    fixed = []
+    for result, at_chosen, colour in zip(results, curves[chosen], COLOURS, strict=False):
+        moving.append(Series(label=result.label, y=at_chosen, colour=colour))
+        fixed.append(Series(label="result", y=result.values.clip(-top, top), colour=colour, style="dashed"))
+    spectrum_chart = Chart(
+        title="Spectrum at this α",
+        x=omega,
+        series=moving + fixed,
+        limits=analysis.span_of_kind,
+        caption=_CAPTION if analysis.spectrum._has_original_scan else f"{_NOT_STORED} {_CAPTION}",
+    )
+    chi2_chart = Chart(
+        title="χ² per point",
+        x=alpha,
+        series=[Series(label="χ²", y=chi2, colour=COLOURS[0])],
+        xlabel="α",
+        log_x=True,
+        log_y=True,
+        marks=[Guide(float(alpha[chosen]), "chosen")],
+        on_real_axis=False,
+    )
+    return AlphaSlider(
+        charts=[spectrum_chart, chi2_chart],
+        alpha=alpha,
+        chi2=chi2,
+        curves=curves,
+        chosen=chosen,
+    )
+
+
+def _cut_off_of_poles(analysis: Analysis, results: list[Curve]) -> float:
+    low, high = analysis.span_of_kind
+    in_view = (low <= analysis.omega) & (analysis.omega <= high)
+    lines = [curve.values[in_view] for curve in results]
+    averages = [curve.average[in_view] for curve in results if curve.average is not None]
+    return height_in_view(analysis.spectrum, analysis.omega[in_view], lines, averages) or np.inf
