@@ -84,7 +84,7 @@ def printed_numbers(spectrum, problem):
         numbers["static gap"] = [(mx.gap_function(spectrum, z, with_error=True), 2 * z * green[0, 1] / np.trace(green))]
     if problem.data.statistics == "boson":
         found = mx.transport(spectrum)
-        (l11, l12), (_, l22) = np.pi * np.tensordot(gaussian(0, found.resolution), weights, 1)
+        (l11, l12), (_, l22) = np.pi * np.tensordot(gaussian(0, 0.2 / beta), weights, 1)
         numbers["dc coefficients"] = [
             (found.conductivity, l11),
             (found.seebeck, -beta * l12 / l11),

@@ -1,6 +1,6 @@
 """Poles and precise data, beside SciPy's AAA and adapol; and the gap function of lead, beside Padé.
 
-    python -m benchmarks.poles [families] [lead] [--first 1000] [--count 5]
+    python -m benchmarks.poles [families] [lead] [eliashberg] [--first 1000] [--count 5]
 
 Every model is seeded by its index, and is continued at each level of noise. The solver's constants were chosen on
 those below 1000, so the default range is unseen. The error is the relative L1 distance of the spectral part of the
@@ -306,7 +306,44 @@ def lead(indices):
             print(f"| {count} | {program} |", *(f"{error:.3f} |" for error in own), flush=True)
 
 
-TABLES = {table.__name__: table for table in (families, lead)}
+def eliashberg(indices):
+    """Random α²F, with all the frequencies of its solution and no noise."""
+    print("\nEliashberg solutions without noise: the relative error of Δ(ω) up to three times the highest phonon.")
+    print("\n| T/T_c | maxentaux | Padé | gap edge | worst miss in σ | warned |\n|---|---|---|---|---|---|")
+    phonons = np.linspace(0.05, 1, 96)
+    omega = np.linspace(0.25, 3, 111)
+    for share in (0.2, 0.5, 0.8, 0.95):
+        rows = []
+        for index in indices:
+            rng = np.random.default_rng(index)
+            centres, widths, heights = rng.uniform([0.3, 0.04, 0.3], [0.85, 0.12, 1], (rng.integers(1, 4), 3)).T
+            a2f = np.exp(-(((phonons[:, None] - centres) / widths) ** 2)) @ heights
+            a2f *= rng.uniform(0.7, 2) / (2 * np.trapezoid(a2f / phonons, phonons))
+            interaction = {"mu_star": rng.uniform(0.05, 0.15), "cutoff": 6}
+            critical = mx.models.critical_temperature(phonons, a2f, **interaction)
+            solution = mx.models.solve_eliashberg(phonons, a2f, 1 / (share * critical), **interaction)
+            spectrum = continued(mx.from_eliashberg(solution.z, solution.delta, solution.beta))
+
+            exact = solution.retarded(omega)[1]
+            gaps = [
+                mx.gap_function(spectrum, omega),
+                pade(1j * solution.frequencies[:200], solution.delta[:200], omega),
+            ]
+            edge = mx.gap_edge(spectrum)
+            fine = np.linspace(-2, 5, 2801)
+            window = np.exp(-(((fine - omega[::10, None]) / 0.15) ** 2) / 2)
+            average = mx.gap_function(spectrum, omega[::10], resolution=0.15, with_error=True)
+            misses = abs(average.value - window @ solution.retarded(fine)[1] / window.sum(1)) / average.error
+            miss = max(misses.max(), abs(edge.value - solution.gap_edge) / edge.error)
+            warned = not all(check.passed for check in spectrum.checks)
+            errors = abs(np.array(gaps) - exact).mean(1) / abs(exact).mean()
+            rows.append([*errors, abs(edge.value / solution.gap_edge - 1) if solution.gap_edge else 0, miss, warned])
+        ours, theirs, edges, misses, warned = np.transpose(rows)
+        cells = f"{np.median(ours):.3f} | {np.median(theirs):.3f} | {np.median(edges):.2%} | {misses.max():.1f}"
+        print(f"| {share} | {cells} | {warned.mean():.0%} |", flush=True)
+
+
+TABLES = {table.__name__: table for table in (families, lead, eliashberg)}
 
 
 def main():

@@ -82,6 +82,11 @@ def _bracketed(value: complex, text: str) -> str:
 # Numbers with errors.
 
 
+# In σ. Windows are chosen after a look at the spectrum. At 3σ, even a choice among thirty independent ones, more than
+# any data resolve, gives a false finding in 4% of cases.
+SIGNIFICANT = 3.0
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(EqualByValue):
     """A value and its standard error, numbers or arrays. The error of a complex value z is √⟨|δz|²⟩.
@@ -104,6 +109,15 @@ class Estimate(EqualByValue):
 
     def __repr__(self) -> str:
         return with_error(self.value, self.error)
+
+    @property
+    def _upper_limit(self) -> float:
+        """Of the largest modulus."""
+        return float(np.max(abs(self.value) + SIGNIFICANT * self.error))
+
+    @property
+    def _differs_from_zero(self) -> bool:
+        return bool(np.any(abs(self.value) > SIGNIFICANT * self.error))
 
     def __format__(self, specification: str) -> str:
         return with_error(self.value, self.error, specification)

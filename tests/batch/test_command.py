@@ -13,8 +13,10 @@ import maxentaux as mx
 from maxentaux import InputError
 from maxentaux.batch import folder
 from maxentaux.batch.folder import locked
-from maxentaux.batch.items import numerical_order, paired
+from maxentaux.batch.items import paired
 from maxentaux.reading.load import load_job
+from maxentaux.report.series import in_numerical_order
+from maxentaux.writing.mesh import mean_spectrum
 from tests.batch import peaks
 from tests.reading import poles
 
@@ -137,9 +139,8 @@ def test_all_blocks_of_an_archive_whatever_their_size(batch):
     with xarray.open_dataset("out/spectra.nc") as view:
         assert list(view.name.values) == ["run.h5:G/a", "run.h5:G/b"]
         assert view.spectrum[0, :, 1].isnull().all()
-        np.testing.assert_array_equal(
-            view.spectrum[1] + 1j * view.spectrum_imag[1], mx.load_batch("out")[1](view.omega)
-        )
+        means = mean_spectrum(mx.load_batch("out")[1], view.omega.values)
+        np.testing.assert_allclose(view.spectrum[1] + 1j * view.spectrum_imag[1], means, atol=1e-10)
 
 
 def test_a_stack_of_bins_of_self_energies(batch, no_map):
@@ -208,5 +209,5 @@ def test_partners_are_found_in_any_order_and_a_shift_is_refused(numbers):
 
 @given(NUMBERS)
 def test_names_sort_by_their_numbers(numbers):
-    names = sorted((f"T{number / 8}_g.dat" for number in numbers), key=numerical_order)
+    names = in_numerical_order([f"T{number / 8}_g.dat" for number in numbers])
     assert names == [f"T{number / 8}_g.dat" for number in sorted(numbers)]

@@ -56,7 +56,8 @@ def test_it_resumes_with_only_the_missing_item(batch, copied):
     assert "Items: 3, of which 2 are done already." in text
     assert "Keeping 2 results of maxentaux 1.0.0" in text
     assert before.items() < peaks.stamps("out").items()
-    assert peaks.summary("out")[::2] == peaks.summary(FIXTURE / "out")[::2]
+    for now, then in zip(peaks.summary("out")[::2], peaks.summary(FIXTURE / "out")[::2], strict=True):
+        assert then.items() <= now.items()
 
 
 def test_a_change_is_still_seen_and_force_renews_all(batch, copied):

@@ -56,7 +56,7 @@ def test_the_counts_are_those_of_the_table(batch, no_map):
 
 
 def test_a_name_is_no_formula_and_still_finds_its_file_and_its_result(batch, no_map):
-    names = ["+1.dat", "-1.dat", "=1+1.dat", "@SUM(1).dat"]
+    names = ["-1.dat", "+1.dat", "=1+1.dat", "@SUM(1).dat"]
     for name in names:
         peaks.save_columns(name, peaks.green(0))
     assert batch("*.dat", "--fast")[0] == 0
@@ -71,7 +71,7 @@ def test_a_name_is_no_formula_and_still_finds_its_file_and_its_result(batch, no_
 def test_no_text_becomes_a_formula_or_a_row(tmp_path, text):
     spectrum = replace(mx.models.dwave((2, 0)).exact, notes=(text,))
     write_result(result_path(tmp_path, text), spectrum, record_for(text, spectrum, [text]))
-    write_summary(tmp_path, [text, "failed"], {1: text})
+    write_summary(tmp_path, replace(mx.series([spectrum, None], label=text), names=[text, "failed"]), {1: text})
     rows = peaks.summary(tmp_path)
     assert [row["status"] for row in rows] == ["doubtful", "failed"]
     for cell in (rows[0]["name"], rows[0]["warnings"], rows[0]["notes"], rows[1]["error"]):

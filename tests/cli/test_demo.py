@@ -65,7 +65,7 @@ def test_lead_draws_three_figures_and_writes_its_data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     output = invoke("demo", "lead", "--noise", "1e-3", "--seed", "2", "--method", "matrix", "-o", "./-lead")
     assert_rows(output, pairing_of_lead(), 0.15)
-    assert "\nA₁₂ changes sign at ω = 2." in output
+    assert ", A₁₂ changes sign at ω = 2." in output
     assert [path.read_bytes()[1:4] for path in tmp_path.glob("-lead/*.png")] == [b"PNG"] * 3
     written, data = mx.nambu(mx.load("-lead/g.dat"), mx.load("-lead/f.dat")), mx.models.lead(1e-3, 2).data
     assert output.endswith("  maxentaux run ./-lead/g.dat --anomalous -lead/f.dat -o -lead/result\n")

@@ -139,7 +139,7 @@ def test_a_superconductor(maxentaux):
     assert listing("out") == BASIC | {"gap.dat", "order_parameter.dat"}
     assert printed.out.startswith("2×2 Nambu Green function")
     assert_figure("order parameter I(∞)", printed.out, 0.4 * np.tanh(BETA / 2), 2e-3)
-    assert re.search(r"^No (significant )?depairing is found", printed.out, re.MULTILINE)
+    assert re.search(r"given, no (significant )?depairing is found", printed.out, re.MULTILINE)
     assert "sign change at" not in printed.out
     assert columns("out/order_parameter.dat")["I"][-1] == pytest.approx(0.4 * np.tanh(BETA / 2), abs=2e-3)
     assert columns("out/gap.dat")["Re_Delta_avg"][0] == pytest.approx(0.8, abs=0.02)
@@ -161,7 +161,7 @@ def test_a_gap_that_changes_sign(maxentaux):
     assert_figure("order parameter I(∞)", printed, rise[-1], 1e-3)
     assert_figure("depairing weight", printed, rise.max() - rise[-1], 0.015)
     assert_figure("sign change at ω", printed, X[X > 0][rise.argmax()], 0.5)
-    assert "\nA₁₂ changes sign at ω = " in printed
+    assert ", A₁₂ changes sign at ω = " in printed
     table = columns("out/order_parameter.dat")
     np.testing.assert_allclose(table["I"], np.interp(table["omega"], X[X > 0], rise), atol=0.02)
 
@@ -171,7 +171,7 @@ def test_a_nambu_self_energy(maxentaux):
     write("sigma.dat", noisy(1.5 + green(normal)))
     write("phi.dat", noisy(green(anomalous)).real + 0j)
     printed = maxentaux("run sigma.dat --anomalous phi.dat --self-energy --error 1e-4 -o out")
-    assert listing("out") == BASIC - {"retarded.dat"} | {"self_energy.dat", "gap.dat"}
+    assert listing("out") == BASIC - {"retarded.dat"} | {"self_energy.dat", "gap.dat", "glue.dat"}
     assert printed.out.startswith("2×2 Nambu self-energy")
     lowest = 1j * np.pi / BETA
     static_mass = (1 - cauchy(normal, lowest) / lowest).real

@@ -60,7 +60,7 @@ def test_a_fall_of_less_than_a_percent_is_not_announced():
     peaks = ((projector(1, 1), 1.0, 0.2), (projector(1, -1), -1.0, 0.2), (0.005 * projector(1, -1), 4.0, 0.3))
     found = mx.pairing(Function(density=Gaussians(peaks)).spectrum())
     assert found.sign_change is None
-    assert found.verdict.startswith("No significant depairing is found: I(ω) falls by 0.0025 ± 0.0017 above")
+    assert "no significant depairing is found: I(ω) falls by 0.0025 ± 0.0017 above" in found.verdict
     assert "which is 1.5σ from zero" in found.verdict
 
 
@@ -70,7 +70,7 @@ def test_a_level_curve_has_no_fall(pole_spectrum, resolution):
     weights = np.eye(2) / 3 + np.array([anomalous, -anomalous, 0 * anomalous])
     found = mx.pairing(pole_spectrum(np.array([1.0, -1, 20]), weights), resolution=resolution)
     assert found.sign_change is None
-    assert found.verdict == "No depairing is found: I(ω) rises to its limit without falling back."
+    assert found.verdict.endswith(", no depairing is found: I(ω) rises to its limit without falling back.")
 
 
 def test_a_wrong_resolution_is_refused():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
+from maxentaux.physics.self_energy import from_first_frequencies
 from tests.known import complex_noise, matsubara_frequencies
 
 TAU_X, TAU_Z = np.array([[0.0, 1], [1, 0]]), np.diag([1.0, -1])
@@ -105,3 +106,46 @@ def test_what_dyson_gives_is_continued_as_a_self_energy_by_maxent_too(constant):
     assert spectrum.structure.self_energy
     assert spectrum.constant == pytest.approx(constant, abs=1e-2)
     np.testing.assert_array_equal(spectrum.values, mx.self_energy(data, fast=True).values)
+
+
+# The pairing glue, the mass and the scattering rate
+
+
+def paired_self_energy(instantaneous, phase=1.0, noise=1e-5):
+    """Modes at ±0.5 and ±3, which give 0.4 and 0.2 to φ(0)."""
+    z = 1j * np.pi / 40 * np.arange(1, 400, 2)
+    normal = sum(weight * (1 / (z - place) + 1 / (z + place)) for place, weight in ((0.5, 0.2), (3.0, 1.5)))
+    anomalous = instantaneous + sum(share * place**2 / (place**2 - z**2) for place, share in ((0.5, 0.4), (3.0, 0.2)))
+    scatter = noise * np.random.default_rng(0).standard_normal((3, len(z)))
+    data = mx.MatsubaraData(normal + scatter[0] + 1j * scatter[1], 40, error=noise)
+    return mx.self_energy(mx.nambu(data, phase * (anomalous.real + scatter[2])))
+
+
+@pytest.mark.parametrize(("instantaneous", "phase"), [(0.2, 1.0), (0.0, -1.0), (-0.15, np.exp(0.7j))])
+def test_the_glue_of_two_modes(instantaneous, phase):
+    glue = mx.pairing_glue(paired_self_energy(instantaneous, phase), [1.2, np.inf])
+    static = instantaneous + 0.6
+    assert glue.static.value == pytest.approx(phase * static, abs=3 * glue.static.error)
+    assert glue.instantaneous.value == pytest.approx(
+        instantaneous / static, abs=min(0.03, 3 * glue.instantaneous.error)
+    )
+    assert np.all(abs(glue.cumulative.value - np.array([0.4, 0.6]) / static) < 3 * glue.cumulative.error)
+    assert glue.cumulative.value[1] == pytest.approx(1 - glue.instantaneous.value)
+
+
+def test_the_glue_needs_an_anomalous_self_energy():
+    for spectrum in (mx.models.bcs().exact, mx.models.fermi_liquid().exact):
+        with pytest.raises(mx.InputError, match="pairing_glue needs"):
+            mx.pairing_glue(spectrum, 1.0)
+
+
+def test_mass_and_rate_of_a_damped_level():
+    """Σ = 2/(z + 2i) has −Im Σ(0) = 1, and the slope 1/2."""
+    z = 1j * np.pi / 40 * np.arange(1, 400, 2)
+    noise = 1e-5 * np.random.default_rng(0).standard_normal(400).view(complex)
+    spectrum = mx.self_energy(mx.MatsubaraData(2 / (z + 2j) + noise, 40, error=1e-5))
+    rate, mass = mx.scattering_rate(spectrum), mx.mass_enhancement(spectrum)
+    assert rate.value == pytest.approx(1, abs=3 * rate.error) and rate.error < 0.1
+    assert mass.value == pytest.approx(0.5, abs=3 * mass.error)
+    customary_mass, customary_rate = from_first_frequencies(spectrum)
+    assert (customary_mass.value[0, 0], customary_rate.value[0, 0]) == pytest.approx((0.5, 1), abs=0.03)

@@ -53,7 +53,7 @@ def test_the_depairing_of_lead_is_found_at_high_noise(method):
     significant = [found for found in pairings if found.significance >= 3]
     assert len(significant) >= (10 if method == "matrix" else 9)
     for found in significant:
-        assert found.verdict.startswith(f"A₁₂ changes sign at ω = {found.sign_change}.")
+        assert found.verdict.count(f"A₁₂ changes sign at ω = {found.sign_change}.")
         assert " depair: from its peak" in found.verdict
         for name in ("sign_change", "depairing_weight", "order_parameter"):
             estimate = getattr(found, name)
@@ -152,7 +152,7 @@ def test_a_normal_state_is_called_unpaired():
     data = mx.models.bcs().data
     g = mx.MatsubaraData(data.values[:, 0, 0], data.beta, error=data.error[:, 0, 0])
     f = g.error * np.random.default_rng(0).standard_normal(len(g.values))
-    assert mx.pairing(mx.maxent(mx.nambu(g, f))).verdict.startswith("No pairing is found")
+    assert mx.pairing(mx.maxent(mx.nambu(g, f))).is_paired is False
 
 
 def test_bad_input_is_refused(given_spectrum):

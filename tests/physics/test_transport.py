@@ -78,10 +78,92 @@ def test_bad_input_is_refused(given_spectrum):
     three = given_spectrum(np.arange(5.0), np.ones((5, 3, 3)), statistics="boson")
     for call, message in [
         (lambda: mx.transport(mx.models.bcs().exact), "bosons"),
-        (lambda: mx.transport(three), "one direction"),
+        (lambda: mx.transport(three), "magnetotransport"),
         (lambda: mx.transport(currents, charge=0), "charge"),
         (lambda: mx.transport(currents, resolution=0), "resolution"),
-        (lambda: mx.conductivity(currents, 0, with_error=True), "resolution"),
+        (lambda: mx.conductivity(currents, 1.0, with_error=True), "resolution"),
     ]:
         with pytest.raises(mx.InputError, match=message):
             call()
+
+
+# dc values, the condensate and magnetotransport
+
+QUARTER_TURN = np.array([[0, 1], [-1, 0]])
+
+
+def continued(chi, beta, noise=1e-5):
+    values = chi + noise * np.random.default_rng(0).normal(size=chi.shape)
+    return mx.maxent(mx.MatsubaraData(values, beta, error=noise, statistics="boson"))
+
+
+def drude(rate, beta):
+    return continued(rate / (rate + 2 * np.pi * np.arange(100) / beta), beta)
+
+
+def test_the_resistivity_of_a_fermi_liquid_rises_as_the_square():
+    betas = np.array([10, 20, 40])
+    found = [mx.transport(drude(5 / beta**2, beta)) for beta in betas]
+    assert np.polyfit(np.log(betas), np.log([dc.conductivity.value for dc in found]), 1)[0] == pytest.approx(2, abs=0.2)
+    for dc, exact in zip(found, betas**2 / 5, strict=True):
+        assert dc.conductivity.value == pytest.approx(exact, abs=dc.conductivity.error)
+        assert 0 < dc.lower_limit < exact
+
+
+def test_a_broad_peak_needs_no_limit():
+    spectrum = drude(2.0, 10)
+    dc = mx.transport(spectrum)
+    assert dc.lower_limit is None and dc.resolution == 0
+    assert dc.conductivity.value == pytest.approx(0.5, abs=3 * dc.conductivity.error) and dc.conductivity.error < 0.15
+    assert mx.conductivity(spectrum, 0, with_error=True).value == pytest.approx(dc.conductivity.value)
+
+
+def test_the_stiffness_and_the_condensate_of_mattis_and_bardeen():
+    beta, gap, rate = 10, 0.5, 5.0
+    omega, nu = np.pi / beta * np.arange(-39999, 40000, 2), 2 * np.pi / beta * np.arange(80)
+    here, there = np.hypot(omega, gap), np.hypot(omega + nu[:, None], gap)
+    coherence = 1 - (omega * (omega + nu[:, None]) - gap**2) / (here * there)
+    kernel = np.pi / beta * (coherence / (here + there + rate)).sum(1)
+    spectrum = continued(1 - kernel, beta)
+    stiffness = mx.superfluid_stiffness(spectrum, 1)
+    assert stiffness.value == pytest.approx(kernel[0], abs=min(0.01 * kernel[0], 3 * stiffness.error))
+    assert mx.conductivity(spectrum, 1j * nu[1:4], diamagnetic=1) == pytest.approx(kernel[1:4] / nu[1:4], rel=1e-3)
+
+
+@pytest.mark.parametrize("rate", [0.1, 1.0])
+def test_the_hall_coefficient_of_a_drude_metal(rate):
+    nu, field = 2 * np.pi * np.arange(100)[:, None, None] / 10, 0.1 * rate
+    sigma = np.linalg.inv((nu + rate) * np.eye(2) + field * QUARTER_TURN)
+    hall = mx.magnetotransport(continued(np.eye(2) - nu * sigma, 10), field).hall
+    assert hall.value == pytest.approx(-1, abs=min(0.1, 3 * hall.error))
+
+
+def test_nernst_and_righi_leduc_of_two_kinds_of_carriers():
+    """Against the gradients that Boltzmann's equations need for no current to flow."""
+    temperature, field, charge = 0.1, 0.3, -1.0
+    energies, rates = (-0.1, 0.3), (1.0, 2.5)
+    nu = 2 * np.pi * temperature * np.arange(100)[:, None, None]
+    chi, onsager = 0, 0
+    for energy, rate in zip(energies, rates, strict=True):
+        vertices = np.outer([1, energy], [1, energy])
+        mobility = np.linalg.inv((nu + rate) * np.eye(2) + field * QUARTER_TURN)
+        chi = chi + np.kron(vertices, np.eye(2) - nu * mobility)
+        onsager = onsager + np.kron(vertices, mobility[0])
+
+    def forces(gradient):
+        """qE and −∇T/T, at zero particle current."""
+        thermal = -np.array(gradient) / temperature
+        return np.append(np.linalg.solve(onsager[:2, :2], -onsager[:2, 2:] @ thermal), thermal)
+
+    electric = forces([1, 0])[:2] / charge
+    heat_along_y = [(onsager @ forces(gradient))[3] for gradient in np.eye(2)]
+    exact = {
+        "seebeck": electric[0],
+        "nernst": -electric[1] / field,
+        "righi_leduc": -heat_along_y[0] / heat_along_y[1] / field,
+        "thermal_conductivity": -(onsager @ forces([1, 0]))[2],
+    }
+    found = mx.magnetotransport(continued(chi, 1 / temperature, 1e-6), field, charge)
+    for name, value in exact.items():
+        estimate = getattr(found, name)
+        assert estimate.value == pytest.approx(value, abs=min(3 * estimate.error, 0.15 * abs(value))), name

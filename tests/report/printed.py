@@ -198,3 +198,9 @@ def real_elements(symbol, *places):
 
 def mean_norm(function):
     return np.trace(function.density.weight()).real / 2
+
+
+def covered(function, centre, fine, coarse):
+    """`fine(centre)`; for its neighbour, one error away: that of `coarse`, and the distance between the two."""
+    error = np.hypot(abs(coarse(function) - coarse(centre)), abs(fine(centre) - coarse(centre)))
+    return fine(centre) + (0 if function is centre else error)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import maxentaux as mx
 from maxentaux.report.chart import Chart, Guide, Series
-from maxentaux.report.figure import charts_figure, charts_png
+from maxentaux.report.figure import charts_figure, image
 from maxentaux.report.maps import SpectralMap, overview_elements
 from maxentaux.solver.records import AlphaScan, Check
 from tests.report.printed import Report
@@ -45,7 +45,7 @@ def test_a_pole_runs_off_the_chart():
 @pytest.mark.parametrize("name", [r"$\nosuch$", "_up", "orbital " * 40, "x" * 300])
 def test_a_name_from_a_file_is_drawn_as_text(name):
     chart = Chart(title="Spectra", x=X, series=[Series(label=name, y=X, colour="#ff0000")], named=True)
-    assert charts_png([[chart, chart]], "Two charts", f"Doubtful: {name}").startswith(b"\x89PNG")
+    assert image(charts_figure([[chart, chart]], "Two charts", f"Doubtful: {name}")).startswith(b"\x89PNG")
     (text,) = charts_figure([[chart]], "One chart", None).axes[0].get_legend().get_texts()
     assert text.get_text().startswith(name[:8])
 

@@ -150,7 +150,7 @@ def test_a_point_that_was_not_counted_is_a_cross(show):
 def test_the_page_of_an_archive_draws_each_function_under_its_name(show):
     points = mx.MatsubaraData(np.zeros(8), beta=10)
     names = [f"orbital {number}" for number in range(13)] + ["<b>bold"]
-    page = show({name: exact_spectrum(OMEGA, DENSITY, points, constant=1.0) for name in names})
+    page = show({name: exact_spectrum(OMEGA, DENSITY, points, constant=float(names.index(name))) for name in names})
     assert page.locator("#functions tbody td:first-child").all_inner_texts() == names
     in_legends = page.locator("[id^=spectrum-] .legend button").all_inner_texts()
     assert [text.strip() for text in in_legends] == names

@@ -20,7 +20,7 @@ def test_every_chart_of_the_spectrum_is_framed_on_the_bands_and_not_on_the_pole(
     analysis = Analysis(mx.maxent(mx.MatsubaraData(G, 40)))
     for chart in [*spectrum_charts(analysis), alpha_slider(analysis).charts[0]]:
         assert chart.limits[0] < -3.3 and chart.limits[1] > 3.3
-        assert BAND_HEIGHT < max(series.y.max() for series in chart.series) < 2 * BAND_HEIGHT
+        assert BAND_HEIGHT < (chart.ceiling or max(series.y.max() for series in chart.series)) < 2 * BAND_HEIGHT
 
 
 def test_a_pole_is_listed_once_and_the_bands_beside_it_as_maxima(tmp_path, capsys):

@@ -40,3 +40,23 @@ def test_a_complex_matrix_on_an_uneven_mesh_against_quadrature():
     for mean, low, high in zip(mean_retarded(spectrum, omega), edges[:-1], edges[1:], strict=True):
         fine = np.linspace(low, high, 1001)
         assert mean == pytest.approx(np.trapezoid(spectrum.retarded(fine), fine, axis=0) / (high - low), abs=1e-5)
+
+
+# Every table on any mesh keeps the weight
+
+
+@pytest.mark.parametrize("statistics", ["fermion", "boson"])
+def test_a_coarse_mesh_keeps_narrow_peaks(pole_spectrum, tmp_path, statistics):
+    spectrum = pole_spectrum(np.array([-1.03, 0.71]), np.array([0.4, 0.6]), statistics=statistics)
+    omega = np.linspace(-3, 3, 31)
+    mx.save(spectrum, tmp_path / "a.dat", omega=omega)
+    retarded = mean_retarded(spectrum, omega).imag / np.pi
+    of_retarded = -retarded if statistics == "fermion" else retarded / np.where(omega == 0, 1, omega)
+    for curve in (np.loadtxt(tmp_path / "a.dat")[:, 1], mx.to_xarray([spectrum], omega).values[0], of_retarded):
+        assert [np.trapezoid(curve * side, omega) for side in (omega < 0, omega > 0)] == pytest.approx([0.4, 0.6])
+
+
+def test_an_export_of_a_weak_self_energy_covers_the_bands(given_spectrum, tmp_path):
+    weak = given_spectrum([-1.0, 0.0, 1.0], [0.0, 0.01, 0.0], constant=0.1, count=200)
+    mx.save(weak, tmp_path, export="dcore")
+    assert np.load(tmp_path / "sigma_w.npz")["omega"][[0, -1]] == pytest.approx([-10, 10])

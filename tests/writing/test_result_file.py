@@ -154,3 +154,12 @@ def test_the_structure_is_stored_as_typed_fields(flags, symmetries):
         loaded = read_spectrum(file)
     assert loaded.data.structure == mx.Structure(**flags)
     assert loaded.symmetries == tuple(symmetries)
+
+
+def test_numbers_that_were_zeroed_are_noticed(tmp_path):
+    spectrum = mx.models.fermi_liquid().exact
+    mx.save(spectrum, path := tmp_path / "result.h5")
+    stored = spectrum.values.tobytes()
+    path.write_bytes(path.read_bytes().replace(stored, bytes(4000) + stored[4000:]))
+    with pytest.raises(mx.InputError, match="damaged"):
+        mx.load_result(path)

@@ -12,7 +12,7 @@ import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import IO, Any, overload
 
@@ -30,7 +30,7 @@ from maxentaux.result.layout import layout_of
 from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import Place, write_file
-from maxentaux.writing.hdf5 import new_hdf5_file, write_fields
+from maxentaux.writing.hdf5 import new_hdf5_file, write_spectrum
 from maxentaux.writing.result_file import load_result
 
 FORMAT = "maxentaux batch"
@@ -41,7 +41,11 @@ RESULTS = "results"
 SUMMARY = "summary.csv"
 VIEW = "spectra.nc"
 MAP = "map.png"
-OVERVIEWS = (SUMMARY, VIEW, MAP)
+SERIES_PAGE = "series.html"
+SERIES_FIGURE = "series.png"
+GAPS = "gaps.dat"
+GAPS_FIGURE = "gaps.png"
+OVERVIEWS = (SUMMARY, VIEW, MAP, SERIES_PAGE, SERIES_FIGURE, GAPS, GAPS_FIGURE)
 
 # The names of the result files are part of the format, so these never change.
 _READABLE_CHARACTERS = 80
@@ -95,6 +99,11 @@ class Batch(Sequence[Spectrum | None]):
     def __repr__(self) -> str:
         return f"<Batch: {len(self)} items in {self.folder}>"
 
+    @property
+    def _meaning(self) -> dict[str, Any]:
+        """What the last run took the functions for: fields of a `Presentation`."""
+        return dict(json.loads((self.folder / MANIFEST).read_bytes()).get("meaning", {}))
+
     def _known_name(self, name: str) -> str:
         # The summary writes "./" before a name that would be a formula.
         for spelling in (name, name.removeprefix("./")):
@@ -128,8 +137,8 @@ def load_batch(folder: Place) -> Batch:
     return Batch(Path(folder).absolute(), names)
 
 
-def write_manifest(folder: Path, names: list[str]) -> None:
-    manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "names": names}
+def write_manifest(folder: Path, names: list[str], meaning: Mapping[str, Any]) -> None:
+    manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, "names": names, "meaning": meaning}
     write_file(folder / MANIFEST, json.dumps(manifest, indent=1) + "\n", force=True)
 
 
@@ -235,11 +244,11 @@ def fingerprint(data: Data, settings: Settings) -> dict[str, str]:
         halves = (data.halves.positive, data.halves.adjoint)
         digests[_HALVES] = _digest(*map(_digest_of_data, halves))
     defaults = type(settings)()
-    for field in fields(settings):
-        value = getattr(settings, field.name)
-        is_default = equal(value, getattr(defaults, field.name))
-        if field.name in _FIRST_SETTINGS or not is_default:
-            digests[field.name] = _digest(value)
+    for name in (each.name for each in fields(settings)):
+        value = getattr(settings, name)
+        is_default = equal(value, getattr(defaults, name))
+        if name in _FIRST_SETTINGS or not is_default:
+            digests[name] = _digest(value)
     return digests
 
 
@@ -285,6 +294,9 @@ class Record:
         fingerprint: Of the data and the settings.
         figures: The numbers of the summary table, by column.
         extent: The frequencies between which nearly all the weight lies.
+        numbers: Those of its report by column, each as the fields of a `Number`.
+        numbers_for: The release and the reading of the function that they are for.
+        fermi_weight: That of a state of an anisotropic Eliashberg solution.
     """
 
     name: str
@@ -297,6 +309,9 @@ class Record:
     is_matrix: bool
     is_complex: bool
     statistics: str
+    numbers: dict[str, list[Any]] = field(default_factory=dict)
+    numbers_for: str = ""
+    fermi_weight: float | None = None
 
 
 def record_for(name: str, spectrum: Spectrum, warned: list[str]) -> Record:
@@ -313,19 +328,20 @@ def record_for(name: str, spectrum: Spectrum, warned: list[str]) -> Record:
         is_matrix=spectrum.values.ndim > 1,
         is_complex=np.iscomplexobj(spectrum.values),
         statistics=spectrum.data.statistics,
+        fermi_weight=spectrum.structure.origin.fermi_weight,
     )
 
 
 def write_result(path: Path, spectrum: Spectrum, record: Record) -> None:
     with new_hdf5_file(path) as file:
         # The α scan would add half to the time of an item, and double its size.
-        write_fields(file, layout_of(spectrum, with_scan=False))
+        write_spectrum(file, layout_of(spectrum, with_scan=False))
         file.create_group("batch").attrs["record"] = json.dumps(asdict(record))
 
 
 def read_record(path: Path) -> Record | None:
     """None if the file is missing or damaged. What a later release has added is passed over."""
-    known = {field.name for field in fields(Record)}
+    known = {each.name for each in fields(Record)}
     try:
         with hdf5.opened(path) as file:
             stored = dict(json.loads(file["batch"].attrs["record"]))

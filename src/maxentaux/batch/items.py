@@ -19,11 +19,11 @@ from maxentaux.reading.load import survey
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.sources import is_named, join_part, join_source, split_source
 from maxentaux.reading.stated import Momentum
+from maxentaux.report.series import in_numerical_order, numbers_in
 
 # ────────────────────────────────────────
-# Patterns such as 'g_*.dat', and the numbers in the names that they match.
+# Patterns such as 'g_*.dat', and the names that they match.
 
-_NUMBER = re.compile(r"(\d+\.\d+|\d+)")
 _WILDCARD = re.compile(r"[*?\[]")
 
 
@@ -43,20 +43,8 @@ def matches(source: str) -> list[str]:
         pattern = os.path.expanduser(source[:cut])  # noqa: PTH111 - Path's raises for an unknown user
         files = glob.glob(pattern, recursive=True)  # noqa: PTH207 - Path's takes no absolute pattern
         if files:
-            return [f"{Path(file)}{source[cut:]}" for file in sorted(files, key=numerical_order)]
+            return [f"{Path(file)}{source[cut:]}" for file in in_numerical_order(files)]
     raise InputError(f"No file matches {source}. Check the pattern and the working directory.")
-
-
-def numerical_order(name: str) -> list[str | float]:
-    """A key that sorts g2 before g10."""
-    pieces: list[str | float] = list(_NUMBER.split(name))
-    # Text and numbers alternate, and text comes first.
-    pieces[1::2] = numbers_in(name)
-    return pieces
-
-
-def numbers_in(name: str) -> tuple[float, ...]:
-    return tuple(float(number) for number in _NUMBER.findall(name))
 
 
 # ────────────────────────────────────────
@@ -87,7 +75,7 @@ def paired(names: list[str], partners: list[str], keyword: str) -> list[str]:
 
 def _varying_numbers(names: list[str]) -> list[Key]:
     """The numbers in each name, less those that all names share, such as the 5 of ".h5"."""
-    rows = [numbers_in(name) for name in names]
+    rows = numbers_in(names)
     if len({len(row) for row in rows}) > 1:
         return rows
     columns = zip(*rows, strict=True)
@@ -282,6 +270,6 @@ def _refuse_repeats(names: list[str]) -> None:
 def _remark_on_order(sources: list[str]) -> None:
     """A shell that expands a pattern sorts by letters, which scrambles a path in the map."""
     is_alphabetical = sources == sorted(sources)
-    is_numerical = sources == sorted(sources, key=numerical_order)
+    is_numerical = sources == in_numerical_order(sources)
     if is_alphabetical and not is_numerical:
         note("The files are in alphabetical order (10 before 2). For numerical order put the pattern in quotes.")

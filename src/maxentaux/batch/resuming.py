@@ -1,6 +1,7 @@
 """Find what the folder of a batch lacks, and continue that. docs/clusters.md has the rules."""
 
 from collections import defaultdict
+from dataclasses import asdict
 from pathlib import Path
 
 import maxentaux
@@ -48,8 +49,8 @@ def prepare(items: Items, tasks: Tasks, engine: Engine, force: bool) -> list[int
     for path in stale:
         path.unlink(missing_ok=True)
     remove_unfinished(output)
-    if list_is_new:
-        folder.write_manifest(output, items.names)
+    if list_is_new or folder.load_batch(output)._meaning != asdict(tasks.presentation):
+        folder.write_manifest(output, items.names, asdict(tasks.presentation))
     return missing
 
 

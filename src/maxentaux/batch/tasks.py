@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import maxentaux
 from maxentaux.batch import folder
 from maxentaux.batch.folder import differences, fingerprint, read_record, record_for, release_of, write_result
 from maxentaux.batch.items import Item
@@ -13,9 +14,11 @@ from maxentaux.continuation import make_settings
 from maxentaux.data.abstract import Data
 from maxentaux.errors import InputError
 from maxentaux.reading.load import Job, load_job
+from maxentaux.report.analysis import Analysis, Presentation
+from maxentaux.report.findings import Number
 from maxentaux.solver.resources import one_thread
 from maxentaux.solver.settings import Settings
-from maxentaux.spectrum import continue_data
+from maxentaux.spectrum import Spectrum, continue_data
 from maxentaux.writing.result_file import load_result
 
 # ────────────────────────────────────────
@@ -78,9 +81,12 @@ class Tasks:
 
     output: Path
     choices: SolverChoices
+    presentation: Presentation = field(default_factory=Presentation)
 
     def compare(self, item: Item) -> Comparison:
-        now = fingerprint(*self._problem(item))
+        data, settings = self._problem(item)
+        self.presentation.check(data)
+        now = fingerprint(data, settings)
         path = folder.result_path(self.output, item.name)
         record = read_record(path)
         if record is None:
@@ -94,9 +100,12 @@ class Tasks:
             return OSError("A worker does not see this folder, which must be on a file system that all share")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            spectrum = continue_data(*self._problem(item))
+            data, settings = self._problem(item)
+            self.presentation.check(data)
+            spectrum = continue_data(data, settings)
         warned = [str(warning.message) for warning in caught if issubclass(warning.category, _REPORTED)]
-        record = record_for(item.name, spectrum, warned)
+        numbers = {name: list(number) for name, number in self._numbers(spectrum).items()}
+        record = replace(record_for(item.name, spectrum, warned), numbers=numbers, numbers_for=self.stamp)
         path = folder.result_path(self.output, item.name)
         try:
             write_result(path, spectrum, record)
@@ -108,6 +117,20 @@ class Tasks:
             if earlier is None or differences(earlier.fingerprint, record.fingerprint):
                 raise
         return None
+
+    @property
+    def stamp(self) -> str:
+        """What the numbers of a record depend on, beside its spectrum."""
+        meaning = self.presentation
+        return f"{maxentaux.__version__} {meaning.kind} {meaning.charge} {meaning.diamagnetic}"
+
+    def measure(self, item: Item) -> dict[str, Number]:
+        """The numbers of a stored result, whose record has none or others."""
+        return self._numbers(load_result(folder.result_path(self.output, item.name)))
+
+    def _numbers(self, spectrum: Spectrum) -> dict[str, Number]:
+        with one_thread():
+            return Analysis(spectrum, self.presentation).columns
 
     def _problem(self, item: Item) -> tuple[Data, Settings]:
         # Threads would make the rounding, and so the fingerprint, depend on the machine.

@@ -19,9 +19,8 @@ from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import import_extra
 from maxentaux.progress import counting
 from maxentaux.reading.stated import Momentum
-from maxentaux.report.figure import png
-from maxentaux.report.maps import SpectralMap, checked_spectra, common_grid, even_grid, overview_elements
-from maxentaux.solver.piecewise import interpolate
+from maxentaux.report.figure import image
+from maxentaux.report.maps import SpectralMap, cell_means, checked_spectra, common_grid, even_grid, overview_elements
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import atomic_path, write_file
 
@@ -187,7 +186,7 @@ def write_view_and_map(
                 nodes, values = read_curve(folder.result_path(output, name))
                 doubtful = tally.doubtful[index]
                 spectral_map.add(index, nodes, values, doubtful)
-                on_grid = interpolate(nodes, values, grid)
+                on_grid = cell_means(nodes, values, grid)
                 yield Row(name=name, values=on_grid, chi2=tally.chi2[index], doubtful=doubtful, coordinates=place)
             else:
                 yield Row(name=name, coordinates=place)
@@ -199,7 +198,7 @@ def write_view_and_map(
         counting("drawing item", len(names)) as advance,
     ):
         write_netcdf(file, rows(advance), len(names), grid, tally.size, tally.is_complex)
-    write_file(output / folder.MAP, png(spectral_map.figure(ticks or momentum_ticks(of_items))), force=True)
+    write_file(output / folder.MAP, image(spectral_map.figure(ticks or momentum_ticks(of_items))), force=True)
 
 
 # ────────────────────────────────────────
@@ -214,8 +213,8 @@ def to_xarray(spectra: Iterable[Spectrum | None], omega: ArrayLike | None = None
 
     Args:
         spectra: From `maxent_many` or `load_batch`.
-        omega: Where they are evaluated; by default on even steps over the range that holds their
-            weight.
+        omega: By default even steps over the range that holds their weight. The values are means over the cells around
+            these, so that a narrow peak keeps its weight.
 
     Examples:
         >>> spectra = [mx.models.dwave(k).exact for k in ((2, 0), (0, 2))]
@@ -245,4 +244,6 @@ def _row(name: str, spectrum: Spectrum | None, grid: Array) -> Row:
     if spectrum is None:
         return Row(name=name)
     doubtful = bool(spectrum._failed_checks)
-    return Row(name=name, values=spectrum(grid), chi2=spectrum.fit.chi2, doubtful=doubtful)
+    return Row(
+        name=name, values=cell_means(spectrum.omega, spectrum.values, grid), chi2=spectrum.fit.chi2, doubtful=doubtful
+    )

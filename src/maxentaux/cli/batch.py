@@ -1,5 +1,6 @@
 """`maxentaux batch`: many functions into one folder, on all cores or on a cluster, resumably."""
 
+import shlex
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.options import option, parse_grid, parse_ticks
+from maxentaux.cli.options import as_argument, as_flags, option, parse_grid, parse_ticks, parse_values
+from maxentaux.cli.output_options import LabelOption, MeaningOptions, ValuesOption
 from maxentaux.cli.solver_options import SolverOptions
 from maxentaux.cli.terminal import Stopped, ending_at_once, exit_status
 from maxentaux.errors import InputError
@@ -17,12 +19,14 @@ from maxentaux.progress import note, showing
 if TYPE_CHECKING:
     from maxentaux.batch.engines import Engine
     from maxentaux.batch.summary import Tally
+    from maxentaux.report.series import Series
 
 _RESUME = "What is finished is saved, and the same command resumes."
 
 
 @with_options(InputOptions)
 @with_options(SolverOptions)
+@with_options(MeaningOptions)
 def batch(
     files: Annotated[
         list[str],
@@ -34,6 +38,9 @@ def batch(
     ],
     inputs: InputOptions,
     solver: SolverOptions,
+    meaning: MeaningOptions,
+    values: ValuesOption = None,
+    label: LabelOption = None,
     stack: Annotated[
         bool,
         option(
@@ -69,19 +76,22 @@ def batch(
 ) -> None:
     """Continue many functions, on all cores or on a cluster.
 
-    Writes a result file for each, summary.csv, map.png and spectra.nc. The same command resumes a stopped run.
+    Writes a result for each, summary.csv, series.html, map.png and spectra.nc. The same command resumes a stopped run.
 
     --anomalous, --hole and --down name one function for each input; --error and --covariance may do so.
 
     Example: maxentaux batch 'g_*.dat' --anomalous 'f_*.dat' -o zone
+
+    Example: maxentaux batch 'beta_*.npz:g' --kind nambu -o series
     """
-    from maxentaux.batch import resuming, summary
+    from maxentaux.batch import folder, resuming, summary
     from maxentaux.batch.engines import WorkersLostError
     from maxentaux.batch.folder import locked
     from maxentaux.batch.items import find_items
     from maxentaux.batch.tasks import Tasks
     from maxentaux.batch.view import write_view_and_map
     from maxentaux.report.maps import check_ticks
+    from maxentaux.report.series import Series, check_values, coordinate
     from maxentaux.writing.atomic import check_folder
 
     try:
@@ -100,20 +110,38 @@ def batch(
                     note("The scheduler has no workers yet. Waiting for them.")
                 items = find_items(files, inputs.keywords(), stack, engine)
                 check_ticks(labels, len(items))
+                places = parse_values(values)
+                check_values(places, len(items))
 
                 has_lock = holding_the_folder.enter_context(locked(output))
                 if not has_lock:
                     note(f"The file system of {output} has no locks. Start no second run on this folder.")
-                tasks = Tasks(output=output.absolute(), choices=choices)
+                tasks = Tasks(output=output.absolute(), choices=choices, presentation=meaning.presentation({}))
                 missing = resuming.prepare(items, tasks, engine, force)
                 # Workers that are stopped while they write cannot tidy up themselves.
                 holding_the_folder.callback(resuming.remove_unfinished, output)
                 note(f"Items: {len(items)}, of which {len(items) - len(missing)} are done already.")
                 failures = resuming.solve(items, missing, tasks, engine)
+                tally = summary.take_tally(items, failures, tasks, engine)
 
-            tally = summary.write_summary(output, items.names, failures)
+            name, numbers = coordinate(items.names, tally.beta, places, label)
+            study = Series(
+                names=items.names,
+                label=name,
+                values=numbers,
+                spectra=folder.Batch(output, tuple(items.names)),
+                _rows=tally.rows,
+                _doubtful=tally.doubtful.tolist(),
+                _presentation=tasks.presentation,
+            )
+            summary.write_summary(output, study, failures)
             if tally.solved.any():
                 write_view_and_map(output, items.names, tally, grid, labels, items.momenta)
+                words = [*(shlex.quote(as_argument(file)) for file in files), *inputs.flags(), *solver.flags()]
+                words += as_flags(meaning.given() | {"stack": stack, "values": values, "label": label})
+                _write_series(
+                    output, study, tally, " ".join(["maxentaux batch", *words, "-o", shlex.quote(str(output))])
+                )
     except (KeyboardInterrupt, Stopped) as stop:
         _say_how_to_resume()
         raise typer.Exit(exit_status(stop)) from None
@@ -123,6 +151,24 @@ def batch(
         place = error.filename or output
         raise InputError(f"{place}: {error.strerror or error}. {_RESUME}") from error
     _conclude(tally, output)
+
+
+def _write_series(output: Path, study: "Series", tally: "Tally", command: str) -> None:
+    import numpy as np
+
+    from maxentaux.batch import folder
+    from maxentaux.batch.fermi_surface import write_gaps
+    from maxentaux.report.page import page_or_figure
+    from maxentaux.report.series import SeriesAnalysis
+    from maxentaux.writing.atomic import write_file
+
+    analysis = SeriesAnalysis(study)
+    for path in (output / folder.SERIES_PAGE, output / folder.SERIES_FIGURE):
+        write_file(path, page_or_figure(analysis, path, None, command), force=True)
+
+    is_one_surface = np.isfinite(tally.fermi_weights[tally.solved]).all() and np.ptp(tally.beta[tally.solved]) == 0
+    if is_one_surface and "gap_edge" in study.numbers:
+        write_gaps(output, study.names, tally, analysis.unit)
 
 
 def _engine(workers: int | None, scheduler: str | None, mpi: bool) -> "AbstractContextManager[Engine | None]":
@@ -165,7 +211,7 @@ def _conclude(tally: "Tally", output: Path) -> None:
     count = len(tally.solved)
     solved = int(tally.solved.sum())
     doubtful = int(tally.doubtful.sum())
-    written = [f"{folder.RESULTS}/", *folder.OVERVIEWS] if solved else [folder.SUMMARY]
+    written = [f"{folder.RESULTS}/"] * bool(solved) + [name for name in folder.OVERVIEWS if (output / name).exists()]
     typer.echo(f"Continued {solved} of {count}, {doubtful or 'none'} with warnings.")
     typer.echo(f"Wrote {', '.join(written)} in {output}.")
     if doubtful:

@@ -99,7 +99,7 @@ def lead(
     """
     import maxentaux as mx
     from maxentaux.report.demo_figures import continued_gap, input_gap, order_parameter
-    from maxentaux.report.figure import png
+    from maxentaux.report.figure import image
 
     check_folder(output, _LEAD_FILES, force)
     model = mx.models.lead(noise, seed)
@@ -110,9 +110,9 @@ def lead(
 
     title = f"A model of lead: noise {noise:g}, {method} method"
     contents = {
-        "input-gap.png": png(input_gap(solution)),
-        "gap.png": png(continued_gap(solution, spectrum, title)),
-        "order-parameter.png": png(order_parameter(model.exact, spectrum, found, title)),
+        "input-gap.png": image(input_gap(solution)),
+        "gap.png": image(continued_gap(solution, spectrum, title)),
+        "order-parameter.png": image(order_parameter(model.exact, spectrum, found, title)),
         "g.dat": data_table(model.data, (0, 0)),
         "f.dat": data_table(model.data, (0, 1)),
     }
@@ -150,7 +150,7 @@ def thermoelectric(
     """
     import maxentaux as mx
     from maxentaux.report.demo_figures import transport_coefficients
-    from maxentaux.report.figure import png
+    from maxentaux.report.figure import image
 
     check_folder(output, _THERMOELECTRIC_FILES, force)
     model = mx.models.thermoelectric(noise, seed)
@@ -160,12 +160,12 @@ def thermoelectric(
 
     title = f"A doped Mott insulator: noise {noise:g}, {method} method"
     contents = {
-        "transport.png": png(transport_coefficients(model.exact, spectrum, title)),
+        "transport.png": image(transport_coefficients(model.exact, spectrum, title)),
         "currents.dat": data_table(model.data, *_ELEMENTS),
     }
     write_files(output, contents, force)
 
-    typer.echo(f"{title}. The dc values are averaged over a width of {found.resolution:.2g}.")
+    typer.echo(f"{title}. The dc values are:")
     print_comparison(
         ("conductivity", found.conductivity, exact.conductivity),
         ("L₁₂", found.thermoelectric, exact.thermoelectric),
@@ -203,7 +203,7 @@ def dwave(
     Example: maxentaux demo dwave --noise 1e-3 -o noisy-dwave
     """
     import maxentaux as mx
-    from maxentaux.report.figure import png
+    from maxentaux.report.figure import image
 
     check_folder(output, _DWAVE_FILES, force)
     momenta, ticks = mx.models.dwave_path(steps)
@@ -213,7 +213,7 @@ def dwave(
 
     title = f"A d-wave superconductor: noise {noise:g}, {method} method"
     contents = {
-        "dwave.png": png(_maps(models, spectra, ticks, title)),
+        "dwave.png": image(_maps(models, spectra, ticks, title)),
         "dwave.npz": _stacks(models),
     }
     write_files(output, contents, force)

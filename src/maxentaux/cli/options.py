@@ -90,6 +90,20 @@ def parse_numbers(text: str, flag: str, expected: str) -> "Array":
     return finite_array(value, flag)
 
 
+def parse_values(text: str | None) -> "Array | None":
+    """Numbers between commas or spaces, or a file's first column."""
+    import numpy as np
+
+    if text is None:
+        return None
+    if path := existing_file(text):
+        return _read_columns(path)[:, 0]
+    try:
+        return np.array([float(word) for word in text.replace(",", " ").split()])
+    except ValueError:
+        raise InputError(f"--values is {text!r}, which is neither a file nor numbers, as in 0.1,0.2,0.5.") from None
+
+
 def number_or_word(text: str) -> float | str:
     try:
         return float(text)

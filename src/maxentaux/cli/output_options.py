@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,15 +21,15 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PresentationOptions:
-    """Each field is the keyword of `write_report` with the same name; None if it was not given."""
+class MeaningOptions:
+    """What the function stands for. Each field is the keyword of `write_report` with the same name, or None."""
 
     kind: Annotated[
         str | None,
         option(
             "Output",
             "What the function is: nambu (adds Δ and I), anomalous (I of a --signed F), "
-            "transport (particle and heat currents), "
+            "transport (particle and heat currents, 2×2 or 4×4), "
             "conductivity (particle currents, with the Hall part) or plain.",
             "KIND",
         ),
@@ -37,6 +38,30 @@ class PresentationOptions:
         float | None,
         option("Output", "Charge of the carriers; -1 by default.", "NUMBER"),
     ] = None
+    diamagnetic: Annotated[
+        float | None,
+        option("Output", "The diamagnetic term, for the condensate and the superfluid stiffness.", "K"),
+    ] = None
+    unit: Annotated[
+        str | None,
+        option("Output", "The name of the input's unit of energy, such as eV, for the axes.", "TEXT"),
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+    def presentation(self, defaults: Mapping[str, Any]) -> "Presentation":
+        """`defaults` stand in for the options that were not given. Other keys are passed over."""
+        from maxentaux.report.analysis import Presentation
+
+        known = {name: defaults[name] for name in asdict(self) if name in defaults}
+        return Presentation(**(known | self.given()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PresentationOptions(MeaningOptions):
+    """The same, with what is shown of one function."""
+
     two_pi: Annotated[
         bool | None,
         option("Output", "Multiply the spectrum by 2π, as OmegaMaxEnt does.", flag="--two-pi"),
@@ -54,15 +79,14 @@ class PresentationOptions:
         option("Output", "Add bounds that need no prior: a table, and bands around A and I.", flag="--bounds"),
     ] = None
 
-    def given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
 
-    def presentation(self, defaults: Mapping[str, Any]) -> "Presentation":
-        """`defaults` stand in for the options that were not given. Other keys are passed over."""
-        from maxentaux.report.analysis import Presentation
+class FigureFormat(StrEnum):
+    png = "png"
+    pdf = "pdf"
+    svg = "svg"
 
-        known = {name: defaults[name] for name in asdict(self) if name in defaults}
-        return Presentation(**(known | self.given()))
+
+FigureOption = Annotated[FigureFormat, option("Output", "Write the figure in this format too.")]
 
 
 def print_verdict(analysis: "Analysis") -> None:
@@ -102,3 +126,15 @@ def warn_of_other_exports(folder: Path, written: list[str], inputs: tuple[Path, 
     for path in (folder / name for name in names if name not in written):
         if path.is_file() and not any(source.exists() and path.samefile(source) for source in inputs):
             say(printable(f"Warning: {path} is not from this run, and was left as it is."), err=True)
+
+
+# ────────────────────────────────────────
+# The coordinate of a series, shared by `batch` and `report`.
+
+ValuesOption = Annotated[
+    str | None,
+    option(
+        "Series", "The coordinate of each function, as in 0.1,0.2. By default T, or a number in the names.", "LIST|FILE"
+    ),
+]
+LabelOption = Annotated[str | None, option("Series", "The name of that coordinate.", "TEXT")]

@@ -1,15 +1,20 @@
 """`maxentaux report`: the page for a saved result, or its export."""
 
+import shlex
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from maxentaux.cli.inputs import with_options
-from maxentaux.cli.options import option, parse_grid
+from maxentaux.cli.options import as_argument, as_flags, option, parse_grid, parse_values
 from maxentaux.cli.output_options import (
     ExportOption,
+    LabelOption,
+    MeaningOptions,
     PresentationOptions,
+    ValuesOption,
     print_archive_verdict,
     print_verdict,
     write_export,
@@ -21,9 +26,12 @@ from maxentaux.progress import announce, printable
 
 @with_options(PresentationOptions)
 def report(
-    result: Annotated[
-        str,
-        typer.Argument(metavar="RESULT", help="A result.h5 or its folder, or FILE:GROUP for one of several."),
+    results: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RESULT...",
+            help="A result.h5 or its folder, or FILE:GROUP. Several, or the folder of a batch, make a series.",
+        ),
     ],
     showing: PresentationOptions,
     output: Annotated[
@@ -32,10 +40,12 @@ def report(
             "--output",
             "-o",
             metavar="FILE",
-            help="The page; by default report.html beside the result. With --export, the folder.",
+            help="The page (by default beside the result), or a .pdf, .svg or .png. With --export, the folder.",
         ),
     ] = None,
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="The heading of the page.")] = None,
+    values: ValuesOption = None,
+    label: LabelOption = None,
     export: ExportOption = None,
     omega: Annotated[
         str | None,
@@ -47,9 +57,21 @@ def report(
 
     Example: maxentaux report result/result.h5 --second-opinion -o second.html
 
+    Example: maxentaux report result -o figure.pdf
+
+    Example: maxentaux report U2 U4 U6 -o against-U.html
+
     Example: maxentaux report sigma --export dcore --omega -8:8:801 -o post
     """
-    if export is not None:
+    result = results[0]
+    if len(results) > 1 or (Path(result) / "batch.json").is_file():
+        if export is not None or omega is not None:
+            raise InputError("An export is of one result. Name one, or leave out --export and --omega.")
+        with long_work():
+            _write_series(results, showing, output, title, values, label, force)
+    elif values is not None or label is not None:
+        raise InputError("--values and --label describe a series. Name several results, or the folder of a batch.")
+    elif export is not None:
         if showing.given() or title is not None:
             raise InputError("--export writes no page. Leave out the options that describe one.")
         with long_work():
@@ -63,8 +85,8 @@ def report(
 
 def _write_page(result: str, showing: PresentationOptions, output: Path | None, title: str | None, force: bool) -> None:
     from maxentaux.report.analysis import Analysis
-    from maxentaux.report.archive import ArchiveAnalysis, archive_charts
-    from maxentaux.report.page import render, render_archive
+    from maxentaux.report.archive import ArchiveAnalysis
+    from maxentaux.report.page import analysis_of, page_or_figure
     from maxentaux.writing.atomic import check_folder, write_file
     from maxentaux.writing.result_file import holds_several, load_result, load_results, load_run, locate
 
@@ -77,15 +99,49 @@ def _write_page(result: str, showing: PresentationOptions, output: Path | None, 
     check_folder(page.parent, [page.name], force, inputs=[source])
 
     announce("report")
-    heading = title or run.get("title", result)
-    if isinstance(loaded, dict):
-        archive = ArchiveAnalysis(loaded, showing.presentation(run))
-        write_file(page, render_archive(archive, archive_charts(archive), heading, run.get("command")), force=force)
-        print_archive_verdict(archive)
-    else:
-        analysis = Analysis(loaded, showing.presentation(run))
-        write_file(page, render(analysis, heading, run.get("command")), force=force)
+    analysis = analysis_of(loaded, showing.presentation(run))
+    write_file(page, page_or_figure(analysis, page, title or run.get("title", result), run.get("command")), force=force)
+    if isinstance(analysis, ArchiveAnalysis):
+        print_archive_verdict(analysis)
+    elif isinstance(analysis, Analysis):
         print_verdict(analysis)
+    say(printable(f"Wrote {page}."))
+
+
+def _write_series(
+    results: list[str],
+    showing: PresentationOptions,
+    output: Path | None,
+    title: str | None,
+    values: str | None,
+    label: str | None,
+    force: bool,
+) -> None:
+    from maxentaux.batch.folder import Batch, load_batch
+    from maxentaux.report.page import page_or_figure
+    from maxentaux.report.series import SeriesAnalysis, series
+    from maxentaux.writing.atomic import check_folder, write_file
+    from maxentaux.writing.result_file import load_result, load_run, locate
+
+    if showing.two_pi or showing.second_opinion or showing.bounds:
+        raise InputError("--two-pi, --second-opinion and --bounds are for the report of one result. Leave them out.")
+    is_batch = len(results) == 1
+    page = output or (Path(results[0]) if is_batch else Path())
+    if page.is_dir():
+        page = page / "series.html"
+    check_folder(page.parent, [page.name], force, inputs=[] if is_batch else [locate(each)[0] for each in results])
+
+    announce("report")
+    spectra = load_batch(results[0]) if is_batch else {result: load_result(result) for result in results}
+    meaning = showing.presentation(spectra._meaning if isinstance(spectra, Batch) else load_run(results[0]))
+    keywords = {field.name: getattr(meaning, field.name) for field in fields(MeaningOptions)}
+    analysis = SeriesAnalysis(series(spectra, parse_values(values), label, **keywords))
+    words = [
+        *map(shlex.quote, map(as_argument, results)),
+        *as_flags(showing.given() | {"values": values, "label": label}),
+    ]
+    write_file(page, page_or_figure(analysis, page, title, " ".join(["maxentaux report", *words])), force=force)
+    say(printable(f"{analysis.description}. {analysis.verdict}"))
     say(printable(f"Wrote {page}."))
 
 

@@ -8,7 +8,7 @@ import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
 from maxentaux.cli.options import as_argument, as_flags, option, parse_grid
-from maxentaux.cli.output_options import ExportOption, PresentationOptions
+from maxentaux.cli.output_options import ExportOption, FigureFormat, FigureOption, PresentationOptions
 from maxentaux.cli.solver_options import SolverOptions
 from maxentaux.cli.terminal import long_work
 from maxentaux.errors import InputError
@@ -45,6 +45,7 @@ def run(
         bool,
         option("Output", "Also write the retarded function as a TRIQS archive.", flag="--triqs"),
     ] = False,
+    figure: FigureOption = FigureFormat.png,
     export: ExportOption = None,
     iterations: Annotated[
         int | None,
@@ -87,13 +88,14 @@ def run(
     if omega is not None:
         grid = parse_grid(omega, "--omega")
         sources.append(Path(omega))
-    folder = Folder(path=output, inputs=tuple(sources), grid=grid, triqs=triqs, force=force)
+    folder = Folder(path=output, inputs=tuple(sources), grid=grid, triqs=triqs, force=force, figure_format=figure.value)
     export_file = None
     if program is not None:
         export_file = ExportFile(export=program, folder=output, omega=grid, inputs=folder.inputs, force=force)
 
     flags = inputs.flags() + solver.flags() + as_flags(showing.given())
     flags += as_flags({"iterations": iterations, "omega": omega, "triqs": triqs, "export": export})
+    flags += as_flags({"figure": None if figure == FigureFormat.png else figure.value})
     command = [
         "maxentaux run",
         shlex.quote(as_argument(file)),

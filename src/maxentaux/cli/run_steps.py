@@ -87,10 +87,11 @@ class Run:
         settings = self._checked_settings({name: job})
         self.folder.check(job.data, settings, self.presentation)
         analysis = Analysis(continue_data(job.data, settings), self.presentation)
-        removed = self.folder.write(analysis, self.title, self.command)
+        with self.folder.replacing() as folder:
+            folder.write(analysis, self.title, self.command)
         print_verdict(analysis)
         say(f"\n{summary_text(analysis)}\n")
-        self._finish({name: analysis.spectrum}, removed)
+        self._finish({name: analysis.spectrum})
 
     def _of_several(self, jobs: Mapping[str, Job]) -> None:
         if self.folder.triqs:
@@ -102,7 +103,8 @@ class Run:
             spectra = self._continue_all(jobs, settings)
         except (InputError, ConvergenceError) as error:
             raise type(error)(self._keep_the_others(error)) from None
-        self._finish(spectra, self._write_several(spectra))
+        self._write_several(spectra)
+        self._finish(spectra)
 
     def _checked_settings(self, jobs: Mapping[str, Job]) -> Settings:
         """The same for all: only a parameter file states options, and it has one function."""
@@ -133,17 +135,17 @@ class Run:
             lines.append("Nothing was exported.")
         return "\n".join(map(printable, lines))
 
-    def _write_several(self, spectra: NamedSpectra) -> list[str]:
+    def _write_several(self, spectra: NamedSpectra) -> None:
         analysis = ArchiveAnalysis(spectra, self.presentation)
-        removed = write_archive_folder(self.folder, analysis, self.title, self.command)
+        with self.folder.replacing() as folder:
+            write_archive_folder(folder, analysis, self.title, self.command)
         print_archive_verdict(analysis)
         say(f"\n{archive_summary(analysis)}\n")
-        return removed
 
-    def _finish(self, spectra: NamedSpectra, removed: list[str]) -> None:
+    def _finish(self, spectra: NamedSpectra) -> None:
         written = self.folder.written
         exported = [] if self.export is None else [self.export.path.name]
-        removed = [name for name in removed if name not in exported]
+        removed = [name for name in self.folder.removed if name not in exported]
         if removed:
             say(f"Removed {', '.join(removed)}, left from an earlier run.")
         say(printable(f"Wrote {', '.join(written)} in {self.folder.path}."))

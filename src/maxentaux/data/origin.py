@@ -25,6 +25,8 @@ class Origin:
         stated_constant: Σ∞, as the file states it.
         double_counting: As the file states it.
         moments: Σ∞ and the weight of Σ as the solver measured them, of shape (2, d, d). They enter a continuation.
+        unit: Of energy, such as "eV", if the format fixes it.
+        fermi_weight: Of a state of an anisotropic Eliashberg solution, in sums over the Fermi surface.
     """
 
     impurity: int = 0
@@ -34,3 +36,5 @@ class Origin:
     stated_constant: float | None = None
     double_counting: float | None = None
     moments: Array | None = field(default=None, compare=False)
+    unit: str | None = None
+    fermi_weight: float | None = None

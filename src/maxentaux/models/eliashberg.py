@@ -1,4 +1,7 @@
-"""Isotropic Eliashberg theory for a flat, infinitely wide band."""
+"""Isotropic Eliashberg theory for flat, infinitely wide bands.
+
+The formulas are those of one band. For several, α²F, λ and μ* are matrices that act on the bands of the summed terms.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +9,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number, read_only
 from maxentaux.errors import ConvergenceError, InputError
+from maxentaux.solver import piecewise
 
 # ────────────────────────────────────────
 # The interaction of Eliashberg theory: λ(z) = ∫dν 2ν α²F(ν)/(ν² − z²), and the repulsion μ* below ω_c.
@@ -27,11 +32,14 @@ REACH_IN_CUTOFFS = 2
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Interaction:
-    """α²F as Einstein modes, ∫dν α²F(ν) f(ν) = Σ weights f(modes), and μ* up to `cutoff`."""
+    """α²F as Einstein modes, ∫dν α²F(ν) f(ν) = Σ weights f(modes), and μ* up to `cutoff`.
+
+    `weights` has the shape (modes, bands, bands), and `mu_star` (bands, bands).
+    """
 
     modes: Array
     weights: Array
-    mu_star: float
+    mu_star: Array
     cutoff: float
 
     @classmethod
@@ -39,22 +47,23 @@ class Interaction:
         cls,
         omega: ArrayLike,
         a2f: ArrayLike,
-        mu_star: float,
+        mu_star: ArrayLike,
         cutoff: float | None,
     ) -> Interaction:
         modes, weights = _einstein_modes(*_checked_table(omega, a2f))
         repulsion = finite_array(mu_star, "mu_star", real=True)
-        if repulsion.ndim or repulsion < 0:
-            raise InputError(f"mu_star is {mu_star}. Give one number of at least 0, typically 0.1.")
-        if cutoff is None and repulsion > 0:
+        if repulsion.shape not in ((), weights.shape[1:]) or np.any(repulsion < 0):
+            raise InputError(f"mu_star is {repulsion}. Give a number of at least 0, such as 0.1, or a matrix.")
+        if not repulsion.ndim:
+            repulsion = repulsion * np.eye(weights.shape[1])
+        if cutoff is None and repulsion.any():
             raise InputError("mu_star means nothing without its cutoff. Give cutoff, such as ten phonon frequencies.")
         cutoff = 0.0 if cutoff is None else positive_number(cutoff, "cutoff")
-        return cls(modes=modes, weights=weights, mu_star=float(repulsion), cutoff=cutoff)
+        return cls(modes=modes, weights=weights, mu_star=repulsion, cutoff=cutoff)
 
     def coupling(self, nu: Array) -> Array:
         """λ(iν)."""
-        coupling: Array = (2 * self.modes / (self.modes**2 + nu[:, None] ** 2)) @ self.weights
-        return coupling
+        return np.tensordot(2 * self.modes / (self.modes**2 + nu[:, None] ** 2), self.weights, 1)
 
     @property
     def highest_phonon(self) -> float:
@@ -69,9 +78,11 @@ class Interaction:
 def _checked_table(omega: ArrayLike, a2f: ArrayLike) -> tuple[Array, Array]:
     grid = finite_array(omega, "omega", real=True)
     values = finite_array(a2f, "a2f", real=True)
-    is_table = grid.ndim == 1 and grid.shape == values.shape and len(grid) >= 2
+    if values.ndim == 1:
+        values = values[:, None, None]
+    is_table = grid.ndim == 1 and values.shape == (len(grid), *values.shape[-1:] * 2) and len(grid) >= 2
     if not is_table or grid[0] < 0 or np.any(np.diff(grid) <= 0):
-        raise InputError("Give omega as two or more ascending frequencies from 0 up, and one a2f for each.")
+        raise InputError("Give omega as two or more ascending frequencies from 0 up, and one a2f, or matrix, for each.")
     if values.max() <= 0 or values.min() < -NEGATIVE_DIP * values.max():
         raise InputError("a2f is negative or zero throughout, or dips below zero. Give α²F ≥ 0.")
     return grid, values
@@ -83,8 +94,9 @@ def _einstein_modes(grid: Array, a2f: Array) -> tuple[Array, Array]:
     fractional_indices = np.arange((len(grid) - 1) * parts + 1) / parts
     edges = np.interp(fractional_indices, np.arange(len(grid)), grid)
     modes = (edges[1:] + edges[:-1]) / 2
-    weights = np.interp(modes, grid, a2f) * np.diff(edges)
-    return modes[weights > 0], weights[weights > 0]
+    weights = np.maximum(piecewise.interpolate(grid, a2f, modes), 0) * np.diff(edges)[:, None, None]
+    is_coupled = weights.any(axis=(1, 2))
+    return modes[is_coupled], weights[is_coupled]
 
 
 # ────────────────────────────────────────
@@ -112,8 +124,8 @@ def by_spline(function: Callable[[Array], Array], x: Array, *, scale: float) -> 
 #     ω_n Z_n = ω_n + πT Σ_m λ(iω_n − iω_m) ω_m/E_m
 #     Δ_n Z_n = πT Σ_m [λ(iω_n − iω_m) − μ* θ(ω_c − |ω_m|)] Δ_m/E_m
 #
-# With Δ_n = Δ₀ s_n and s_0 = 1, the second is an eigenproblem for the shape s at a given Δ₀, and Δ₀ is
-# right where the eigenvalue is 1. This form has no critical slowing down and no trivial root.
+# With Δ_n = Δ₀ s_n and s_0 = 1 in the band of the largest gap, the second is an eigenproblem for the shape s at a
+# given Δ₀, and Δ₀ is right where the eigenvalue is 1. This form has no critical slowing down and no trivial root.
 
 FEWEST_FREQUENCIES = 32  # where T exceeds the phonon frequencies, their reach would leave almost none
 MOST_FREQUENCIES = 200_000  # bounds the time; a wrong unit of β is the usual way to exceed it
@@ -126,8 +138,8 @@ class MatsubaraEquations:
 
     Attributes:
         omega: The positive frequencies ω_n.
-        shape: s_n = Δ_n/Δ₀.
-        z: Z_n.
+        shape: s_n = Δ_n/Δ₀, of shape (bands, frequencies).
+        z: Z_n, likewise.
     """
 
     def __init__(self, interaction: Interaction, beta: float) -> None:
@@ -148,14 +160,16 @@ class MatsubaraEquations:
 
         # Without a gap the sum over all m telescopes, so that Z has no cutoff:
         # ω_n Z_n = ω_n + πT [λ(0) + 2 Σ_(k=1…n) λ(2πikT)]
-        self._normal_omega_z = self.omega + pi_t * (2 * np.cumsum(coupling[:count]) - coupling[0])
-        # The term m = n cancels between Z and ZΔ. Iteration is faster without it, and as much of it
-        # is dropped as leaves the convolution positive.
-        self._elastic = pi_t * max(self._convolution.lowest_eigenvalue, 0.0)
+        total = coupling.sum(axis=2).T
+        self._normal_omega_z = self.omega + pi_t * (2 * np.cumsum(total[:, :count], axis=1) - total[:, :1])
+        # Within a band, the term m = n cancels between Z and ZΔ. Iteration is faster without it, and as much
+        # of it is dropped as leaves the convolution positive.
+        self._elastic = pi_t * np.maximum(self._convolution.lowest_eigenvalues, 0)[:, None]
         # The factor 2 counts the negative frequencies.
-        self._repulsion = np.where(self.omega < interaction.cutoff, 2 * pi_t * interaction.mu_star, 0.0)
+        self._repulsion = np.where(self.omega < interaction.cutoff, 2 * pi_t, 0.0)
+        self._mu_star = interaction.mu_star
 
-        self.shape = 1 / (1 + (self.omega / interaction.highest_phonon) ** 2)
+        self.shape = np.ones((len(total), 1)) / (1 + (self.omega / interaction.highest_phonon) ** 2)
         self.z = self._normal_omega_z / self.omega
 
     def solve(self) -> float:
@@ -180,9 +194,10 @@ class MatsubaraEquations:
             self.z = (self._normal_omega_z + change_by_gap) / self.omega
             image = self._next_shape(energy)
             previous = self.shape
-            self.shape = image / image[0]
+            growth = image[np.argmax(abs(image[:, 0])), 0]
+            self.shape = image / growth
             if abs(self.shape - previous).max() < TOLERANCE * abs(self.shape).max():
-                return float(image[0] / previous[0])
+                return float(growth)
         raise ConvergenceError("The Eliashberg equations did not converge. Check the size of a2f and mu_star.")
 
     def _next_shape(self, energy: Array) -> Array:
@@ -194,30 +209,31 @@ class MatsubaraEquations:
         attraction = self._phonon_sum(self.shape / energy, parity=1)
         attraction -= self._elastic * self.shape / energy
         repulsion = self._repulsion / (energy * mass)
-        coulomb = repulsion @ attraction / (1 + repulsion.sum())
-        return np.asarray((attraction - coulomb) / mass)
+        screening = np.eye(len(mass)) + self._mu_star * repulsion.sum(axis=1)
+        coulomb = np.linalg.solve(screening, self._mu_star @ (repulsion * attraction).sum(axis=1))
+        return np.asarray((attraction - coulomb[:, None]) / mass)
 
     def _phonon_sum(self, terms: Array, *, parity: int) -> Array:
         """πT Σ_m λ(iω_n − iω_m) t_m over both signs of ω_m, where t(−ω) = parity × t(ω)."""
-        both_signs = np.concatenate([parity * terms[::-1], terms])
-        return self._pi_t * self._convolution(both_signs)[len(terms) :]
+        both_signs = np.hstack([parity * terms[:, ::-1], terms])
+        return self._pi_t * self._convolution(both_signs)[:, len(self.omega) :]
 
 
 class _EvenConvolution:
-    """y_n = Σ_m c_|n−m| x_m, for as many x as there are c, by the fast Fourier transform."""
+    """y_n = Σ_m c_|n−m| x_m, for as many vectors x as there are matrices c, by the fast Fourier transform."""
 
     def __init__(self, coefficients: Array) -> None:
         from scipy.fft import next_fast_len
 
         # The transform is cyclic, so it needs twice the length to keep the two ends apart.
         self._length = next_fast_len(2 * len(coefficients), real=True)
-        padding = np.zeros(self._length - 2 * len(coefficients) + 1)
-        self._eigenvalues = np.fft.rfft(np.concatenate([coefficients, padding, coefficients[:0:-1]]))
-        self.lowest_eigenvalue = float(self._eigenvalues.real.min())
+        padding = np.zeros((self._length - 2 * len(coefficients) + 1, *coefficients.shape[1:]))
+        self._eigenvalues = np.fft.rfft(np.concatenate([coefficients, padding, coefficients[:0:-1]]), axis=0)
+        self.lowest_eigenvalues = self._eigenvalues.real.min(axis=0).diagonal()
 
     def __call__(self, x: Array) -> Array:
-        product = np.fft.rfft(x, self._length) * self._eigenvalues
-        return np.fft.irfft(product, self._length)[: len(x)]
+        product = np.einsum("kij,jk->ik", self._eigenvalues, np.fft.rfft(x, self._length))
+        return np.fft.irfft(product, self._length)[:, : x.shape[1]]
 
 
 # ────────────────────────────────────────
@@ -247,7 +263,7 @@ REAL_TOLERANCE = 1e-7  # relative to max |φ|: far below the error of the grid
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RealAxisEquations:
-    """The interaction, and Z and Δ at the positive Matsubara `frequencies`."""
+    """The interaction, and Z and Δ at the positive Matsubara `frequencies`, of shape (bands, frequencies)."""
 
     interaction: Interaction
     beta: float
@@ -257,7 +273,6 @@ class RealAxisEquations:
 
     def solve(self, extent: float) -> tuple[Array, Array, Array]:
         """A uniform grid that covers |ω| ≤ `extent`, and ω̃ and φ on it."""
-        from scipy.signal import oaconvolve
         from scipy.special import expit
 
         step, nodes, phonon_cells = self._grid(extent)
@@ -271,12 +286,12 @@ class RealAxisEquations:
         fixed = self._matsubara_terms(omega, x, phonons)
 
         # The rows are ω̃ and φ. They start from the values at the first Matsubara frequency.
-        pairing = np.full(len(omega), self.z[0] * self.delta[0])
-        state = np.array([omega * self.z[0], pairing], dtype=complex)
+        pairing = np.ones(len(omega)) * self.z[:, :1] * self.delta[:, :1]
+        state = np.array([omega * self.z[:, :1], pairing], dtype=complex)
         for _ in range(MOST_REAL_ITERATIONS):
-            densities = np.pad(_densities(state), ((0, 0), (phonon_cells, phonon_cells)), "edge")
-            scattering = oaconvolve(densities * fermi, phonons[None], "valid", axes=1)
-            scattering += oaconvolve(densities, (phonons * bose)[None], "valid", axes=1)
+            densities = np.pad(_densities(state), ((0, 0), (0, 0), (phonon_cells, phonon_cells)), "edge")
+            scattering = _convolved(densities * fermi, phonons)
+            scattering += _convolved(densities, phonons * bose)
             change = fixed + 1j * np.pi * scattering - state
             state += change
             largest_pairing = abs(state[1]).max()
@@ -290,8 +305,8 @@ class RealAxisEquations:
         highest_phonon = self.interaction.highest_phonon
         extent += MARGIN_IN_PHONONS * highest_phonon
         step = highest_phonon / CELLS_PER_PHONON
-        if self.delta[0] > 0:
-            step = min(step, self.delta[0] / CELLS_PER_GAP)
+        gaps = abs(self.delta[:, 0])
+        step = gaps[gaps > 0].min(initial=step * CELLS_PER_GAP) / CELLS_PER_GAP
         step = max(step, extent / MOST_NODES)
         # The highest mode is shared between its own cell and the next.
         phonon_cells = int(highest_phonon / step) + 2
@@ -301,21 +316,19 @@ class RealAxisEquations:
 
     def _matsubara_terms(self, omega: Array, x: Array, phonons: Array) -> Array:
         """The terms of ω̃ and φ that do not change in the iteration, as two rows."""
-        from scipy.signal import oaconvolve
-
         pi_t = np.pi / self.beta
-        normal, anomalous = by_spline(self._sums, x[x > 0], scale=pi_t).T
-        normal = np.concatenate([normal[::-1], normal])
-        anomalous = np.concatenate([-anomalous[::-1], anomalous])
+        normal, anomalous = by_spline(self._sums, x[x > 0], scale=pi_t).transpose(1, 2, 0)
+        normal = np.hstack([normal[:, ::-1], normal])
+        anomalous = np.hstack([-anomalous[:, ::-1], anomalous])
         pairs = self.delta / np.hypot(self.frequencies, self.delta)
         repelled = self.frequencies < self.interaction.cutoff
-        coulomb = 2 * pi_t * self.interaction.mu_star * np.sum(pairs[repelled])
-        of_frequency = omega + oaconvolve(normal, phonons, "valid")
-        of_pairing = oaconvolve(anomalous, phonons, "valid") - coulomb
+        coulomb = 2 * pi_t * self.interaction.mu_star @ pairs[:, repelled].sum(axis=1, keepdims=True)
+        of_frequency = omega + _convolved(normal, phonons)
+        of_pairing = _convolved(anomalous, phonons) - coulomb
         return np.array([of_frequency, of_pairing])
 
     def _sums(self, x: Array) -> Array:
-        """πT Σ_m (iω_m, Δ_m)/[E_m (iω_m − x)], as two columns. The first is even in x, the second odd.
+        """πT Σ_m (iω_m, Δ_m)/[E_m (iω_m − x)], of shape (x, 2, bands). The first is even in x, the second odd.
 
         The first lacks a constant, which drops out of the integral with the odd α²F.
         """
@@ -328,7 +341,16 @@ class RealAxisEquations:
         normal_state = -digamma(0.5 + 0.5j * x / pi_t).real
         numerators = 2 * pi_t * np.array([omega * (omega / energy - 1), self.delta / energy])
         rest = np.array([numerators @ (1 / (omega**2 + point**2)) for point in x])
-        return np.column_stack([normal_state + rest[:, 0], -x * rest[:, 1]])
+        return np.stack([normal_state[:, None] + rest[:, 0], -x[:, None] * rest[:, 1]], axis=1)
+
+
+def _convolved(terms: Array, phonons: Array) -> Array:
+    """Σ_j ∫dν α²F_ij(ν) g_j(ω − ν), for `terms` g of shape (…, bands, x)."""
+    from scipy.signal import oaconvolve
+
+    spread = np.broadcast_to(terms[..., None, :, :], (*terms.shape[:-2], *phonons.shape[:2], terms.shape[-1]))
+    kernel = phonons.reshape((1,) * (terms.ndim - 2) + phonons.shape)
+    return np.asarray(oaconvolve(spread, kernel, "valid", axes=-1).sum(axis=-2))
 
 
 def _phonons_on_cells(interaction: Interaction, step: float, cells: int) -> Array:
@@ -337,9 +359,11 @@ def _phonons_on_cells(interaction: Interaction, step: float, cells: int) -> Arra
     weights = np.concatenate([-interaction.weights, interaction.weights])
     position = modes / step + cells - 0.5
     below = position.astype(int)
-    to_below = np.bincount(below, weights * (below + 1 - position), 2 * cells)
-    to_above = np.bincount(below + 1, weights * (position - below), 2 * cells)
-    return to_below + to_above
+    share_above = (position - below)[:, None, None]
+    on_cells = np.zeros((2 * cells, *weights.shape[1:]))
+    np.add.at(on_cells, below, weights * (1 - share_above))
+    np.add.at(on_cells, below + 1, weights * share_above)
+    return on_cells.transpose(1, 2, 0)
 
 
 def _densities(state: Array) -> Array:
@@ -348,7 +372,7 @@ def _densities(state: Array) -> Array:
     # ω̃ ± φ both lie in the upper half plane, which picks the branch even where damping underflows.
     root = _upper_root(frequency - pairing) * _upper_root(frequency + pairing)
     # This ratio is the mean over a cell, even over the one with the singularity at the gap edge.
-    return np.asarray((state[:, 1:] + state[:, :-1]) / (root[1:] + root[:-1]))
+    return np.asarray((state[..., 1:] + state[..., :-1]) / (root[:, 1:] + root[:, :-1]))
 
 
 def _upper_root(w: Array) -> Array:
@@ -368,7 +392,7 @@ ABOVE_STRONG_COUPLING = 0.2
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EliashbergSolution(EqualByValue):
-    """Z and Δ on both axes.
+    """Z and Δ on both axes. With several bands they have a last axis for those, and λ is a matrix.
 
     Attributes:
         beta: Inverse temperature.
@@ -384,7 +408,7 @@ class EliashbergSolution(EqualByValue):
     """
 
     beta: float
-    coupling: float
+    coupling: Any
     frequencies: Array
     z: Array
     delta: Array
@@ -405,20 +429,27 @@ class EliashbergSolution(EqualByValue):
         is_near = extent <= self._interaction.reach
         grid, frequency_on_grid, pairing_on_grid = self._near if is_near else self._real_axis(extent)
         x = np.where(x == 0, NEARLY_ZERO / self.beta, x)
-        frequency = np.interp(x, grid, frequency_on_grid)  # ωZ
-        pairing = np.interp(x, grid, pairing_on_grid)  # ZΔ
-        return frequency / x, x * pairing / frequency
+        frequency = piecewise.interpolate(grid, frequency_on_grid.T, x)  # ωZ
+        pairing = piecewise.interpolate(grid, pairing_on_grid.T, x)  # ZΔ
+        shape = x.shape + self.z.shape[1:]
+        return (frequency / x[..., None]).reshape(shape)[()], (x[..., None] * pairing / frequency).reshape(shape)[()]
 
     @cached_property
-    def gap_edge(self) -> float:
-        """The highest frequency below which Re Δ(ω) exceeds ω; zero in the normal state."""
+    def gap_edge(self) -> Any:
+        """The highest frequency below which Re Δ(ω) exceeds ω, for each band; zero in the normal state."""
+        edges = np.array([self._edge_of(band) for band in range(self.z[0].size)])
+        return edges if self.z.ndim > 1 else float(edges[0])
+
+    def _edge_of(self, band: int) -> float:
         from scipy.optimize import brentq
 
         def excess(omega: Array) -> Array:
             _, gap = self.retarded(omega)
-            return np.asarray(gap.real - omega)
+            return np.asarray(sign * gap.reshape(*np.shape(omega), -1)[..., band].real - omega)
 
-        omega = abs(self.delta).max() * EDGE_SEARCH
+        delta = np.atleast_2d(self.delta.T)[band]
+        sign = np.sign(delta[0])
+        omega = abs(delta).max() * EDGE_SEARCH
         inside = np.flatnonzero(excess(omega)[:-1] > 0)
         if not inside.size:
             return 0.0
@@ -427,7 +458,9 @@ class EliashbergSolution(EqualByValue):
         return float(brentq(excess, low, high, xtol=EDGE_TOLERANCE * low))
 
     def __repr__(self) -> str:
-        return f"<EliashbergSolution: λ = {self.coupling:.4g}, beta = {self.beta:g}, Δ(iπT) = {self.delta[0]:.4g}>"
+        gaps = ", ".join(f"{gap:.4g}" for gap in np.ravel(self.delta[0]))
+        strongest = np.atleast_2d(self.coupling).sum(axis=1).max()
+        return f"<EliashbergSolution: λ = {strongest:.4g}, beta = {self.beta:g}, Δ(iπT) = {gaps}>"
 
     @cached_property
     def _near(self) -> tuple[Array, Array, Array]:
@@ -439,8 +472,8 @@ class EliashbergSolution(EqualByValue):
             interaction=self._interaction,
             beta=self.beta,
             frequencies=self.frequencies,
-            z=self.z,
-            delta=self.delta,
+            z=np.atleast_2d(self.z.T),
+            delta=np.atleast_2d(self.delta.T),
         )
         return equations.solve(extent)
 
@@ -449,16 +482,17 @@ def solve_eliashberg(
     omega: ArrayLike,
     a2f: ArrayLike,
     beta: float,
-    mu_star: float = 0.0,
+    mu_star: ArrayLike = 0.0,
     cutoff: float | None = None,
 ) -> EliashbergSolution:
     """Solve the isotropic Eliashberg equations.
 
     Args:
         omega: Ascending phonon frequencies, in any unit of energy.
-        a2f: α²F on them, linear in between and zero outside.
+        a2f: α²F on them, linear in between and zero outside. For several bands it has the shape
+            (frequencies, bands, bands), where the last band is the one that is scattered into.
         beta: Inverse temperature, in the inverse of that unit.
-        mu_star: The Coulomb pseudopotential μ*.
+        mu_star: The Coulomb pseudopotential μ*: a matrix, or one number that acts within each band.
         cutoff: The Matsubara frequency up to which μ* acts.
 
     Examples:
@@ -472,12 +506,14 @@ def solve_eliashberg(
     beta = positive_number(beta, "beta")
     equations = MatsubaraEquations(interaction, beta)
     amplitude = equations.solve()
+    coupling = interaction.coupling(np.zeros(1))[0]
+    bands = slice(None) if np.ndim(a2f) > 1 else 0
     return EliashbergSolution(
         beta=beta,
-        coupling=float(interaction.coupling(np.zeros(1))[0]),
+        coupling=coupling[bands, bands],
         frequencies=read_only(equations.omega),
-        z=read_only(equations.z),
-        delta=read_only(amplitude * equations.shape),
+        z=read_only(equations.z[bands].T),
+        delta=read_only(amplitude * equations.shape[bands].T),
         _interaction=interaction,
     )
 
@@ -485,7 +521,7 @@ def solve_eliashberg(
 def critical_temperature(
     omega: ArrayLike,
     a2f: ArrayLike,
-    mu_star: float = 0.0,
+    mu_star: ArrayLike = 0.0,
     cutoff: float | None = None,
 ) -> float:
     """T_c of the linearised Eliashberg equations, in the unit of `omega`. See `solve_eliashberg`.
@@ -505,7 +541,7 @@ def critical_temperature(
         return MatsubaraEquations(interaction, 1 / temperature).eigenvalue(0) - 1
 
     # λ⟨ν²⟩ = 2∫dν ν α²F(ν)
-    upper_bound = ABOVE_STRONG_COUPLING * float(np.sqrt(2 * interaction.weights @ interaction.modes))
+    upper_bound = ABOVE_STRONG_COUPLING * float(np.sqrt(2 * interaction.modes @ interaction.weights.sum(axis=2)).max())
     low = upper_bound / 2
     while excess(low) < 0:
         frequencies_at_half = interaction.reach / (np.pi * low)

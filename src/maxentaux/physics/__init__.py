@@ -1,6 +1,6 @@
 """What physicists take from a spectrum: gaps, order parameters, quasiparticles and transport.
 
-    superconductors    gap, pairing, sign_change
+    superconductors    gap, pairing, sign_change, eliashberg
     self-energies      self_energy, lattice
     currents           transport
 

@@ -96,6 +96,8 @@ def frequency_term(inverse_green: Array) -> Array:
 
 def may_be_split(spectrum: Spectrum) -> bool:
     """The symmetries say nothing of Σ∞, which may hold a Zeeman field."""
+    if spectrum.structure.fermi_surface:
+        return False
     return spectrum.structure.self_energy or _WITHOUT_SPLITTING.isdisjoint(spectrum.symmetries)
 
 
@@ -235,7 +237,7 @@ def tunnelling_dos(
 
     Args:
         spectrum: That of a one-orbital Nambu Green function or self-energy. The latter must include
-            any Zeeman field, in its constant.
+            any Zeeman field, in its constant. Several bands from `from_eliashberg` give a last axis for the bands.
         omega: Frequencies. `omega + 1j * Γ` adds Dynes broadening.
         spin: "up" for the spin of G₁₁, "down" for its partner's, or the "mean", which an unpolarised
             electrode measures.
@@ -249,7 +251,7 @@ def tunnelling_dos(
         array([0. , 1.7])
     """
     require_nambu(spectrum, "tunnelling_dos")
-    if spectrum.data.size != 2:
+    if spectrum.data.size != 2 and not spectrum.structure.fermi_surface:
         raise InputError("tunnelling_dos needs one orbital. Continue the Nambu matrix of each band by itself.")
     if spin not in get_args(Spin):
         raise InputError(f"spin is {spin!r}. Give 'mean', 'up' or 'down'.")
@@ -268,7 +270,8 @@ def tunnelling_dos(
 
     def density(changed: Spectrum) -> Array:
         retarded = np.mean([of_spin(changed) for of_spin in spins], axis=0)
-        return sampling.average(retarded.reshape(sampling.z.shape)).real[()]
+        bands = retarded.shape[1:] if spectrum.data.size > 2 else ()
+        return sampling.average(retarded.reshape(sampling.z.shape + bands)).real[()]
 
     return evaluate(spectrum, density, with_error)
 
@@ -276,11 +279,12 @@ def tunnelling_dos(
 def _retarded_density_at(spectrum: Spectrum, z: Array) -> Callable[[Spectrum], Array]:
     """The analytic function whose real part is N↑/N₀. That is positive, so the root is the principal one."""
     inverse_green_of = inverse_green_at(spectrum, z)
+    particle, hole = np.arange(spectrum.data.size).reshape(2, -1)
 
     def retarded(changed: Spectrum) -> Array:
         inverse_green = inverse_green_of(changed)
-        frequency_squared = frequency_term(inverse_green)[:, 0, 0] ** 2
-        field_squared = inverse_green[:, 0, 1] * inverse_green[:, 1, 0]
+        frequency_squared = frequency_term(inverse_green)[:, particle, particle] ** 2
+        field_squared = inverse_green[:, particle, hole] * inverse_green[:, hole, particle]
         return np.asarray(np.sqrt(frequency_squared / (frequency_squared - field_squared)))
 
     return retarded

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number
-from maxentaux.estimate import Estimate
-from maxentaux.physics.gap import anomalous_block, scalar_if_single
+from maxentaux.data.arrays import Array, EqualByValue, positive_number
+from maxentaux.estimate import SIGNIFICANT, Estimate
+from maxentaux.physics.eliashberg import local_function
+from maxentaux.physics.gap import anomalous_block, may_be_split, scalar_if_single
 from maxentaux.physics.requirements import require_anomalous_function
 from maxentaux.physics.sign_change import UNTESTED, remark_on_sign_change, sign_change_required
 from maxentaux.result import integrals
 from maxentaux.result.core import checked_resolution
-from maxentaux.result.integrals import Integrals, evaluate, evaluate_each, resolving_radii
+from maxentaux.result.integrals import Integrals, checked_limits, evaluate, evaluate_each, resolving_radii
+from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum
 
 # ────────────────────────────────────────
@@ -40,6 +42,9 @@ def cumulative_order_parameter(
 ) -> Any:
     """I(ω) = ∫ from −ω to ω of dω' A₁₂(ω')/(1 + e^(−βω')), with two more axes (n, n) for n orbitals.
 
+    For a result of `from_eliashberg`, A₁₂ is that of the local function, Re[Δ/√(ω² − Δ²)] in units of N₀, in a band
+    that fades out at half the last Matsubara frequency.
+
     Args:
         spectrum: That of the whole Nambu Green function, or of F alone with `signed=True`.
         omega: Real frequencies. `np.inf` gives the order parameter ⟨c_kγ c_−kδ⟩ = −F(τ = 0⁺).
@@ -54,7 +59,9 @@ def cumulative_order_parameter(
         array([0.   , 0.02 , 0.012])
     """
     require_anomalous_function(spectrum, "cumulative_order_parameter")
-    cumulative = cumulative_integrals(spectrum, _checked_limits(omega), resolution)
+    if spectrum.structure.fermi_surface:
+        spectrum = local_function(spectrum, with_error=with_error)
+    cumulative = cumulative_integrals(spectrum, checked_limits(omega), resolution)
 
     def order_parameter(changed: Spectrum) -> Array:
         return scalar_if_single(cumulative.of(changed, anomalous_block))
@@ -81,34 +88,27 @@ def thermal_vacancy(data: Data, omega: Array) -> Array:
     return np.asarray((1 + np.tanh(data.beta * omega / 2)) / 2)
 
 
-def _checked_limits(omega: ArrayLike) -> Array:
-    """Infinity is a valid limit, and becomes the largest number."""
-    limits = np.asarray(omega)
-    if limits.dtype.kind == "f":
-        largest = np.finfo(limits.dtype).max
-        limits = np.clip(limits, -largest, largest)
-    return finite_array(limits, "omega", real=True)
-
-
 # ────────────────────────────────────────
 # Whether some frequencies depair: whether I(ω) falls back from its peak by more than its error.
 #
 # I(ω) is the cumulative order parameter, measured along the phase of the static pairing so that it
 # is real and starts by rising. It peaks where A₁₂ changes sign.
+#
+# A Zeeman field, or a band without inversion symmetry, shifts A₁₂ to a centre c ≠ 0. It then changes sign at c however
+# static the pairing is. So frequencies are counted from c.
 
-# In σ. The window is chosen after looking at the spectrum. At 3σ, even a choice among
-# thirty independent windows, more than any data resolve, reports a false depairing in 4% of cases.
-_SIGNIFICANT = 3.0
 # Beside a sharp peak the spectrum has tails that the posterior is too sure of. A fall by less than
 # this share of the peak of I(ω) is therefore never significant.
 _NEGLIGIBLE_FALL = 0.01
+_INVISIBLE_FALL = 1e-3  # of the peak: less than a pixel of its chart
+
 # An exact spectrum has no errors, but its integrals are good only to about this share of the peak.
 _QUADRATURE_ERROR = 1e-7
-# A smaller significance would be printed as "0.0σ from zero".
-_LEAST_QUOTED = 0.05
 # Pairing counts as odd in frequency if its odd part is so many times its even part. Then the even
 # part is taken for noise, whose direction means nothing.
 _ODD_DOMINATES = 10
+
+_NO_SHIFT = 0.25  # in units of T: the Fermi factor of I(ω) blurs a smaller shift away
 
 _STEPS_PER_CELL = 4  # I(ω) is curved within a cell of the grid, and may peak there
 _SPARSE = slice(None, None, 16)  # enough frequencies to see whether I(ω) ever leaves zero
@@ -128,15 +128,18 @@ class Pairing(EqualByValue):
         peak_position: Where I(ω) stops rising. The error spans the frequencies at which its slope
             could be zero.
         peak_height: I(ω) there.
-        sign_change: Where A₁₂ changes sign, which is at the peak; None if the depairing is not
-            significant.
+        sign_change: Where A₁₂ changes sign: at the peak, or where a fall from ω = 0 ends. None if the depairing is
+            not significant.
         depairing_weight: By how much I(ω) falls over `depairing_window`. Its error is at least
             1/300 of the peak.
         depairing_window: From the peak to infinity, or to where I(ω) starts rising again.
         significance: The depairing weight in units of its error. Three or more count as found.
         verdict: All this in plain words.
         sign_change_required: No positive spectrum without a sign change of A₁₂ fits the data, at 95%
-            confidence. Unlike the rest, this owes nothing to the entropy. A signed scalar is not tested.
+            confidence. Unlike the rest, this owes nothing to the entropy. Only a whole Green function whose A₁₂ is
+            centred on zero is tested.
+        is_paired: I(ω) differs from zero. If not, the verdict gives an upper limit, and the peak means nothing.
+        centre: The frequency from which all others here are counted. A Zeeman field h makes it −h.
 
     Examples:
         In BCS theory every frequency pairs.
@@ -144,8 +147,8 @@ class Pairing(EqualByValue):
         >>> found = mx.pairing(mx.models.bcs().exact)
         >>> found.sign_change is None
         True
-        >>> found.verdict
-        'No depairing is found: I(ω) rises to its limit without falling back.'
+        >>> print(found.verdict)
+        For the Green function that was given, no depairing is found: I(ω) rises to its limit without falling back.
     """
 
     order_parameter: Estimate
@@ -158,13 +161,16 @@ class Pairing(EqualByValue):
     significance: float
     verdict: str
     sign_change_required: bool = False
+    is_paired: bool = True
+    centre: float = 0.0
 
 
 def pairing(spectrum: Spectrum, *, resolution: float | None = None) -> Pairing:
     """Where A₁₂ changes sign, and by how many errors the depairing weight beyond differs from zero.
 
     The answer does not depend on the overall sign or phase of F. Odd-frequency pairing is measured
-    along the phase of A₁₂ at low frequencies. The findings rest on errors, so they always have them.
+    along the phase of A₁₂ at low frequencies. The findings rest on errors, so they always have them. For a result of
+    `from_eliashberg` they are of the local function, as in `cumulative_order_parameter`.
 
     Args:
         spectrum: That of the whole Nambu Green function, or of F alone with `signed=True`.
@@ -179,49 +185,115 @@ def pairing(spectrum: Spectrum, *, resolution: float | None = None) -> Pairing:
     """
     require_anomalous_function(spectrum, "pairing")
     width = None if resolution is None else positive_number(resolution, "resolution")
-    phase = _static_phase(spectrum)
-    curve = _CumulativeCurve(spectrum, phase, width)
+    return PairingAnalysis(spectrum, width).with_proof
 
-    # The fall from the highest point to infinity comes first; else I(ω) may dip and rise again.
-    overall, deepest = curve.falls()
-    fall = deepest if deepest.is_significant and not overall.is_significant else overall
-    position = Estimate(fall.start, curve.half_width_of_peak(fall.start))
 
-    signs_of_pairing = (overall.depth, overall.height, deepest.depth, deepest.height)
-    is_required = False
-    if any(map(_is_significant, signs_of_pairing)) or curve.leaves_zero():
-        is_required, remark = _test_of_sign_change(spectrum, phase, is_found=fall.is_significant)
-        verdict = f"{_verdict(fall, position)} {remark}".strip()
-    else:
-        verdict = "No pairing is found: I(ω) stays within 3σ of zero."
+class PairingAnalysis:
+    """`function` is the anomalous function that the findings are about, and `centred` the same from its `centre` on."""
 
-    return Pairing(
-        order_parameter=cumulative_order_parameter(spectrum, np.inf, with_error=True),
-        phase=scalar_if_single(phase),
-        peak_position=position,
-        peak_height=fall.height,
-        sign_change=position if fall.is_significant else None,
-        depairing_weight=fall.depth,
-        depairing_window=(fall.start, fall.end),
-        significance=_significance(fall.depth),
-        verdict=verdict,
-        sign_change_required=is_required,
-    )
+    def __init__(self, spectrum: Spectrum, resolution: float | None = None) -> None:
+        self._given = spectrum
+        self._resolution = resolution
+        self.function = local_function(spectrum) if spectrum.structure.fermi_surface else spectrum
+        self.centre = _centre(self.function)
+        self.centred = _counted_from(self.function, self.centre) if self.centre else self.function
+
+    @cached_property
+    def findings(self) -> Pairing:
+        """All that the spectrum and its errors tell."""
+        phase = _static_phase(self.centred)
+        curve = _CumulativeCurve(self.centred, phase, self._resolution)
+        order_parameter = cumulative_order_parameter(self.function, np.inf, with_error=True)
+
+        # The fall from the highest point to infinity comes first; else I(ω) may dip and rise again.
+        overall, deepest = curve.falls()
+        is_deeper = deepest.depth.value > max(overall.depth.value, _INVISIBLE_FALL * overall.height.value)
+        fall = deepest if is_deeper and not overall.is_significant else overall
+        is_from_zero = np.isfinite(fall.end) and not _is_significant(fall.height) and not curve.rises_below(fall.start)
+        top = fall if fall.is_significant and not is_from_zero else overall
+        peak = Estimate(top.start, curve.half_width_of_turn(top.start, 1))
+        turn = Estimate(fall.end, curve.half_width_of_turn(fall.end, -1)) if is_from_zero else peak
+
+        signs_of_pairing = (overall.depth, overall.height, deepest.depth, deepest.height)
+        is_paired = any(map(_is_significant, signs_of_pairing)) or curve.rises_below(np.inf)
+        if is_paired:
+            finding = _verdict(fall, turn, overall.height.value, is_from_zero=is_from_zero)
+        else:
+            limit = order_parameter._upper_limit
+            finding = f"no pairing is found: I(ω) stays within 3σ of zero, and |I(∞)| is below {limit:.2g}."
+        return Pairing(
+            order_parameter=order_parameter,
+            phase=scalar_if_single(phase),
+            peak_position=peak,
+            peak_height=top.height,
+            sign_change=turn if fall.is_significant else None,
+            depairing_weight=fall.depth,
+            depairing_window=(fall.start, fall.end),
+            significance=_significance(fall.depth),
+            verdict=f"For {self.subject}, {finding}",
+            is_paired=is_paired,
+            centre=self.centre,
+        )
+
+    @cached_property
+    def with_proof(self) -> Pairing:
+        """The findings, and whether the data require a sign change."""
+        found = self.findings
+        is_found = found.sign_change is not None
+        if self._given._is_exact or not found.is_paired:
+            return replace(found, sign_change_required=is_found)
+
+        if self.centred is not self._given or self._given.settings.signed:
+            return replace(found, verdict=f"{found.verdict} {UNTESTED}") if is_found else found
+
+        is_required = sign_change_required(self._given, coupling_along(found.phase))
+        remark = remark_on_sign_change("A₁₂", is_found=is_found, is_required=is_required)
+        return replace(found, verdict=f"{found.verdict} {remark}".strip(), sign_change_required=is_required)
+
+    @property
+    def subject(self) -> str:
+        if self._given.structure.fermi_surface:
+            return "the local function Re[Δ/√(ω² − Δ²)]"
+        given = f"the {'anomalous' if self._given.settings.signed else 'Green'} function that was given"
+        return f"{given}, with ω counted from the centre of A₁₂ at {self.centre:.3g}" if self.centre else given
+
+
+def _centre(spectrum: Spectrum) -> float:
+    """If A₁₂ is odd or even about c, then the product of its weights below and above ω is even about it.
+
+    The centre is zero unless c clearly differs from that.
+    """
+    if not may_be_split(spectrum) or not anomalous_block(spectrum.values).any():
+        return 0.0
+    below = integrals.below(spectrum, spectrum.omega)
+
+    def centroid(changed: Spectrum) -> float:
+        weight = below.of(changed, anomalous_block)
+        density = abs(weight * (weight[-1] - weight)).sum(axis=(1, 2))
+        return float(np.trapezoid(spectrum.omega * density, spectrum.omega) / np.trapezoid(density, spectrum.omega))
+
+    centre = spectrum.estimate(centroid)
+    is_shifted = centre._differs_from_zero and abs(centre.value) > _NO_SHIFT * spectrum.data._temperature
+    return float(centre.value) if is_shifted else 0.0
+
+
+def _counted_from(spectrum: Spectrum, centre: float) -> Spectrum:
+    """The spectrum at centre + ω, less the part of A₁₂ that has the other parity than most of it."""
+    distances = np.unique(abs(spectrum.omega - centre))
+    omega = np.union1d(-distances, distances)
+    shifted = anomalous_block(spectrum(centre + omega))
+    is_even = piecewise.node_weights(omega) @ (shifted * shifted[::-1].conj()).real.sum(axis=(1, 2)) > 0
+
+    def symmetrised(changed: Spectrum) -> Array:
+        values = changed(centre + omega)
+        return np.asarray((values + (1 if is_even else -1) * values[::-1]) / 2)
+
+    return spectrum._derived(omega, symmetrised)
 
 
 def coupling_along(phase: Array) -> Array:
     """The Nambu matrix C with Re tr C†A = Re tr(phase† A₁₂)."""
     return np.kron([[0, 1], [0, 0]], np.atleast_2d(phase))
-
-
-def _test_of_sign_change(spectrum: Spectrum, phase: Array, *, is_found: bool) -> tuple[bool, str]:
-    """Whether the data require one, and that in words."""
-    if spectrum._is_exact:
-        return is_found, ""
-    if spectrum.settings.signed:
-        return False, UNTESTED if is_found else ""
-    is_required = sign_change_required(spectrum, coupling_along(phase))
-    return is_required, remark_on_sign_change("A₁₂", is_found=is_found, is_required=is_required)
 
 
 def _static_phase(spectrum: Spectrum) -> Array:
@@ -288,24 +360,23 @@ class _CumulativeCurve:
                 start=float(self._omega[start]),
                 end=float(self._limits[end]),
                 height=height,
-                depth=_with_least_error(depth, height),
+                depth=_with_least_error(depth, measured[0]),
             )
             for start, end, height, depth in zip(starts, ends, measured[:2], measured[2:], strict=True)
         ]
 
-    def leaves_zero(self) -> bool:
-        """Whether I(ω) is significantly positive anywhere. At its peak the error may be too large."""
+    def rises_below(self, limit: float) -> bool:
+        """Whether I(ω) is significantly positive anywhere up to there. At its peak the error may be too large."""
         curve = self._estimate(self._integrals[_SPARSE])
-        points = map(Estimate, curve.value, curve.error)
-        return any(map(_is_significant, points))
+        return bool(np.any((curve.value > SIGNIFICANT * curve.error) & (self._omega[_SPARSE] <= limit)))
 
-    def half_width_of_peak(self, peak: float) -> float:
-        """Half the range around the peak in which the averaged slope of I(ω) is within its error."""
+    def half_width_of_turn(self, peak: float, sign: int) -> float:
+        """Half the range around a peak (`sign` 1) or a trough (−1) where the averaged slope is within its error."""
         centres = max(peak, self._omega[1]) * _SLOPE_CENTRES
         midpoints = (self._omega[1:] + self._omega[:-1]) / 2
         distance = (midpoints / centres[:, None] - 1) / _SLOPE_WIDTH
         increments = self._integrals[1:] - self._integrals[:-1]
-        slope = self._estimate(increments.combined(np.exp(-(distance**2) / 2)))
+        slope = self._estimate(increments.combined(sign * np.exp(-(distance**2) / 2)))
         if not slope.error.any():
             return 0.0
         surely_rises = (centres <= peak) & (slope.value > slope.error)
@@ -328,7 +399,7 @@ def _with_least_error(depth: Estimate, height: Estimate) -> Estimate:
     """The depth of a fall, such that a negligible one is not significant."""
     peak = abs(height.value)
     if depth.error:
-        return Estimate(depth.value, max(depth.error, _NEGLIGIBLE_FALL * peak / _SIGNIFICANT))
+        return Estimate(depth.value, max(depth.error, _NEGLIGIBLE_FALL * peak / SIGNIFICANT))
     if abs(depth.value) < _QUADRATURE_ERROR * peak:
         return Estimate(np.float64(0), depth.error)
     return depth
@@ -342,21 +413,22 @@ def _significance(estimate: Estimate) -> float:
 
 
 def _is_significant(estimate: Estimate) -> bool:
-    return _significance(estimate) >= _SIGNIFICANT
+    return _significance(estimate) >= SIGNIFICANT
 
 
-def _verdict(fall: _Fall, position: Estimate) -> str:
+def _verdict(fall: _Fall, turn: Estimate, highest: float, *, is_from_zero: bool) -> str:
     significance = _significance(fall.depth)
     if fall.is_significant:
+        by = f"by {fall.depth}, {significance:.1f}σ from zero" if np.isfinite(significance) else f"by {fall.depth}"
+        if is_from_zero:
+            return f"A₁₂ changes sign at ω = {turn}. Lower frequencies depair: before it rises, I(ω) falls {by}."
         where = "Higher frequencies" if np.isinf(fall.end) else f"Frequencies from there to {fall.end:.3g}"
-        errors = f", {significance:.1f}σ from zero" if np.isfinite(significance) else ""
-        return (
-            f"A₁₂ changes sign at ω = {position}. {where} depair: "
-            f"from its peak of {fall.height.value:.3g}, I(ω) falls by {fall.depth}{errors}."
-        )
-    if significance < _LEAST_QUOTED:
-        return "No depairing is found: I(ω) rises to its limit without falling back."
+        peak = f"its peak of {fall.height.value:.3g}"
+        return f"A₁₂ changes sign at ω = {turn}. {where} depair: from {peak}, I(ω) falls {by}."
+
+    if fall.depth.value <= _INVISIBLE_FALL * highest:
+        return "no depairing is found: I(ω) rises to its limit without falling back."
     return (
-        f"No significant depairing is found: I(ω) falls by {fall.depth} above ω = {position.value:.3g}, "
+        f"no significant depairing is found: I(ω) falls by {fall.depth} above ω = {fall.start:.3g}, "
         f"which is {significance:.1f}σ from zero. It takes 3σ to establish a sign change of A₁₂."
     )

@@ -54,3 +54,11 @@ def require_self_energy(spectrum: Spectrum, caller: str) -> None:
     if spectrum.settings.signed:
         raise InputError(f"{caller} needs the whole self-energy, but this is a signed element of it alone.")
     require_both_sides(spectrum)
+
+
+def require_anomalous_self_energy(spectrum: Spectrum, caller: str) -> None:
+    """In its Nambu matrix, or by itself."""
+    require_statistics(spectrum, "fermion", caller)
+    if not (spectrum.settings.signed and spectrum.structure.self_energy):
+        require_nambu(spectrum, caller)
+        require_self_energy(spectrum, caller)

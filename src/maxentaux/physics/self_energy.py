@@ -1,9 +1,11 @@
 """What a continued self-energy says about quasiparticles and, in a superconductor, about pairing.
 
     quasiparticle weight    Z = [1 − ∂Re Σ/∂ω]⁻¹ at ω = 0
+    scattering rate         −Im Σ(0)
+    pairing glue            φ(0) = φ∞ − ∫dω A₁₂(ω)/ω
     Nambu self-energy       Σ(ω) = ω[1 − Z(ω)] + χ(ω)τ_z + φ(ω)τ_x
 
-By custom both are called Z, though the second is the inverse of the first.
+By custom two are called Z, though the last is the inverse of the first.
 """
 
 from __future__ import annotations
@@ -16,13 +18,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import dawsn
 
-from maxentaux.data.arrays import Array, EqualByValue, invert, positive_number
+from maxentaux.data.arrays import Array, EqualByValue, as_matrices, invert, positive_number
+from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
-from maxentaux.physics.gap import nambu_parts_at
-from maxentaux.physics.requirements import require_nambu, require_self_energy
+from maxentaux.physics.gap import anomalous_block, nambu_parts_at, scalar_if_single
+from maxentaux.physics.requirements import require_anomalous_self_energy, require_nambu, require_self_energy
 from maxentaux.result import integrals
-from maxentaux.result.integrals import Sampling, evaluate, evaluate_each
+from maxentaux.result.integrals import Sampling, checked_limits, evaluate, evaluate_each
 from maxentaux.spectrum import Spectrum
+
+FIRST_FREQUENCIES = 4  # one more than a parabola needs
 
 
 @overload
@@ -56,13 +61,63 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
     fine = _weight_at(spectrum, spectrum.data._temperature)(spectrum)
     if not with_error:
         return fine
-    coarse = spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal))
-    unresolved = abs(fine - coarse.value) * (coarse.error > 0)  # an exact spectrum resolves everything
-    return Estimate(fine, np.hypot(coarse.error, unresolved))
+    return integrals.covering(fine, spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal)))
+
+
+def mass_enhancement(spectrum: Spectrum) -> Estimate:
+    """m*/m = 1/Z = 1 − ∂Re Σ/∂ω at ω = 0; a matrix for a matrix. The error is found as in `quasiparticle_weight`.
+
+    Examples:
+        >>> print(mx.mass_enhancement(mx.models.fermi_liquid().exact).value.round(1))
+        2.1
+    """
+    require_self_energy(spectrum, "mass_enhancement")
+    fine = _mass_at(spectrum, spectrum.data._temperature)(spectrum)
+    return integrals.covering(fine, spectrum.estimate(_mass_at(spectrum, spectrum.data._thermal)))
+
+
+def scattering_rate(spectrum: Spectrum) -> Estimate:
+    """−Im Σ(ω = 0) = πA(0); a matrix for a matrix. Quasiparticles decay at 2Z times this.
+
+    Its error is that of the average over a Gaussian of width πT/2 and, in quadrature, the distance to that.
+
+    Examples:
+        >>> print(mx.scattering_rate(mx.models.fermi_liquid().exact).value.round(4))
+        0.0066
+    """
+    require_self_energy(spectrum, "scattering_rate")
+    average = spectrum.band(0.0, spectrum.data._thermal / 2)
+    return integrals.covering(np.pi * spectrum(0.0), Estimate(np.pi * average.value, np.pi * average.error))
+
+
+def from_first_frequencies(spectrum: Spectrum) -> tuple[Estimate, Estimate] | None:
+    """m*/m and −Im Σ(0) of the diagonal, from a parabola through the first data. None if those are of another kind.
+
+    That is the customary estimate, with no continuation. Its errors are those of the noise alone.
+    """
+    data = spectrum.data
+    if data.axis != "frequency" or data._is_cold or len(data.points) < FIRST_FREQUENCIES:
+        return None
+    first = slice(FIRST_FREQUENCIES)
+    damping = -np.diagonal(as_matrices(data.values[first]), axis1=1, axis2=2).imag
+    noise = np.diagonal(as_matrices(spectrum.fit.error[first]), axis1=1, axis2=2)
+    deviation = noise.imag if np.iscomplexobj(noise) else noise
+
+    to_coefficients = np.linalg.pinv(np.vander(data.points[first], 3, increasing=True))
+    intercept, slope, _ = to_coefficients @ damping
+    of_intercept, of_slope, _ = np.sqrt(to_coefficients**2 @ deviation**2)
+    return Estimate(np.diag(1 + slope), np.diag(of_slope)), Estimate(np.diag(intercept), np.diag(of_intercept))
 
 
 def _weight_at(spectrum: Spectrum, width: float) -> Callable[[Spectrum], Array]:
     """Z at this resolution, as a function of a spectrum on the same frequencies."""
+    mass_of = _mass_at(spectrum, width)
+    shape = spectrum.data.values.shape[1:]
+    return lambda changed: invert(np.atleast_2d(mass_of(changed))).reshape(shape)[()]
+
+
+def _mass_at(spectrum: Spectrum, width: float) -> Callable[[Spectrum], Array]:
+    """The same for 1/Z."""
 
     def slope_from_pole_at(omega: Array) -> Array:
         """The Gaussian average around x = 0 of ∂/∂x Re 1/(x + i0 − ω)."""
@@ -73,7 +128,7 @@ def _weight_at(spectrum: Spectrum, width: float) -> Callable[[Spectrum], Array]:
     slope = integrals.within(spectrum, slope_from_pole_at, np.array(np.inf), scale=width)
     unit = np.eye(spectrum.data.size)
     shape = spectrum.data.values.shape[1:]
-    return lambda changed: invert(unit - slope.of(changed)).reshape(shape)[()]
+    return lambda changed: (unit - slope.of(changed)).reshape(shape)[()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,3 +189,78 @@ def nambu_self_energy(
 
     z, phi, delta = evaluate_each(spectrum, averaged_parts, with_error)
     return NambuSelfEnergy(z=z, phi=phi, delta=delta)
+
+
+@dataclass(frozen=True, eq=False)
+class PairingGlue(EqualByValue):
+    """What `pairing_glue` returns, as `Estimate`s. The shares are real, being measured along the phase of φ(0).
+
+    Attributes:
+        static: φ(0), the pairing field at zero frequency; n×n for n orbitals.
+        instantaneous: φ∞/φ(0), the share that is not retarded. A repulsion such as μ* makes it negative.
+        cumulative: The share of φ(0) from below each ω. It tends to 1 − φ∞/φ(0).
+
+    Examples:
+        >>> z = 1j * np.pi * np.arange(1, 200, 2) / 20
+        >>> normal = mx.MatsubaraData(4 * z / (z**2 - 4), beta=20, error=1e-5)
+        >>> glue = mx.pairing_glue(mx.self_energy(mx.nambu(normal, 0.2 + 2.4 / (4 - z**2))), [1, 3])
+        >>> print(glue.static.value.round(2), glue.instantaneous.value.round(2))
+        0.8 0.25
+    """
+
+    static: Estimate
+    instantaneous: Estimate
+    cumulative: Estimate
+
+
+def pairing_glue(spectrum: Spectrum, omega: ArrayLike = ()) -> PairingGlue:
+    """Which frequencies make up the static pairing field φ(0) = φ∞ − ∫dω A₁₂(ω)/ω, and how much is instantaneous.
+
+    The errors are those of the same quantities at iπT and, in quadrature, the change from there to zero.
+
+    Args:
+        spectrum: The result of `self_energy` for a Nambu matrix, or for Σ₁₂ alone with `signed=True`.
+        omega: The frequencies of the cumulative share.
+
+    Examples:
+        A mode at ω = 2 gives three quarters of φ(0):
+
+        >>> z = 1j * np.pi * np.arange(1, 200, 2) / 20
+        >>> normal = mx.MatsubaraData(4 * z / (z**2 - 4), beta=20, error=1e-5)
+        >>> glue = mx.pairing_glue(mx.self_energy(mx.nambu(normal, 0.2 + 2.4 / (4 - z**2))), [1, 3])
+        >>> print(abs(glue.cumulative.value).round(2))
+        [0.   0.75]
+    """
+    require_anomalous_self_energy(spectrum, "pairing_glue")
+    limits = checked_limits(omega)
+    radii = np.append(abs(limits), np.inf)
+
+    def parts_at(height: float) -> Callable[[Spectrum], tuple[Array, Array, Array]]:
+        retarded = integrals.principal_within(spectrum, radii, height).scaled(-1.0)
+
+        def parts(changed: Spectrum) -> tuple[Array, Array, Array]:
+            """φ(i height), φ∞, and the parts of the first from below each radius."""
+            constant = np.broadcast_to(changed.constant, changed.values.shape[1:])
+            instantaneous = anomalous_block(constant[None])[0]
+            below = retarded.of(changed, anomalous_block)
+            return instantaneous + below[-1], instantaneous, below
+
+        return parts
+
+    at_zero, at_thermal = parts_at(0.0), parts_at(spectrum.data._thermal)
+    static = at_zero(spectrum)[0]
+    if not static.any():
+        raise InputError("The anomalous self-energy is zero, so it has no shares. Check that Σ₁₂ was given.")
+
+    def shares(whole: Array, instantaneous: Array, below: Array) -> Array:
+        along = np.tensordot(np.array([whole, instantaneous, *below[:-1]]), static.conj(), 2).real
+        return np.asarray(along[1:] / along[0])
+
+    found = integrals.covering(shares(*at_zero(spectrum)), spectrum.estimate(lambda each: shares(*at_thermal(each))))
+    return PairingGlue(
+        static=integrals.covering(
+            scalar_if_single(static), spectrum.estimate(lambda each: scalar_if_single(at_thermal(each)[0]))
+        ),
+        instantaneous=Estimate(found.value[0], found.error[0]),
+        cumulative=Estimate(found.value[1:].reshape(limits.shape)[()], found.error[1:].reshape(limits.shape)[()]),
+    )

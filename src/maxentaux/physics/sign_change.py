@@ -11,7 +11,7 @@ from maxentaux.result.bounds import CONFIDENCE, LEVEL
 from maxentaux.result.core import Result
 from maxentaux.solver.resources import one_thread
 
-UNTESTED = "Whether the data require the sign change is tested only on the whole matrix."
+UNTESTED = "Whether the data require the sign change, whatever the prior, cannot be tested for this function."
 
 
 def sign_change_required(spectrum: Result, coupling: Array) -> bool:

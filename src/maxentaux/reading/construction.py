@@ -171,7 +171,8 @@ class Reading:
 def construct(function: StatedFunction, options: ReadOptions) -> Reading:
     """Completes `function` in place on the way."""
     if function.finished is not None:
-        reading = Reading(data=with_notes_first(function.finished, function.notes))
+        finished = function.finished._replace(structure=replace(function.finished.structure, origin=function.origin))
+        reading = Reading(data=with_notes_first(finished, function.notes))
     else:
         options = _apply_options(function, options)
         _settle_conjugation(function, options)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +83,9 @@ def _read_part(path: Path, part: str, options: ReadOptions) -> StatedFunction:
     with open_file(path) as file:
         found = next(one for one in _formats_for(file) if one.claims(file, part, options))
         _refuse_foreign_options(found, options)
-        return found.read(file, part, options)
+        function = found.read(file, part, options)
+    function.origin = replace(function.origin, unit=function.origin.unit or found.unit)
+    return function
 
 
 def _read_object(source: PythonObject, options: ReadOptions) -> StatedFunction:

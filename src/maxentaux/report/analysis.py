@@ -10,7 +10,7 @@ from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
-from maxentaux.physics.transport import checked_charge
+from maxentaux.physics.transport import checked_charge, checked_diamagnetic
 from maxentaux.progress import within
 from maxentaux.report.bounds import (
     BoundedFunction,
@@ -20,8 +20,9 @@ from maxentaux.report.bounds import (
     weights_of_peaks,
     whole_weight,
 )
+from maxentaux.report.findings import Findings, Number
 from maxentaux.report.kinds.choice import Guess, check_kind, guess_kind, possible_kinds
-from maxentaux.report.kinds.plain import Findings, Panels, Quantity
+from maxentaux.report.kinds.plain import Panels, Quantity
 from maxentaux.report.poles import pole_numbers
 from maxentaux.result.bounds import NOTHING_BOUNDED_IF_SIGNED
 from maxentaux.result.curves import (
@@ -91,6 +92,8 @@ class Presentation:
 
     kind: str | None = None
     charge: float = -1.0
+    diamagnetic: float | None = None
+    unit: str | None = None
     two_pi: bool = False
     second_opinion: bool = False
     bounds: bool = False
@@ -99,6 +102,12 @@ class Presentation:
         if self.kind is not None:
             check_kind(self.kind, data)
         checked_charge(self.charge)
+        if self.diamagnetic is not None:
+            if self.kind not in ("transport", "conductivity"):
+                raise InputError(
+                    "diamagnetic (--diamagnetic) applies to currents. Give kind (--kind) conductivity too."
+                )
+            checked_diamagnetic(self.diamagnetic, data)
 
 
 class Analysis:
@@ -107,6 +116,7 @@ class Analysis:
     Attributes:
         kind: The spectrum, read as what it stands for.
         guess: A note on that reading, if another is possible.
+        unit: Of energy, if it is known.
         noise: What noise was found, and which points were not counted.
         notes: All else that was assumed.
         factor: By which the spectrum is multiplied where it is drawn or tabulated.
@@ -119,7 +129,8 @@ class Analysis:
         (kind,) = possible_kinds(name, spectrum.data, is_self_energy=spectrum.structure.self_energy)
         self.spectrum = spectrum
         self.presentation = presentation
-        self.kind = kind(spectrum=spectrum, charge=presentation.charge)
+        self.kind = kind(spectrum=spectrum, charge=presentation.charge, diamagnetic=presentation.diamagnetic)
+        self.unit = presentation.unit or spectrum.structure.origin.unit
         self.guess = note
         self.noise = noise_statements(spectrum)
         notes = [note, *spectrum.notes] if note else list(spectrum.notes)
@@ -157,7 +168,13 @@ class Analysis:
         """What follows from the spectrum, what other methods find, and why any part is missing."""
         findings, missing_numbers = self._findings_and_omissions
         _, missing_tables = self._quantities_and_omissions
-        return [*self.caveats, *findings.statements, *self.opinions.statements, *missing_tables, *missing_numbers]
+        found = dict.fromkeys([*self._verdicts, *findings.statements])
+        return [*self.caveats, *found, *self.opinions.statements, *missing_tables, *missing_numbers]
+
+    @cached_property
+    def _verdicts(self) -> list[str]:
+        _, missing_numbers = self._findings_and_omissions
+        return [] if missing_numbers else self.kind.verdicts()
 
     # In numbers
 
@@ -166,6 +183,12 @@ class Analysis:
         """Labels, and values with their errors."""
         findings, _ = self._findings_and_omissions
         return [*findings.numbers, *pole_numbers(self.spectrum)]
+
+    @property
+    def columns(self) -> dict[str, Number]:
+        """The same for a table, without the poles."""
+        findings, _ = self._findings_and_omissions
+        return findings.columns
 
     @cached_property
     def _findings_and_omissions(self) -> tuple[Findings, list[str]]:
@@ -287,7 +310,7 @@ class Analysis:
         for quantity_type in self.kind.quantities:
             if not quantity_type.applies_to(self.spectrum.data):
                 continue
-            quantity = quantity_type(spectrum=self.spectrum, charge=self.presentation.charge)
+            quantity = quantity_type(kind=self.kind)
             try:
                 quantities[quantity] = quantity.panels(self.positive_omega)
             except InputError as error:

@@ -1,18 +1,27 @@
 """All that is said about the spectra of an archive: side by side where it can be, and once if it is shared."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.progress import printable
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.chart import COLOURS, Chart, series_of
+from maxentaux.report.chart import COLOURS, Chart, dimension_of, series_of
+from maxentaux.report.figure import charts_figure, in_rows
+from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, lorentzian_points
+from maxentaux.result import integrals
 from maxentaux.result.curves import Curve, Span, limits
 from maxentaux.writing.mesh import graded_mesh, mean_retarded, mean_spectrum
 from maxentaux.writing.result_file import NamedSpectra
 
-_MOST_NUMBERS_IN_A_ROW = 4  # more would not fit a terminal
+_MOST_NUMBERS_IN_A_ROW = 5  # more would not fit a terminal
 
 
 def check_presentation(presentation: Presentation) -> None:
@@ -24,18 +33,20 @@ def check_presentation(presentation: Presentation) -> None:
 
 
 class ArchiveAnalysis:
-    """`members` has the analysis of each spectrum, by name."""
+    """`each` has the analysis of every spectrum by name, and `members` one for all copies, as under "up = down"."""
 
     def __init__(self, spectra: NamedSpectra, presentation: Presentation) -> None:
         check_presentation(presentation)
         self.spectra = spectra
         self.presentation = presentation
-        self.members = {name: Analysis(spectrum, presentation) for name, spectrum in spectra.items()}
+        self.each = {name: Analysis(spectrum, presentation) for name, spectrum in spectra.items()}
+        self.members = {" = ".join(names): self.each[names[0]] for names in _copies(spectra)}
+        self.unit = next(iter(self.members.values())).unit
 
     @property
     def description(self) -> str:
         kinds = dict.fromkeys(member.description for member in self.members.values())
-        counted = "1 function" if len(self.members) == 1 else f"{len(self.members)} functions"
+        counted = "1 function" if len(self.each) == 1 else f"{len(self.each)} functions"
         return f"{counted}. {'; '.join(kinds)}"
 
     @property
@@ -44,9 +55,9 @@ class ArchiveAnalysis:
 
     @property
     def verdict(self) -> str:
-        doubtful = [name for name, member in self.members.items() if member.doubtful]
+        doubtful = [name for name, member in self.each.items() if member.doubtful]
         if doubtful:
-            share = f"{len(doubtful)} of {len(self.members)}"
+            share = f"{len(doubtful)} of {len(self.each)}"
             return f"Doubtful: checks fail for {share} functions ({', '.join(doubtful)})."
         unchecked = [name for name, spectrum in self.spectra.items() if not spectrum.checks]
         if unchecked:
@@ -57,9 +68,8 @@ class ArchiveAnalysis:
     def warnings(self) -> list[str]:
         return [
             f"{name}: {check.message}"
-            for name, spectrum in self.spectra.items()
-            for check in spectrum.checks
-            if not check.passed
+            for name, member in self.members.items()
+            for check in member.spectrum._failed_checks
         ]
 
     @property
@@ -79,20 +89,38 @@ class ArchiveAnalysis:
 
     @property
     def own_remarks(self) -> dict[str, list[str]]:
-        """What neither the table nor `shared_remarks` has, for each function that has any."""
-        remarks = {}
+        """What neither the table nor `shared_remarks` has. Each stands once, under the names that it holds for."""
+        holders = defaultdict(list)
         for name, member in self.members.items():
             numbers = [f"{label}: {value}" for label, value in member.numbers if label not in self._shared_labels]
-            own = [*numbers, *(remark for remark in _remarks(member) if remark not in self.shared_remarks)]
-            if own:
-                remarks[name] = own
-        return remarks
+            for remark in dict.fromkeys([*numbers, *_remarks(member)]):
+                if remark not in self.shared_remarks:
+                    holders[remark].append(name)
+
+        remarks = defaultdict(list)
+        for remark, names in holders.items():
+            remarks[", ".join(names)].append(remark)
+        return dict(remarks)
 
     @cached_property
     def _shared_labels(self) -> list[str]:
         first, *others = (dict(member.numbers) for member in self.members.values())
         shared = [label for label in first if all(label in numbers for numbers in others)]
         return shared[:_MOST_NUMBERS_IN_A_ROW]
+
+
+def _copies(spectra: NamedSpectra) -> list[list[str]]:
+    """The names, in groups whose spectra are the same."""
+    groups: list[list[str]] = []
+    for name, spectrum in spectra.items():
+        for group in groups:
+            first = spectra[group[0]]
+            if np.array_equal(first.values, spectrum.values) and np.array_equal(first.constant, spectrum.constant):
+                group.append(name)
+                break
+        else:
+            groups.append([name])
+    return groups
 
 
 def _checks_in_brief(member: Analysis) -> str:
@@ -123,15 +151,29 @@ def archive_charts(analysis: ArchiveAnalysis) -> dict[str, list[Chart]]:
         spectra += _spectrum_curves(name, member, omega)
         if member.spectrum.structure.self_energy:
             sigma = mean_retarded(member.spectrum, omega)
-            real += _lines(name, member, sigma.real)
-            imaginary += _lines(name, member, sigma.imag)
+            real += _retarded_curves(name, member, omega, sigma, np.real)
+            imaginary += _retarded_curves(name, member, omega, sigma, np.imag)
 
     span = limits(omega, [curve.values for curve in spectra])
     title = "Spectra times 2π" if analysis.presentation.two_pi else "Spectra"
-    return {
-        "spectrum": _charts(title, omega, spectra, span),
-        "retarded": _charts("Re Σ(ω), with Σ∞", omega, real, span) + _charts("Im Σ(ω)", omega, imaginary, span),
+    dimensions = {dimension_of(spectrum) for spectrum in analysis.spectra.values()}
+    sections = {
+        "spectrum": _charts(title, omega, spectra, span, dimension=dimensions.pop() if len(dimensions) == 1 else 0),
+        "retarded": [
+            *_charts("Re Σ(ω), with Σ∞", omega, real, span, dimension=1, from_zero=False, caption=LORENTZIAN_CAPTION),
+            *_charts("Im Σ(ω)", omega, imaginary, span, dimension=1),
+        ],
     }
+    return {name: [chart.in_unit(analysis.unit) for chart in charts] for name, charts in sections.items()}
+
+
+def _retarded_curves(
+    name: str, member: Analysis, omega: Array, sigma: Array, part: Callable[[Array], Array]
+) -> list[Curve]:
+    retarded = integrals.retarded_at(member.spectrum, lorentzian_points(member.spectrum, omega))
+    band = member.spectrum.estimate(lambda changed: part(retarded(changed)))
+    curves = zip(*(_lines(name, member, values) for values in (part(sigma), band.value, band.error)), strict=True)
+    return [replace(line, average=average.values, error=error.values) for line, average, error in curves]
 
 
 def _lines(name: str, member: Analysis, values: Array) -> list[Curve]:
@@ -147,13 +189,10 @@ def _spectrum_curves(name: str, member: Analysis, omega: Array) -> list[Curve]:
     ]
 
 
-def _charts(title: str, omega: Array, curves: list[Curve], span: Span) -> list[Chart]:
+def _charts(title: str, omega: Array, curves: list[Curve], span: Span, **more: Any) -> list[Chart]:
     """As many as it takes for each curve to have a colour of its own."""
-    starts = range(0, len(curves), len(COLOURS))
-    return [
-        Chart(title=title, x=omega, series=series_of(curves[start : start + len(COLOURS)]), limits=span, named=True)
-        for start in starts
-    ]
+    groups = [curves[start : start + len(COLOURS)] for start in range(0, len(curves), len(COLOURS))]
+    return [Chart(title=title, x=omega, series=series_of(group), limits=span, named=True, **more) for group in groups]
 
 
 # ────────────────────────────────────────
@@ -170,3 +209,8 @@ def archive_summary(analysis: ArchiveAnalysis) -> str:
     for name, remarks in analysis.own_remarks.items():
         blocks.append([f"For {name}:", *(f"  - {remark}" for remark in remarks)])
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
+
+
+def archive_figure(analysis: ArchiveAnalysis, charts: dict[str, list[Chart]]) -> Figure:
+    rows = [*in_rows(charts["spectrum"]), *in_rows(charts["retarded"])]
+    return charts_figure(rows, analysis.description, analysis.verdict if analysis.doubtful else None)

@@ -1,13 +1,14 @@
 """A chart as a plain description, which the figure of a run and the page's script both draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from maxentaux.data.arrays import Array
 from maxentaux.result.curves import Curve, Span
+from maxentaux.spectrum import Spectrum
 
-Style = Literal["line", "dashed", "dotted", "dots", "crosses", "bars"]
+Style = Literal["line", "dashed", "dotted", "dots", "crosses", "bars", "error bars", "upper limits", "lower limits"]
 
 MOST_CURVES = 6  # in a chart of a derived quantity or of the fit, so that it stays legible
 # After Okabe and Ito, and Tol: told apart with any colour vision.
@@ -58,6 +59,9 @@ class Chart:
         rules: Horizontal lines.
         marks: Vertical lines.
         on_real_axis: x is the real frequency, which the reader of the page may stretch.
+        dimension: The power of energy in the unit of y, if it has one.
+        ceiling: The largest |y| in view, where poles would flatten all else.
+        from_zero: Keep y = 0 in view.
     """
 
     title: str
@@ -73,6 +77,16 @@ class Chart:
     rules: list[Guide] = field(default_factory=list)
     marks: list[Guide] = field(default_factory=list)
     on_real_axis: bool = True
+    dimension: int = 0
+    ceiling: float | None = None
+    from_zero: bool = True
+
+    def in_unit(self, unit: str | None) -> "Chart":
+        """With this unit of energy in its labels."""
+        if not unit:
+            return self
+        title = {1: f"{self.title}, in {unit}", -1: f"{self.title}, per {unit}"}.get(self.dimension, self.title)
+        return replace(self, title=title, xlabel=f"{self.xlabel} ({unit})" if self.on_real_axis else self.xlabel)
 
 
 def series_of(curves: Sequence[Curve]) -> list[Series]:
@@ -80,3 +94,10 @@ def series_of(curves: Sequence[Curve]) -> list[Series]:
         Series(label=curve.label, y=curve.values, colour=colour, band=curve.band(), average=curve.average)
         for curve, colour in zip(curves, COLOURS, strict=False)
     ]
+
+
+def dimension_of(spectrum: Spectrum) -> int:
+    """The power of energy in its unit. That of a bosonic one depends on the operators."""
+    if spectrum.data.statistics == "boson":
+        return 0
+    return 1 if spectrum.structure.self_energy else -1

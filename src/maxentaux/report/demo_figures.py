@@ -13,6 +13,7 @@ from maxentaux.physics.gap import gap_function
 from maxentaux.physics.pairing import Pairing, cumulative_order_parameter
 from maxentaux.physics.transport import transport
 from maxentaux.report.chart import COLOURS
+from maxentaux.result.integrals import default_resolution
 from maxentaux.spectrum import Spectrum
 
 BLUE, ORANGE = COLOURS[:2]
@@ -73,8 +74,8 @@ def order_parameter(exact: Spectrum, spectrum: Spectrum, found: Pairing, title: 
 def transport_coefficients(exact: Spectrum, spectrum: Spectrum, title: str) -> Figure:
     omega = np.linspace(0, 8, 201)
     figure, axes = _panels(3, "ω", omega, title)
-    before = transport(exact, omega, with_error=False)
-    after = transport(spectrum, omega)
+    before = transport(exact, omega, resolution=default_resolution(exact, omega), with_error=False)
+    after = transport(spectrum, omega, resolution=default_resolution(spectrum, omega))
     names = {"conductivity": "σ(ω)", "thermoelectric": "L₁₂(ω)", "thermal_conductivity": "κ(ω)"}
     for ax, (name, label) in zip(axes, names.items(), strict=True):
         _before_and_after(ax, omega, getattr(before, name), getattr(after, name).value, label)

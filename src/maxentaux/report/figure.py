@@ -24,8 +24,11 @@ _LINE_HEIGHT = 0.2
 _LETTERS_PER_INCH = 12  # at 10 points
 _LEGEND_SAMPLE = 6  # letters, which the line in a legend's entry is as long as
 
-_FOOTER = f"Shaded: ±1σ. Thin lines: the average at the resolution {DEFAULT_RESOLUTION}"
+_FOOTER = f"Shaded: ±1σ. Thin lines: the average at the resolution {DEFAULT_RESOLUTION}. Triangles: beyond the frame."
 _GUIDE = "#666666"
+_LIMIT_MARKERS = {"upper limits": "v", "lower limits": "^"}
+CREATOR = "maxentaux overview"  # in the metadata, by which a later run knows the figure for its own
+FORMATS = ("png", "pdf", "svg")
 
 # Shares of the range of the lines. The page's script uses the same.
 _ROOM_FOR_BANDS = 0.25  # at most, on either side: a wide band must not flatten the lines
@@ -34,10 +37,10 @@ _MARGIN_BELOW = 0.04
 _MARGIN_ABOVE = 0.06
 
 
-def overview_png(analysis: Analysis) -> bytes:
+def overview_figure(analysis: Analysis) -> Figure:
     derived = quantity_charts(analysis) or retarded_charts(analysis)
     rows = [*in_rows(spectrum_charts(analysis)), *in_rows(derived)]
-    return charts_png(rows, analysis.description, analysis.verdict if analysis.doubtful else None)
+    return charts_figure(rows, analysis.description, analysis.verdict if analysis.doubtful else None)
 
 
 def in_rows(charts: list[Chart]) -> list[list[Chart]]:
@@ -47,23 +50,19 @@ def in_rows(charts: list[Chart]) -> list[list[Chart]]:
     return [charts[start : start + 2] for start in range(0, len(charts), 2)]
 
 
-def charts_png(rows: list[list[Chart]], description: str, doubt: str | None) -> bytes:
-    return png(charts_figure(rows, description, doubt))
+def image(figure: Figure, file_format: str = "png") -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=file_format, dpi=DPI, metadata={"Creator": CREATOR})
+    return content.getvalue()
 
 
-def png(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=DPI)
-    return image.getvalue()
-
-
-def charts_figure(rows: list[list[Chart]], description: str, doubt: str | None) -> Figure:
+def charts_figure(rows: list[list[Chart]], description: str, doubt: str | None, footer: str = _FOOTER) -> Figure:
     width = _WIDTH_OF_ONE if sum(map(len, rows)) == 1 else _WIDTH_OF_SEVERAL
     letters = int(_LETTERS_PER_INCH * width)
     heading = [line for text in (description, doubt or "") for line in textwrap.wrap(text, letters)]
     figure = Figure(figsize=(width, _ROW_HEIGHT * len(rows) + _LINE_HEIGHT * (len(heading) + 1)), layout="constrained")
     figure.suptitle("\n".join(heading), fontsize=10, parse_math=False)
-    figure.supxlabel(_FOOTER, fontsize=8, color=_GUIDE)
+    figure.supxlabel(footer, fontsize=8, color=_GUIDE)
     for charts, row in zip(rows, figure.subfigures(len(rows), squeeze=False).ravel(), strict=True):
         for chart, ax in zip(charts, row.subplots(1, len(charts), squeeze=False).ravel(), strict=True):
             _draw_curves(chart, ax)
@@ -74,6 +73,9 @@ def charts_figure(rows: list[list[Chart]], description: str, doubt: str | None) 
 def _draw_curves(chart: Chart, ax: Axes) -> None:
     ax.axhline(0, color="0.8", linewidth=0.8)
     for series in chart.series:
+        if series.style not in LINESTYLES:
+            _draw_points(chart.x, series, ax)
+            continue
         width = 1.0 if series.secondary else 1.5
         ax.plot(chart.x, series.y, LINESTYLES[series.style], color=series.colour, linewidth=width, label=series.label)
         if series.band is not None:
@@ -84,8 +86,30 @@ def _draw_curves(chart: Chart, ax: Axes) -> None:
         ax.axhline(rule.position, color=_GUIDE, linewidth=0.9, linestyle="--", label=rule.label)
     for mark in chart.marks:
         ax.axvline(mark.position, color=_GUIDE, linewidth=0.9, linestyle=":", label=mark.label)
-    ax.set(xlabel=chart.xlabel, xlim=chart.limits or (chart.x[0], chart.x[-1]), ylim=_y_range(chart))
+    ax.set(xlim=chart.limits or (chart.x[0], chart.x[-1]), ylim=_y_range(chart))
+    ax.set_xlabel(chart.xlabel, parse_math=False)
+    _mark_what_is_clipped(chart, ax)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_points(x: Array, series: Series, ax: Axes) -> None:
+    marker = _LIMIT_MARKERS.get(series.style, "o")
+    face = series.colour if marker == "o" else "white"
+    ax.plot(x, series.y, marker, color=series.colour, markerfacecolor=face, markersize=5, label=series.label)
+    if series.band is not None:
+        ax.vlines(x, *series.band, color=series.colour, linewidth=1.2)
+
+
+def _mark_what_is_clipped(chart: Chart, ax: Axes) -> None:
+    """A triangle on the frame, at the extreme of each stretch of a line that leaves it."""
+    low, high = ax.get_xlim()
+    for series in chart.series:
+        y = np.where((chart.x >= low) & (chart.x <= high) & (not series.secondary), series.y, np.nan)
+        for edge, sign, marker in zip(ax.get_ylim(), (-1, 1), "v^", strict=True):
+            beyond = np.flatnonzero(sign * y > sign * edge)
+            stretches = np.split(beyond, np.flatnonzero(np.diff(beyond) > 1) + 1)
+            tips = [chart.x[each[np.argmax(sign * y[each])]] for each in stretches if len(each)]
+            ax.scatter(tips, [edge] * len(tips), s=25, marker=marker, color=series.colour, clip_on=False, zorder=3)
 
 
 def _draw_head(chart: Chart, ax: Axes, letters: int) -> None:
@@ -109,6 +133,7 @@ def _draw_head(chart: Chart, ax: Axes, letters: int) -> None:
     )
     for text, label in zip(legend.get_texts(), shown, strict=True):
         text.set(text=label, parse_math=False)
+    legend.get_title().set_parse_math(False)
 
 
 def _labels(chart: Chart) -> list[str]:
@@ -122,8 +147,12 @@ def _y_range(chart: Chart) -> Span:
     in_view = (chart.x >= low) & (chart.x <= high)
     main = [series for series in chart.series if not series.secondary]
     edges = [edge for series in main for edge in series.band or ()]
-    lines = np.nan_to_num(np.concatenate([[0.0], *(_without_spikes(series, in_view) for series in main)]))
-    everything = np.nan_to_num(np.concatenate([lines, *(edge[in_view] for edge in edges)]))
+    levels = [*(rule.position for rule in chart.rules), *([0.0] if chart.from_zero else [])]
+    ceiling = chart.ceiling or np.inf
+    lines = np.concatenate([levels, *(_without_spikes(series, in_view) for series in main)])
+    lines = lines[np.isfinite(lines)].clip(-ceiling, ceiling)
+    everything = np.concatenate([lines, *(edge[in_view] for edge in edges)])
+    everything = everything[np.isfinite(everything)]
     span = np.ptp(lines) or np.ptp(everything) / _ROOM_FOR_BANDS or 1.0
     bottom = max(everything.min(), lines.min() - _ROOM_FOR_BANDS * span)
     top = min(everything.max(), lines.max() + _ROOM_FOR_BANDS * span)

@@ -1,15 +1,19 @@
 """The folder that one run writes."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from matplotlib.figure import Figure
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.progress import announce
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.archive import ArchiveAnalysis, archive_charts
-from maxentaux.report.figure import charts_png, in_rows, overview_png
+from maxentaux.report.archive import ArchiveAnalysis, archive_charts, archive_figure
+from maxentaux.report.figure import CREATOR, FORMATS, image, overview_figure
 from maxentaux.report.kinds.plain import Plain
 from maxentaux.report.kinds.self_energy import SelfEnergy
 from maxentaux.report.page import render, render_archive
@@ -19,7 +23,7 @@ from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import check_folder, write_file
 from maxentaux.writing.exports import is_own_archive, save_triqs
-from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid, warn_if_coarse
+from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid
 from maxentaux.writing.result_file import save_result, save_results
 from maxentaux.writing.tables import SIGNATURE, conventions, retarded_table_of_several, spectra_table, table_of_several
 
@@ -27,6 +31,7 @@ RESULT = "result.h5"
 FIGURE = "spectrum.png"
 PAGE = "report.html"
 TRIQS = "triqs.h5"
+_FIGURES = tuple(f"spectrum.{suffix}" for suffix in FORMATS)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,7 +43,9 @@ class Folder:
         grid: The frequencies of the tables, if not the solver's own.
         triqs: Write a TRIQS archive too.
         force: Replace the files of an earlier run.
+        figure_format: That of one more figure, beside the PNG.
         written: The names of the files that this run has written so far.
+        removed: Those of an earlier run that were removed.
     """
 
     path: Path
@@ -46,39 +53,66 @@ class Folder:
     grid: Array | None
     triqs: bool
     force: bool
+    figure_format: str = "png"
     written: list[str] = field(default_factory=list, init=False)
+    removed: list[str] = field(default_factory=list, init=False)
+
+    @property
+    def figures(self) -> list[str]:
+        return list(dict.fromkeys([FIGURE, f"spectrum.{self.figure_format}"]))
+
+    def images(self, figure: Figure) -> Iterator[tuple[str, bytes]]:
+        return ((name, image(figure, Path(name).suffix[1:])) for name in self.figures)
 
     def check(self, data: Data, settings: Settings, presentation: Presentation) -> None:
         """Refuse now whatever would keep the result from being written."""
         if self.grid is not None:
             checked_output_grid(self.grid, uniform=self.triqs)
         table_names = possible_tables(data, presentation, is_self_energy=settings._structure_of(data).self_energy)
-        names = [RESULT, *table_names, FIGURE, PAGE]
+        names = [RESULT, *table_names, *self.figures, PAGE]
         if self.triqs:
             names.append(TRIQS)
         check_folder(self.path, names, self.force, self.inputs)
 
-    def write(self, analysis: Analysis, title: str, command: str) -> list[str]:
-        """Returns the names of the files of an earlier run that were removed."""
+    @contextmanager
+    def replacing(self) -> Iterator["Folder"]:
+        """The folder to write to. Where an earlier run is in the way, that stays until all of this one is whole."""
+        earlier = [name for name in (RESULT, *ALL_TABLES, TRIQS, *_FIGURES, PAGE) if self._is_from_a_run(name)]
+        if not (self.force and earlier):
+            yield self
+            return
+
+        with TemporaryDirectory(prefix=".", suffix=".tmp", dir=self.path) as temporary:
+            staged = replace(self, path=Path(temporary))
+            try:
+                yield staged
+            except OSError as error:
+                place = self.path / Path(error.filename or "").name  # where the user expects the file
+                raise OSError(error.errno, f"{error.strerror}. The earlier run is kept", str(place)) from error
+            for name in staged.written:
+                (staged.path / name).replace(self.path / name)
+                self.written.append(name)
+
+        # They would pass for part of this run.
+        self.removed.extend(name for name in earlier if name not in self.written)
+        for name in self.removed:
+            (self.path / name).unlink()
+
+    def write(self, analysis: Analysis, title: str, command: str) -> None:
         spectrum = analysis.spectrum
         record = {"title": title, "command": command} | asdict(analysis.presentation)
+
         # The result is safe before its errors are computed, which for a large matrix takes long.
         announce(RESULT)
         save_result(spectrum, self.path / RESULT, force=self.force, run=record, bare=True)
         self.written.append(RESULT)
-        earlier = self.remove_earlier_run() if self.force else []
         save_result(spectrum, self.path / RESULT, force=True, run=record)
-        self.write_each(self._contents(analysis, title, command))
 
-        grid = self.grid
+        self.write_each(self._contents(analysis, title, command))
         if self.triqs:
             announce(TRIQS)
-            grid = self._uniform_grid(spectrum)
-            save_triqs(spectrum, self.path / TRIQS, grid, force=self.force)
+            save_triqs(spectrum, self.path / TRIQS, self._uniform_grid(spectrum), force=self.force)
             self.written.append(TRIQS)
-        if grid is not None:
-            warn_if_coarse(spectrum, grid)
-        return [name for name in earlier if name not in self.written]
 
     def write_each(self, contents: Iterable[tuple[str, str | bytes]]) -> None:
         for name, content in contents:
@@ -94,7 +128,7 @@ class Folder:
         announce("tables")
         yield from tables(analysis, self.grid)
         announce("figure")
-        yield FIGURE, overview_png(analysis)
+        yield from self.images(overview_figure(analysis))
         announce("report")
         yield PAGE, render(analysis, title, command)
 
@@ -103,13 +137,6 @@ class Folder:
             return uniform_grid(spectrum)
         return checked_output_grid(self.grid, uniform=True)
 
-    def remove_earlier_run(self) -> list[str]:
-        """Its files would pass for part of this one."""
-        names = [name for name in (*ALL_TABLES, TRIQS, FIGURE, PAGE) if self._is_from_a_run(name)]
-        for name in names:
-            (self.path / name).unlink()
-        return names
-
     def _is_from_a_run(self, name: str) -> bool:
         """Rather than an input, or a file of the user's own that has this name."""
         path = self.path / name
@@ -117,8 +144,10 @@ class Folder:
             return False
         if any(source.exists() and path.samefile(source) for source in self.inputs):
             return False
-        if name in (FIGURE, PAGE):  # every run replaces them
+        if name in (RESULT, FIGURE, PAGE):  # every run replaces them
             return True
+        if name in _FIGURES:
+            return CREATOR.encode() in path.read_bytes()
         if name == TRIQS:
             return is_own_archive(path)
         with path.open("rb") as file:
@@ -133,7 +162,7 @@ def check_archive_folder(folder: Folder, *, are_self_energies: bool) -> None:
     """Refuse now whatever would keep the results from being written."""
     if folder.grid is not None:
         checked_output_grid(folder.grid)
-    names = [RESULT, SPECTRUM, _retarded_file(are_self_energies), BAND, FIGURE, PAGE]
+    names = [RESULT, SPECTRUM, _retarded_file(are_self_energies), BAND, *folder.figures, PAGE]
     check_folder(folder.path, names, folder.force, folder.inputs)
 
 
@@ -142,24 +171,23 @@ def write_archive_folder(
     analysis: ArchiveAnalysis,
     title: str,
     command: str,
-) -> list[str]:
-    """Returns the names of the files of an earlier run that were removed."""
+) -> None:
     record = {"title": title, "command": command} | asdict(analysis.presentation)
     announce(RESULT)
     save_results(analysis.spectra, folder.path / RESULT, force=folder.force, run=record)
     folder.written.append(RESULT)
-    earlier = folder.remove_earlier_run() if folder.force else []
 
     omega = even_mesh(analysis.spectra.values()) if folder.grid is None else folder.grid
-    folder.write_each(_contents(analysis, omega, title, command))
-    return [name for name in earlier if name not in folder.written]
+    folder.write_each(_contents(folder, analysis, omega, title, command))
 
 
 def _retarded_file(are_self_energies: bool) -> str:
     return SelfEnergy.retarded_file if are_self_energies else Plain.retarded_file
 
 
-def _contents(analysis: ArchiveAnalysis, omega: Array, title: str, command: str) -> Iterator[tuple[str, str | bytes]]:
+def _contents(
+    folder: Folder, analysis: ArchiveAnalysis, omega: Array, title: str, command: str
+) -> Iterator[tuple[str, str | bytes]]:
     spectra = analysis.spectra
     announce("tables")
     yield SPECTRUM, spectra_table(spectra, omega, analysis.presentation.two_pi)
@@ -170,15 +198,14 @@ def _contents(analysis: ArchiveAnalysis, omega: Array, title: str, command: str)
 
     announce("figure")
     charts = archive_charts(analysis)
-    rows = [*in_rows(charts["spectrum"]), *in_rows(charts["retarded"])]
-    yield FIGURE, charts_png(rows, analysis.description, analysis.verdict if analysis.doubtful else None)
+    yield from folder.images(archive_figure(analysis, charts))
     announce("report")
     yield PAGE, render_archive(analysis, charts, title, command)
 
 
 def _band_table(analysis: ArchiveAnalysis, omega: Array) -> str:
     columns = {}
-    for name, member in analysis.members.items():
+    for name, member in analysis.each.items():
         own = columns_in_chunks(omega, member.curves_at)
         titles = [f"{curve.name}_{what}" for curve in member.curves for what in ("avg", "err")]
         columns[name] = {title: own[title] for title in titles}

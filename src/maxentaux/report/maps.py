@@ -16,7 +16,7 @@ from maxentaux.result.curves import VANISHING
 from maxentaux.result.elements import Element
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.mesh import checked_output_grid
+from maxentaux.writing.mesh import cell_edges, checked_output_grid
 
 # ────────────────────────────────────────
 # One grid of frequencies for a series of spectra, each of which has its own.
@@ -61,6 +61,14 @@ def extent(spectrum: Spectrum) -> tuple[float, float]:
 def even_grid(low: float, high: float) -> Array:
     margin = _MARGIN * (high - low)
     return np.linspace(low - margin, high + margin, _POINTS)
+
+
+def cell_means(nodes: Array, values: Array, omega: Array) -> Array:
+    """`mean_spectrum`, for the values of a spectrum alone."""
+    edges = cell_edges(omega)
+    curves = values.reshape(len(nodes), -1).T
+    means = np.array([np.diff(weight_below(nodes, curve, edges)) for curve in curves]) / np.diff(edges)
+    return np.asarray(means.T.reshape(len(omega), *values.shape[1:]))
 
 
 def weight_below(omega: Array, curve: Array, limits: Array) -> Array:

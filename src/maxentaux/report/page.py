@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import fields
 from importlib.resources import files
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -15,9 +16,12 @@ import maxentaux
 from maxentaux.data.arrays import Array, equal
 from maxentaux.progress import printable
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.archive import ArchiveAnalysis, archive_charts
-from maxentaux.report.chart import Chart, Series
+from maxentaux.report.archive import ArchiveAnalysis, archive_charts, archive_figure
+from maxentaux.report.chart import Chart
+from maxentaux.report.chart import Series as Line
+from maxentaux.report.figure import FORMATS, image, overview_figure
 from maxentaux.report.fit_charts import fit_charts, noise_charts
+from maxentaux.report.series import Series, SeriesAnalysis
 from maxentaux.report.spectrum_charts import (
     AlphaSlider,
     alpha_slider,
@@ -64,7 +68,7 @@ def _chart(chart: Chart) -> dict[str, Any]:
     return vars(chart) | {"x": _numbers(chart.x, _AXIS_DIGITS), "series": series}
 
 
-def _series(series: Series) -> dict[str, Any]:
+def _series(series: Line) -> dict[str, Any]:
     band = None if series.band is None else [_numbers(edge, _ROUGH_DIGITS) for edge in series.band]
     average = None if series.average is None else _numbers(series.average, _ROUGH_DIGITS)
     return vars(series) | {"y": _numbers(series.y, _LINE_DIGITS), "band": band, "average": average}
@@ -91,12 +95,14 @@ _MOST_WRITTEN_OUT = 16  # numbers of one setting: a 4×4 matrix, but no grid
 
 
 def write_report(
-    spectrum: Spectrum | Mapping[str, Spectrum],
+    spectrum: Spectrum | Mapping[str, Spectrum] | Series,
     path: str | os.PathLike[str],
     *,
     title: str | None = None,
     kind: Literal["plain", "nambu", "anomalous", "transport", "conductivity"] | None = None,
     charge: float = -1.0,
+    diamagnetic: float | None = None,
+    unit: str | None = None,
     two_pi: bool = False,
     second_opinion: bool = False,
     bounds: bool = False,
@@ -106,8 +112,9 @@ def write_report(
 
     Args:
         spectrum: The result of a continuation, or of `load_result`. A dictionary of them, as
-            `maxent_many` returns for an archive, gives one page that shows them side by side.
-        path: The page. Missing folders are made.
+            `maxent_many` returns for an archive, gives one page that shows them side by side. A `series` gives
+            its numbers against its coordinate, and keeps its own `kind`.
+        path: The page. A name that ends in .pdf, .svg or .png gives the figure instead. Missing folders are made.
         title: Its heading.
         kind: What the function stands for. "nambu" adds Δ(ω) and I(ω); "anomalous" I(ω) of a signed F;
             "transport" the coefficients
@@ -115,6 +122,8 @@ def write_report(
             particle currents; "plain" nothing. By default it is "nambu" where there is evidence for
             that, and else "plain".
         charge: Of the carriers, for "transport" and "conductivity".
+        diamagnetic: For those two, the diamagnetic term. It adds the condensate and the superfluid stiffness.
+        unit: The name of the data's unit of energy, for the axes.
         two_pi: Draw the spectrum times 2π, as OmegaMaxEnt and the MaxEntAux papers do.
         second_opinion: Add a rational continuation and, for a matrix, the other method's result.
         bounds: Add a table and bands of bounds that need no prior. For a matrix that takes some seconds.
@@ -126,16 +135,56 @@ def write_report(
         >>> "A₁₂ changes sign at ω = 2.5" in Path("lead.html").read_text(encoding="utf-8")
         True
     """
-    if not isinstance(spectrum, Mapping):
+    if not isinstance(spectrum, Mapping | Series):
         require_spectrum(spectrum, "write_report")
     check_free(path, force)
-    presentation = Presentation(kind=kind, charge=charge, two_pi=two_pi, second_opinion=second_opinion, bounds=bounds)
-    if isinstance(spectrum, Mapping):
-        archive = ArchiveAnalysis(checked_spectra(spectrum), presentation)
-        page = render_archive(archive, archive_charts(archive), title)
-    else:
-        page = render(Analysis(spectrum, presentation), title)
-    write_file(path, page, force=force)
+    presentation = Presentation(
+        kind=kind,
+        charge=charge,
+        diamagnetic=diamagnetic,
+        unit=unit,
+        two_pi=two_pi,
+        second_opinion=second_opinion,
+        bounds=bounds,
+    )
+    write_file(path, page_or_figure(analysis_of(spectrum, presentation), Path(path), title), force=force)
+
+
+AnyAnalysis = Analysis | ArchiveAnalysis | SeriesAnalysis
+
+
+def analysis_of(results: Spectrum | Mapping[str, Spectrum] | Series, presentation: Presentation) -> AnyAnalysis:
+    if isinstance(results, Series):
+        return SeriesAnalysis(results)
+    if isinstance(results, Mapping):
+        return ArchiveAnalysis(checked_spectra(results), presentation)
+    return Analysis(results, presentation)
+
+
+def page_or_figure(analysis: AnyAnalysis, path: Path, title: str | None, command: str | None = None) -> str | bytes:
+    """Whichever the name of the file asks for."""
+    suffix = path.suffix[1:].lower()
+    if isinstance(analysis, SeriesAnalysis):
+        return image(analysis.figure(), suffix) if suffix in FORMATS else render_series(analysis, title, command)
+    if isinstance(analysis, Analysis):
+        return image(overview_figure(analysis), suffix) if suffix in FORMATS else render(analysis, title, command)
+    charts = archive_charts(analysis)
+    if suffix in FORMATS:
+        return image(archive_figure(analysis, charts), suffix)
+    return render_archive(analysis, charts, title, command)
+
+
+def render_series(analysis: SeriesAnalysis, title: str | None, command: str | None) -> str:
+    temperature = min(member.spectrum.data._temperature for member in analysis.overlaid.values())
+    return _filled_template(
+        "series.html",
+        title=str(title or analysis.description),
+        analysis=analysis,
+        sections=analysis.sections,
+        command=str(command or "maxentaux.write_report(maxentaux.series(spectra), path)"),
+        version=maxentaux.__version__,
+        payload=payload(analysis.sections, None, temperature),
+    )
 
 
 def render(analysis: Analysis, title: str | None = None, command: str | None = None) -> str:

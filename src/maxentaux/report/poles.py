@@ -13,7 +13,6 @@ from maxentaux.spectrum import Spectrum
 from maxentaux.writing.tables import table
 
 _MOST_LISTED = 24  # the heaviest; the table has them all
-_CUT_OFF = "Poles are cut off at the top; their weights are listed."
 
 
 def pole_numbers(spectrum: Spectrum) -> list[tuple[str, str]]:
@@ -63,15 +62,6 @@ def with_poles_cut_off(chart: Chart, spectrum: Spectrum) -> Chart:
     lines = [series.y[shown] for series in main]
     shades = [edge[shown] for series in main for edge in series.band or ()]
     height = height_in_view(spectrum, chart.x[shown], lines, shades) if shown.any() else None
-    if height is None or np.nanmax(np.abs(lines)) < height:
+    if height is None or np.nanmax(np.abs(lines)) < height or not chart.from_zero:
         return chart
-    series = [
-        replace(
-            each,
-            y=each.y.clip(-height, height),
-            average=None if each.average is None else each.average.clip(-height, height),
-            band=each.band and (each.band[0].clip(-height, height), each.band[1].clip(-height, height)),
-        )
-        for each in chart.series
-    ]
-    return replace(chart, series=series, caption=f"{chart.caption} {_CUT_OFF}".strip())
+    return replace(chart, ceiling=height)

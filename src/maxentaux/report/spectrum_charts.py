@@ -8,7 +8,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.report.analysis import Analysis
 from maxentaux.report.bounds import BoundedCurve
-from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Guide, Series, series_of
+from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Guide, Series, dimension_of, series_of
 from maxentaux.report.poles import has_pole_within, with_poles_cut_off
 from maxentaux.result.curves import VANISHING, Curve, around_features, height_in_view, is_lost_in, limits
 from maxentaux.result.elements import Element, spectrum_symbol
@@ -63,7 +63,7 @@ def spectrum_charts(analysis: Analysis) -> list[Chart]:
     is_around_pole = has_pole_within(analysis.spectrum, features)  # it has no shape to see
     if is_lost_in(features, whole.limits) and not is_around_pole:
         charts = [replace(whole, limits=features), *charts[1:], replace(whole, title=f"{whole.title}, whole range")]
-    return [with_poles_cut_off(chart, analysis.spectrum) for chart in charts]
+    return [with_poles_cut_off(chart, analysis.spectrum).in_unit(analysis.unit) for chart in charts]
 
 
 def _group_chart(analysis: Analysis, group: Group) -> Chart:
@@ -94,9 +94,10 @@ def _group_chart(analysis: Analysis, group: Group) -> Chart:
         high = min(high, analysis.positive_reach)
     factor = "2π " if analysis.presentation.two_pi else ""
     return Chart(
-        title=f"{group.name} {factor}{spectrum_symbol(analysis.spectrum)}(ω)",
+        title=f"{group.name} {factor}{spectrum_symbol(analysis.spectrum)}(ω){analysis.kind.qualifier}",
         x=omega,
         series=series,
+        dimension=dimension_of(analysis.spectrum),
         limits=(low, high),
         named=analysis.spectrum.data.size > 1,
     )
@@ -104,7 +105,7 @@ def _group_chart(analysis: Analysis, group: Group) -> Chart:
 
 def retarded_charts(analysis: Analysis) -> list[Chart]:
     charts = analysis.kind.retarded_charts(analysis.omega, analysis.span_of_kind)
-    return [with_poles_cut_off(chart, analysis.spectrum) for chart in charts]
+    return [with_poles_cut_off(chart, analysis.spectrum).in_unit(analysis.unit) for chart in charts]
 
 
 def quantity_charts(analysis: Analysis) -> list[Chart]:
@@ -117,9 +118,10 @@ def quantity_charts(analysis: Analysis) -> list[Chart]:
                 series=series_of(_largest(curves)),
                 limits=(0.0, analysis.positive_reach),
                 caption=quantity.caption() if number == 0 else "",
+                dimension=int(title in quantity.energies),
             )
             charts.append(analysis.kind.annotated(with_poles_cut_off(chart, analysis.spectrum), quantity))
-    return charts
+    return [chart.in_unit(analysis.unit) for chart in charts]
 
 
 def bounds_charts(analysis: Analysis) -> list[Chart]:
@@ -132,7 +134,7 @@ def bounds_charts(analysis: Analysis) -> list[Chart]:
             ]
             is_named = analysis.spectrum.data.size > 1
             charts.append(Chart(title=title, x=function.omega, series=series, caption=function.caption, named=is_named))
-    return charts
+    return [chart.in_unit(analysis.unit) for chart in charts]
 
 
 def _drawable(curve: BoundedCurve) -> tuple[Array, Array]:
@@ -219,7 +221,7 @@ def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
         on_real_axis=False,
     )
     return AlphaSlider(
-        charts=[spectrum_chart, chi2_chart],
+        charts=[spectrum_chart.in_unit(analysis.unit), chi2_chart],
         alpha=alpha,
         chi2=chi2,
         curves=curves,

@@ -16,7 +16,7 @@ from maxentaux.result.bounds import LEVEL
 from maxentaux.result.curves import Curve
 from maxentaux.result.elements import convention, spectrum_elements, spectrum_symbol
 from maxentaux.result.integrals import default_resolution
-from maxentaux.writing.mesh import CHUNK
+from maxentaux.writing.mesh import CHUNK, mean_spectrum
 from maxentaux.writing.tables import retarded_table, spectrum_table, table
 
 SPECTRUM = "spectrum.dat"
@@ -69,6 +69,8 @@ def _band_table(analysis: Analysis, grid: Array | None) -> str:
     spectrum = analysis.spectrum
     if grid is not None:
         columns = columns_in_chunks(grid, analysis.curves_at)
+        means = analysis.factor * mean_spectrum(spectrum, grid)
+        columns |= {element.name(spectrum_symbol(spectrum)): element.of(means) for element in analysis.elements}
     else:
         columns = _columns(analysis.omega, analysis.curves)
     columns["resolution"] = default_resolution(spectrum, columns["omega"])

@@ -14,17 +14,19 @@ from numpy.typing import ArrayLike
 from maxentaux.bounds.admissible import Admissible
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, EqualByValue, finite_array, read_only
+from maxentaux.data.components import to_components
 from maxentaux.data.structure import Structure
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate, Poles
 from maxentaux.solver import piecewise
+from maxentaux.solver.linear_algebra import real_if_possible
 from maxentaux.solver.records import AlphaScan, Check, Fit, NoiseFound
 from maxentaux.solver.resources import one_thread
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.solution import Solution
 from maxentaux.solver.solve import prepare, solve
 from maxentaux.solver.uncertainty.draws import draw_posterior
-from maxentaux.solver.uncertainty.posterior import Posterior
+from maxentaux.solver.uncertainty.posterior import BlockDraws, Factorised, Posterior
 
 LINEAR_STEP = 1e-4  # of a posterior deviation: small enough for the linear response, far above rounding
 
@@ -164,16 +166,8 @@ class Result(EqualByValue):
             0.9 True
         """
         value = quantity(self)
-        changes = []
-        for of_values, of_constant in self._posterior.draws(self.omega):
-            nearby = replace(
-                self,
-                values=self.values + LINEAR_STEP * of_values,
-                **self._with_constant_moved(LINEAR_STEP * of_constant),
-                _stored_posterior=self._posterior,
-            )
-            changes.append(quantity(nearby) - np.asarray(value))
-        return Estimate(value, np.sqrt(np.mean(np.abs(changes) ** 2, axis=0)) / LINEAR_STEP)
+        changes = self._changes(quantity, value)
+        return Estimate(value, np.sqrt(np.mean(np.abs(changes) ** 2, axis=0)))
 
     def alpha_scan(self) -> AlphaScan:
         """The spectrum and χ² for a range of α around the chosen one.
@@ -195,6 +189,30 @@ class Result(EqualByValue):
             f"<Spectrum: shape {self.values.shape} on [{self.omega[0]:.4g}, {self.omega[-1]:.4g}], "
             f"χ² per point {self.fit.chi2:.3g}, {verdict}>"
         )
+
+    def _changes(self, quantity: Callable[[Self], Any], value: Any) -> Array:
+        """Of a quantity that has this `value`, to first order, for each draw of the posterior."""
+        changes = []
+        for of_values, of_constant in self._posterior.draws(self.omega):
+            nearby = replace(
+                self,
+                values=self.values + LINEAR_STEP * of_values,
+                **self._with_constant_moved(LINEAR_STEP * of_constant),
+                _stored_posterior=self._posterior,
+            )
+            changes.append(quantity(nearby) - np.asarray(value))
+        return np.asarray(np.array(changes) / LINEAR_STEP)
+
+    def _derived(self, omega: Array, values_of: Callable[[Self], Array], *, with_error: bool = True) -> Self:
+        """Another spectrum, on `omega`, that is a function of this one and takes its errors from it."""
+        values = values_of(self)
+        posterior = Posterior(count=1, shape=values.shape[1:], blocks=())
+        if with_error:
+            shapes = np.array([to_components(change).T for change in self._changes(values_of, values)])
+            heights = Factorised(amplitudes=np.eye(len(shapes)), shapes=real_if_possible(shapes))
+            block = BlockDraws(grid=omega, heights=heights, images=np.eye(shapes.shape[1]))
+            posterior = replace(posterior, count=len(shapes), blocks=(block,))
+        return replace(self, omega=omega, values=values, poles=None, _solved=None, _stored_posterior=posterior)
 
     def _detached(self) -> Self:
         """With its errors in place of the solver's state, which is many times larger."""

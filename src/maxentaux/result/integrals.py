@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.data.arrays import Array, as_matrices, finite_array
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.result.core import AnyResult, Result, checked_resolution, upper_half_plane
@@ -93,6 +93,15 @@ def within(spectrum: Result, function: Function, radii: Array, *, scale: float) 
     return Integrals(np.cumsum(shells, axis=0)[place].reshape(*radii.shape, len(grid)))
 
 
+def principal_within(spectrum: Result, radii: Array, height: float) -> Integrals:
+    """f(ω) = θ(r − |ω|) ω/(ω² + height²), for each radius r. At height 0 that is the principal value of 1/ω."""
+    # Cuts at both signs of every node let the even part of the spectrum cancel piece by piece.
+    cuts = np.append(radii, abs(spectrum.omega))
+    scale = height or np.diff(spectrum.omega).min()
+    every = within(spectrum, lambda omega: omega / (omega**2 + height**2), cuts, scale=scale)
+    return every[np.arange(radii.size).reshape(radii.shape)]
+
+
 def softly_within(
     spectrum: Result,
     function: Function,
@@ -124,6 +133,15 @@ def softly_within(
     radii = np.minimum(radii, abs(grid).max() + _EDGE_REACH * widths)
     rows = [weights_for(radius, width) for radius, width in zip(radii.flat, widths.flat, strict=True)]
     return Integrals(np.reshape(rows, (*radii.shape, len(grid))))
+
+
+def checked_limits(omega: ArrayLike) -> Array:
+    """Infinity is a valid limit, and becomes the largest number."""
+    limits = np.asarray(omega)
+    if limits.dtype.kind == "f":
+        largest = np.finfo(limits.dtype).max
+        limits = np.clip(limits, -largest, largest)
+    return finite_array(limits, "omega", real=True)
 
 
 def resolving_radii(spectrum: Result, steps: int) -> Array:
@@ -187,7 +205,7 @@ def require_both_sides(spectrum: Result) -> None:
 # `with_error=True` gives an `Estimate` in place of each number or array, and leaves the value as it
 # is. The data bound averages over frequency, not single points, so the error of a retarded function
 # needs a `resolution`, or else frequencies `omega + 1j * η`. The latter average over a Lorentzian of
-# half-width η, and both may be given.
+# half-width η, and both may be given. The dc values and the others at ω = 0 have a `covering` error instead.
 
 DEFAULT_RESOLUTION = "√((πT/2)² + (ω/10)²)"
 
@@ -237,6 +255,16 @@ class Sampling:
 def evaluate(spectrum: AnyResult, quantity: Callable[[AnyResult], Array], with_error: bool) -> Any:
     """The quantity's value, or its `Estimate`."""
     return spectrum.estimate(quantity) if with_error else quantity(spectrum)
+
+
+def covering(fine: Any, coarse: Estimate) -> Estimate:
+    """A value that is `fine`r than the data bound, such as one at ω = 0, given its average over the thermal scale.
+
+    Its error is that of the average and, in quadrature, the distance between the two. An exact spectrum resolves
+    everything, and has no error.
+    """
+    unresolved = abs(fine - coarse.value) * (coarse.error > 0)
+    return Estimate(fine, np.hypot(coarse.error, unresolved))
 
 
 def evaluate_each(

@@ -27,6 +27,7 @@ _LEAST_DIP = 0.05  # of the peak's height
 _LEAST_WEIGHT = 0.005  # of the norm
 
 _RIPPLE_BELOW = 2 / 3  # of a peak's height. The ripples of a flat band differ by less
+_ROUNDING = 1e-10  # of the reach of the grid, after sums over it
 _EMPTY = 1e-4  # of the norm: a stretch with less weight on either side of a dip is a gap
 
 
@@ -67,7 +68,7 @@ def find_peaks(spectrum: Result) -> list[Peak]:
     # In a gap the lowest point is anywhere, perhaps right beside a pole.
     at_dips = below[_dips(height, tops)[1:-1]]
     sides = np.interp(np.add.outer([-_EMPTY * below[-1], _EMPTY * below[-1]], at_dips), below, omega)
-    edges = np.concatenate([[-np.inf], sides.mean(0), [np.inf]])
+    edges = np.concatenate([[-np.inf], _without_rounding(sides.mean(0), omega), [np.inf]])
 
     up_to_edges = integrals.below(spectrum, edges.clip(omega[0], omega[-1]))
     windows = up_to_edges[1:] - up_to_edges[:-1]
@@ -76,13 +77,18 @@ def find_peaks(spectrum: Result) -> list[Peak]:
         resolved = _resolved(spectrum, height[tops], edges)
     return [
         Peak(
-            position=float(omega[top]),
+            position=float(_without_rounding(omega[top], omega)),
             window=(float(edges[k]), float(edges[k + 1])),
             weight=Estimate(weight.value[k], weight.error[k]),
             resolved=resolved[k],
         )
         for k, top in enumerate(tops)
     ]
+
+
+def _without_rounding(frequencies: Array, grid: Array) -> Array:
+    """What should be zero is so only to the rounding of the grid."""
+    return np.where(abs(frequencies) < _ROUNDING * abs(grid).max(), 0.0, frequencies)
 
 
 def _resolved(spectrum: Result, heights: Array, edges: Array) -> list[bool]:

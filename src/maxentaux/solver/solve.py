@@ -33,6 +33,7 @@ from maxentaux.solver.resources import one_thread, require_memory_for_block, req
 from maxentaux.solver.settings import Settings
 from maxentaux.solver.solution import Assembly, Solution, SolvedBlock
 from maxentaux.solver.structure import covers_half_of_beta, guessed_blocks, guessed_components
+from maxentaux.solver.symmetry import in_words
 from maxentaux.solver.task import Task
 
 # ────────────────────────────────────────
@@ -59,7 +60,8 @@ def solve_matrix(task: Task) -> list[SolvedBlock]:
 
     found = [name for name in allowed.symmetries if name not in task.settings._stated_symmetries]
     if found:
-        task.notes.append(f"Symmetries that the data obey within their noise were imposed: {', '.join(found)}.")
+        listed = in_words(found, signed=task.settings.signed)
+        task.notes.append(f"Symmetries that the data obey within their noise were imposed: {listed}.")
     if "even" in found and covers_half_of_beta(task.measurement.data):
         task.notes.append("The times cover only half of β, so the other half is taken to mirror them.")
 
@@ -160,7 +162,8 @@ def _needed_elements(task: Task) -> list[_OffDiagonal]:
     task.symmetries.extend(allowed.symmetries)
     found = [name for name in allowed.symmetries if name not in task.settings._stated_symmetries]
     if found:
-        task.notes.append(f"Symmetries that the data obey within their noise, not imposed here: {', '.join(found)}.")
+        listed = in_words(found, signed=task.settings.signed)
+        task.notes.append(f"Symmetries that the data obey within their noise, not imposed here: {listed}.")
 
     coefficients, _ = allowed.basis()
     is_allowed = coefficients.any(axis=1)

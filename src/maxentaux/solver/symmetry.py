@@ -17,6 +17,9 @@ TAU_X = np.array([[0, 1], [1, 0]])
 I_TAU_Y = np.array([[0, 1], [-1, 0]])
 # The identity, σ_x and σ_y, as columns of coefficients of the Hermitian basis: the matrix around a signed scalar.
 EQUAL_DIAGONAL = np.array([[0.5**0.5, 0, 0], [0.5**0.5, 0, 0], [0, 1, 0], [0, 0, 1]])
+# What two of the names mean for the spin of the pairs depends on the spinor, and a matrix without pairs can have them.
+_BY_FORMULA = {"singlet": "A(−ω) = τ_y A(ω)ᵀ τ_y", "triplet": "A(−ω) = τ_x A(ω)ᵀ τ_x"}
+
 ROUNDING = 1e-9  # of a coefficient or an eigenvalue of order 1
 
 
@@ -51,6 +54,11 @@ def named_symmetries(size: int) -> dict[str, Symmetry]:
         symmetry("hermitian-operators", identity, transposed=True, mirror=True),
     ]
     return {each.name: each for each in symmetries}
+
+
+def in_words(names: list[str], *, signed: bool) -> str:
+    formulas = {"singlet": "A(−ω) = −A(ω)", "triplet": "A(−ω) = A(ω)"} if signed else _BY_FORMULA
+    return ", ".join(dict.fromkeys(formulas.get(name, name) for name in names))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

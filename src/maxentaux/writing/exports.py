@@ -21,7 +21,7 @@ from maxentaux.result.elements import function_symbol
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import Place, check_folder, write_file
 from maxentaux.writing.hdf5 import new_hdf5_file
-from maxentaux.writing.mesh import checked_output_grid, even_mesh, graded_mesh, mean_retarded, retarded_on_mesh
+from maxentaux.writing.mesh import checked_output_grid, even_mesh, graded_mesh, mean_retarded, reach_of_bands
 from maxentaux.writing.result_file import NamedSpectra, one_word
 
 # ────────────────────────────────────────
@@ -84,7 +84,7 @@ def _consists_of(data: Data, blocks: tuple[Block, ...]) -> bool:
 
 
 # ────────────────────────────────────────
-# What an export has to do. A new one is a module with a subclass, and a line in `programs.EXPORTS`.
+# What an export has to do. A new one is a subclass, and an entry in `EXPORTS`.
 
 _ROWS_COMPARED = 4  # with the Matsubara frequencies, of which later ones may be sparse
 _PRINTED = 1e-3  # relative: admits frequencies that were printed with four digits
@@ -116,7 +116,7 @@ class Export(ABC):
         """Refuse an existing file that not even `force` may replace."""
 
     def default_mesh(self, spectra: Collection[Spectrum]) -> Array:
-        return even_mesh(spectra)
+        return even_mesh(spectra, reach_of_bands(spectra))
 
     @abstractmethod
     def content(self, blocks: Sequence[RetardedBlock], omega: Array) -> bytes: ...
@@ -207,8 +207,8 @@ class Triqs(Export):
 
 
 def save_triqs(spectrum: Spectrum, path: Place, omega: Array, *, force: bool = False) -> None:
-    """An archive with one function, G_w, Sigma_w or chi_w, sampled on the uniform grid `omega`."""
-    values, _ = retarded_on_mesh(spectrum, omega)
+    """An archive with one function, G_w, Sigma_w or chi_w, as means over the cells of the uniform grid `omega`."""
+    values = mean_retarded(spectrum, omega)
     with new_hdf5_file(path, force=force) as file:
         file.attrs[_MARK] = maxentaux.__version__
         _write_gf(file.create_group(f"{function_symbol(spectrum).ascii}_w"), values, omega)
@@ -309,7 +309,7 @@ class Edmft(ColumnExport):
     file_name = "Sig.out"
 
     def default_mesh(self, spectra: Collection[Spectrum]) -> Array:
-        return graded_mesh(spectra, _POINTS)
+        return graded_mesh(spectra, _POINTS, reach_of_bands(spectra))
 
     def content(self, blocks: Sequence[RetardedBlock], omega: Array) -> bytes:
         if not _all_state_constants(blocks):

@@ -5,12 +5,14 @@ None is left out.
 """
 
 import io
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Node
 from maxentaux.result.layout import check_format
@@ -59,7 +61,28 @@ def read_fields(group: Node, depth: int = _DEEPEST) -> dict[str, Any]:
 
 def read_spectrum(group: Node) -> Spectrum:
     check_format(read_attributes(group))  # before all of a foreign file is read
-    return from_layout(read_fields(group))
+    layout = read_fields(group)
+    spectrum = from_layout(layout)
+    if layout.get("checksum", _checksum(layout)) != _checksum(layout):
+        raise InputError(
+            "The result is damaged: its numbers are not those that were saved. Run the continuation again."
+        )
+    return spectrum
+
+
+def write_spectrum(group: Node, layout: Mapping[str, Any]) -> None:
+    write_fields(group, {**layout, "checksum": _checksum(layout)})
+
+
+def _checksum(named: Mapping[str, Any]) -> int:
+    """Of all arrays, in any order. HDF5 itself notices no damage to them."""
+    total = 0
+    for name, value in named.items():
+        if isinstance(value, dict) and name != "run":
+            total += _checksum(value)
+        elif isinstance(value, np.ndarray) and value.ndim:
+            total += zlib.crc32(value.tobytes())
+    return total
 
 
 def _storable(text: str) -> str:

@@ -1,14 +1,13 @@
 """The frequencies that results are written on, where they are not the solver's own."""
 
-import warnings
 from collections.abc import Callable, Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, as_matrices, finite_array
-from maxentaux.errors import ContinuationWarning, InputError
-from maxentaux.result.elements import real_poles, trace_of, weight_range
+from maxentaux.errors import InputError
+from maxentaux.result.elements import trace_of, weight_range
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum
 
@@ -23,8 +22,6 @@ MOST_STEPS_PER_SIDE = 10000
 
 # Of a step. It lets a uniform grid pass that was printed with few digits.
 UNEVENNESS = 1e-3
-# Of ∫|tr A|. A smaller share would warn of grids that draw the spectrum well.
-TOLERATED_WEIGHT_ERROR = 0.02
 
 
 def uniform_grid(spectrum: Spectrum) -> Array:
@@ -50,29 +47,6 @@ def checked_output_grid(grid: ArrayLike, *, uniform: bool = False) -> Array:
     return even
 
 
-def warn_if_coarse(spectrum: Spectrum, omega: Array) -> None:
-    """Warn if the trapezoid rule on `omega` misses ∫ tr A dω over the same range.
-
-    A sharp peak can fall between the points, or on one, and the table would look fine.
-    With poles, tables hold means over cells instead.
-    """
-    if len(real_poles(spectrum)):
-        return
-    density = abs(spectrum.values).ravel() if spectrum.settings.signed else trace_of(spectrum.values)
-    below_first, below_last = piecewise.cumulative(spectrum.omega, omega[[0, -1]]) @ density
-    exact = below_last - below_first
-    sampled = np.trapezoid(piecewise.interpolate(spectrum.omega, density, omega), omega)
-    total = np.trapezoid(abs(density), spectrum.omega)
-    if abs(sampled - exact) > TOLERATED_WEIGHT_ERROR * total:
-        warnings.warn(
-            f"The output grid is too coarse for the peaks: it holds the weight {sampled:.3g}, "
-            f"where the spectrum has {exact:.3g}. "
-            "Give omega (--omega) more points or a narrower range.",
-            ContinuationWarning,
-            stacklevel=3,
-        )
-
-
 def in_chunks(function: Callable[[Array], Array], omega: Array) -> Array:
     """`function(omega)`, in bounded memory."""
     chunks = [omega[start : start + CHUNK] for start in range(0, len(omega), CHUNK)]
@@ -91,31 +65,42 @@ _MOST_STEPS_PER_SIDE = 2000
 
 # A pole of Σ with weight w pushes those of G by up to √w. Twice that leaves room for their dispersion.
 _ROOM_FOR_BANDS = 2
+_WINDOW_OF_BANDS = 10.0  # the programs that we export for work in eV, and by default project within ±10 of them
 
 
-def even_mesh(spectra: Collection[Spectrum]) -> Array:
+def even_mesh(spectra: Collection[Spectrum], least_reach: float = 0.0) -> Array:
     """Even steps through ω = 0."""
-    reach = _common_reach(spectra)
+    reach = _common_reach(spectra, least_reach)
     wanted = np.ceil(_STEPS_PER_TEMPERATURE * reach / _lowest_temperature(spectra))
     steps = int(np.clip(wanted, _FEWEST_STEPS_PER_SIDE, _MOST_STEPS_PER_SIDE))
     return reach * np.arange(-steps, steps + 1) / steps
 
 
-def graded_mesh(spectra: Collection[Spectrum], count: int) -> Array:
+def graded_mesh(spectra: Collection[Spectrum], count: int, least_reach: float = 0.0) -> Array:
     """Steps that are even within πT of zero and grow as |ω| beyond. An even `count` leaves out zero."""
     scale = np.pi * _lowest_temperature(spectra)
-    mesh: Array = scale * np.sinh(np.linspace(-1, 1, count) * np.arcsinh(_common_reach(spectra) / scale))
+    mesh: Array = scale * np.sinh(np.linspace(-1, 1, count) * np.arcsinh(_common_reach(spectra, least_reach) / scale))
     return mesh
+
+
+def reach_of_bands(spectra: Collection[Spectrum]) -> float:
+    """What the reader of a self-energy may ask for. Σ does not tell its bands, but its points reach beyond them."""
+    tops = [
+        spectrum.data.points[-1] if spectrum.data.axis == "frequency" else np.inf
+        for spectrum in spectra
+        if spectrum.structure.self_energy
+    ]
+    return float(min(_WINDOW_OF_BANDS, max(tops, default=0.0)))
 
 
 def _lowest_temperature(spectra: Collection[Spectrum]) -> float:
     return min(spectrum.data._temperature for spectrum in spectra)
 
 
-def _common_reach(spectra: Collection[Spectrum]) -> float:
+def _common_reach(spectra: Collection[Spectrum], least: float) -> float:
     """Rounded up to two digits."""
     with_weight = [spectrum for spectrum in spectra if spectrum.values.any()]
-    reach = max(map(_reach, with_weight or spectra))
+    reach = max(least, *map(_reach, with_weight or spectra))
     last_digit = 10 ** (np.floor(np.log10(reach)) - 1)
     return float(np.ceil(reach / last_digit) * last_digit)
 
@@ -163,23 +148,22 @@ def mean_spectrum(spectrum: Spectrum, omega: Array) -> Array:
 
 
 def mean_retarded(spectrum: Spectrum, omega: Array) -> Array:
-    """Of Σ∞ + ∫dω' A(ω')/(ω + i0 − ω'), for fermions. Its real part is d/dω ∫dω' A(ω') ln|ω − ω'|."""
+    """Of Σ∞ + C(ω), or for bosons of χ = ∫S − ω C(ω), where C is the Cauchy transform of the spectrum."""
+    cauchy = _mean_cauchy(spectrum, omega)
+    if spectrum.data.statistics == "fermion":
+        return np.asarray(cauchy + spectrum.constant)
+    chi = spectrum.moment(0) - (omega * cauchy.T).T
+    return np.asarray(spectrum.at_infinity + spectrum._sign_of_chi * chi)
+
+
+def _mean_cauchy(spectrum: Spectrum, omega: Array) -> Array:
+    """Of ∫dω' A(ω')/(ω + i0 − ω'), whose real part is d/dω ∫dω' A(ω') ln|ω − ω'|."""
     means = []
     for edges in _edges_in_chunks(omega):
         real = np.diff(_logarithm_weights(spectrum.omega, edges), axis=0) / np.diff(edges)[:, None]
         imaginary = -np.pi * _mean_weights(spectrum.omega, edges)
-        means.append(spectrum._apply(real + 1j * imaginary) + spectrum.constant)
+        means.append(spectrum._apply(real + 1j * imaginary))
     return np.concatenate(means)
-
-
-def retarded_on_mesh(spectrum: Spectrum, omega: Array) -> tuple[Array, list[str]]:
-    """Values that keep the weight of any poles, which would fall between the points; and a remark on how."""
-    if not len(real_poles(spectrum)):
-        return in_chunks(spectrum.retarded, omega), []
-    if spectrum.data.statistics == "fermion":
-        return mean_retarded(spectrum, omega), [REMARK]
-    values = in_chunks(spectrum.retarded, omega + 1j * np.diff(cell_edges(omega)))
-    return values, ["Each value is taken one step above the real axis, so poles keep their weight."]
 
 
 def _edges_in_chunks(omega: Array) -> list[Array]:

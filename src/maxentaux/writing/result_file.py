@@ -15,7 +15,7 @@ from maxentaux.reading.sources import join_source, split_source
 from maxentaux.result.layout import FORMAT_OF_SEVERAL, NOT_A_RESULT, layout_of
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import Place, check_free
-from maxentaux.writing.hdf5 import new_hdf5_file, read_fields, read_spectrum, write_fields
+from maxentaux.writing.hdf5 import new_hdf5_file, read_fields, read_spectrum, write_fields, write_spectrum
 
 # ────────────────────────────────────────
 # The results of an archive: spectra by name, in order.
@@ -91,7 +91,7 @@ def save_result(
     """A `bare` file has neither the errors nor the α scan, and so takes no time to compute."""
     check_free(path, force)
     with new_hdf5_file(path, force=force) as file:
-        write_fields(file, layout_of(spectrum, with_errors=not bare, with_scan=not bare))
+        write_spectrum(file, layout_of(spectrum, with_errors=not bare, with_scan=not bare))
         if run is not None:
             write_fields(file.create_group("run"), run)
 
@@ -162,7 +162,7 @@ def save_results(
         top = {"format": FORMAT_OF_SEVERAL, "maxentaux_version": maxentaux.__version__, "names": tuple(spectra)}
         write_fields(file, top)
         for name, spectrum in spectra.items():
-            write_fields(file.create_group(f"{GROUP}/{name}"), layout_of(spectrum))
+            write_spectrum(file.create_group(f"{GROUP}/{name}"), layout_of(spectrum))
         if run is not None:
             write_fields(file.create_group("run"), run)
 

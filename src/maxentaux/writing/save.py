@@ -13,7 +13,7 @@ from maxentaux.errors import InputError
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import write_file
 from maxentaux.writing.exports import UNNAMED, ExportFile, export_for, save_triqs
-from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid, warn_if_coarse
+from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid
 from maxentaux.writing.result_file import NamedSpectra, checked_spectra, save_result, save_results
 from maxentaux.writing.tables import spectra_table, spectrum_table
 
@@ -41,9 +41,9 @@ def save(
             and .hdf5. "text" is a table, and the default for .dat and .txt. "triqs" is an archive
             with the retarded function.
         export: Write what this program reads back, under its own name for the file: triqs.h5,
-            sigma_w.npz, Sig.out or sig_realaxis.dat. The values are means over the cells of the mesh.
-        omega: The frequencies of a table, by default the solver's; or those of an export. TRIQS and
-            DCore need uniform ones.
+            sigma_w.npz, Sig.out or sig_realaxis.dat.
+        omega: The frequencies of a table, by default the solver's; or those of an export. The values are
+            means over their cells, which keep the weight of any peak. TRIQS and DCore need uniform ones.
         two_pi: Multiply the spectrum in a table by 2π, as OmegaMaxEnt and the MaxEntAux papers do.
         force: Overwrite an existing file.
 
@@ -52,8 +52,7 @@ def save(
         OSError: The file cannot be written, as on a full disk. An earlier one is kept.
 
     Warns:
-        ContinuationWarning: `omega` is too coarse to hold the weight of the peaks, or an export lacks
-            some of the functions that its program expects.
+        ContinuationWarning: An export lacks some of the functions that its program expects.
 
     Examples:
         >>> spectrum = mx.models.dwave((2, 0)).exact
@@ -90,7 +89,6 @@ def save(
         _save_several(spectra, Path(path), chosen, omega=omega, two_pi=two_pi, force=force)
         return
 
-    grid = None
     if chosen == "result":
         save_result(spectrum, path, force=force)
     elif chosen == "text":
@@ -99,8 +97,6 @@ def save(
     else:
         grid = uniform_grid(spectrum) if omega is None else checked_output_grid(omega, uniform=True)
         save_triqs(spectrum, path, grid, force=force)
-    if grid is not None:
-        warn_if_coarse(spectrum, grid)
 
 
 def _save_several(

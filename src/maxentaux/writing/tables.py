@@ -15,12 +15,11 @@ from maxentaux.result.elements import (
     convention,
     function_symbol,
     hermitian_elements,
-    real_poles,
     spectrum_elements,
     spectrum_symbol,
 )
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.mesh import REMARK, in_chunks, mean_retarded, mean_spectrum, retarded_on_mesh
+from maxentaux.writing.mesh import REMARK, in_chunks, mean_retarded, mean_spectrum
 from maxentaux.writing.result_file import NamedSpectra, one_word
 
 SIGNATURE = "# maxentaux "
@@ -57,11 +56,9 @@ def spectrum_table(spectrum: Spectrum, omega: Array | None = None, two_pi: bool 
         header.append("The grid is the solver's own and need not be uniform. Interpolate linearly.")
         omega = spectrum.omega
         values = spectrum.values
-    elif len(real_poles(spectrum)):
+    else:
         header.append(REMARK)
         values = mean_spectrum(spectrum, omega)
-    else:
-        values = spectrum(omega)
 
     factor = 2 * np.pi if two_pi else 1.0
     columns = {"omega": omega}
@@ -86,7 +83,8 @@ def retarded_table(spectrum: Spectrum, omega: Array | None = None) -> str:
         omega = spectrum.omega
         values = in_chunks(spectrum.retarded, omega)
     else:
-        values, remarks = retarded_on_mesh(spectrum, omega)
+        values = mean_retarded(spectrum, omega)
+        remarks.append(REMARK)
     columns = {"omega": omega}
     for element in complex_elements(spectrum.data.size):
         columns[element.name(symbol)] = element.of(values)

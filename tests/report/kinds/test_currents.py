@@ -16,6 +16,7 @@ from tests.report.printed import (
     assert_curves,
     assert_numbers,
     assert_spectrum,
+    covered,
     mean_norm,
     real_elements,
     resolution,
@@ -23,7 +24,6 @@ from tests.report.printed import (
 from tests.uncertain import CYCLOTRON, HEAT, conductivity, transport_coefficients
 
 CHARGE = -2
-REMARK = "The dc values are averages over a Gaussian of width 0.157. A narrower peak is taller."
 DRUDE = replace(HEAT, density=Gaussians(((0.8, 0.0, 0.5),)))
 
 
@@ -31,9 +31,22 @@ def hall(sigma):
     return (sigma[..., 0, 1] - sigma[..., 1, 0]) / 2
 
 
+def onsager(resolution):
+    """L at ω = 0, averaged over a Gaussian."""
+
+    def of(function):
+        terms = tuple((weight, centre, np.hypot(width, resolution)) for weight, centre, width in function.density.terms)
+        return (1j * Gaussians(terms).green(0.0)).real
+
+    return of
+
+
 def test_particle_and_heat_currents(tmp_path):
     def numbers(function):
-        (sigma,), (mixed,), (seebeck,), (kappa,) = transport_coefficients(function, [0.0], DC_WIDTH, CHARGE)
+        def at(width):
+            return lambda own: np.ravel(transport_coefficients(own, [0.0], width, CHARGE))
+
+        sigma, mixed, seebeck, kappa = covered(function, HEAT, at(1e-4), at(DC_WIDTH))
         return {
             "norm, mean of the diagonal": mean_norm(function),
             "dc conductivity σ": sigma,
@@ -54,19 +67,20 @@ def test_particle_and_heat_currents(tmp_path):
     report = Report(HEAT.spectrum(), tmp_path, kind="transport", charge=CHARGE)
     assert_numbers(report, HEAT, numbers)
     assert_curves(report, HEAT, "transport.dat", "physics", curves)
-    assert report.says(REMARK) and "for charge -2." in report.page
+    assert "for charge -2." in report.page
 
 
 def test_a_tensor_of_particle_currents(tmp_path):
     def numbers(function):
-        terms = function.density.terms
-        broadened = Gaussians(tuple((weight, centre, np.hypot(width, DC_WIDTH)) for weight, centre, width in terms))
-        sigma = (1j * CHARGE**2 * broadened.green(0.0)).real
+        sigma = CHARGE**2 * covered(function, CYCLOTRON, onsager(0), onsager(DC_WIDTH))
+        of_hall = covered(
+            function, CYCLOTRON, lambda own: hall(onsager(0)(own)), lambda own: hall(onsager(DC_WIDTH)(own))
+        )
         return {
             "norm, mean of the diagonal": mean_norm(function),
             "dc conductivity σ₁₁": sigma[0, 0],
             "dc conductivity σ₂₂": sigma[1, 1],
-            "dc Hall conductivity": hall(sigma),
+            "dc Hall conductivity": CHARGE**2 * of_hall,
         }
 
     def curves(function, omega):
@@ -80,22 +94,21 @@ def test_a_tensor_of_particle_currents(tmp_path):
         return expected
 
     report = Report(CYCLOTRON.spectrum(), tmp_path, kind="conductivity", charge=CHARGE)
-    assert_numbers(report, CYCLOTRON, numbers)
+    assert_numbers(report, CYCLOTRON, numbers, ["Hall coefficient, times B"])
     assert_curves(report, CYCLOTRON, "conductivity.dat", "physics", curves)
     titles = {
         "Diagonal S(ω)": real_elements("S", "11", "22"),
         "Off-diagonal S(ω)": [("Im_S_12", "Im S₁₂", lambda values: values[:, 0, 1].imag)],
     }
     assert_spectrum(report, CYCLOTRON, titles)
-    assert report.says(REMARK) and "For charge -2." in report.page
+    assert "For charge -2." in report.page
 
 
 @pytest.mark.parametrize("kind", ["transport", "conductivity"])
 def test_one_current_has_the_same_dc_conductivity_as_either_kind(tmp_path, kind):
     def numbers(function):
-        ((weight, centre, width),) = function.density.terms
-        broadened = Gaussians(((weight, centre, np.hypot(width, DC_WIDTH)),))
-        return {"norm": weight, "dc conductivity σ": np.pi * broadened(0.0)}
+        sigma = covered(function, DRUDE, onsager(0), onsager(DC_WIDTH))
+        return {"norm": function.density.weight(), "dc conductivity σ": sigma}
 
     report = Report(DRUDE.spectrum(), tmp_path, kind=kind)
     assert_numbers(report, DRUDE, numbers)
@@ -108,5 +121,16 @@ def test_a_static_term_is_left_out_of_the_dc_conductivity_of_either_kind():
     spectrum = mx.maxent(data, constant=1.0, fast=True)
     for kind in ("transport", "conductivity"):
         analysis = Analysis(spectrum, Presentation(kind=kind))
-        assert float(dict(analysis.numbers)["dc conductivity σ"].split()[0]) == pytest.approx(0.98, abs=0.03)
+        assert float(dict(analysis.numbers)["dc conductivity σ"].split()[0]) == pytest.approx(1, abs=0.03)
         assert any("static term is left out" in statement for statement in analysis.statements)
+
+
+@pytest.mark.parametrize(("rate", "is_resolved"), [(0.02, False), (2.0, True)])
+def test_only_an_unresolved_peak_gives_a_lower_limit(rate, is_resolved):
+    nu = 2 * np.pi * np.arange(60) / 10
+    spectrum = mx.maxent(mx.MatsubaraData(0.7 * rate / (nu + rate), 10, error=1e-5, statistics="boson"))
+    analysis = Analysis(spectrum, Presentation(kind="conductivity", diamagnetic=1.0))
+    assert any("only a lower limit" in statement for statement in analysis.statements) != is_resolved
+    assert dict(analysis.numbers)["dc conductivity σ"].startswith("at least") != is_resolved
+    assert (analysis.columns["dc_conductivity"].lower or 0) < 0.7 / rate
+    assert analysis.columns["superfluid_stiffness"].value == pytest.approx(0.3, abs=1e-4)

@@ -51,6 +51,7 @@ def test_the_figures(report):
 
 def test_the_verdict(report):
     found = re.search(
+        r"For the Green function that was given, "
         r"A₁₂ changes sign at ω = (\S+) ± (\S+)\. Higher frequencies depair: from its peak of (\S+), "
         r"I\(ω\) falls by (\S+) ± (\S+), (\S+)σ from zero\.",
         report.summary,

@@ -6,16 +6,18 @@ import numpy as np
 
 from tests.known import Gaussians
 from tests.report.printed import (
+    DC_WIDTH,
     Expected,
     Report,
     assert_curves,
     assert_numbers,
     assert_spectrum,
+    covered,
     mean_norm,
     real_elements,
     resolution,
 )
-from tests.uncertain import BETA, NAMBU_SIGMA, SIGMA, quasiparticle_weight, z_phi_delta
+from tests.uncertain import BETA, NAMBU_SIGMA, SIGMA, gaussian_average, quasiparticle_weight, z_phi_delta
 
 NO_QUASIPARTICLES = "A quasiparticle weight outside (0, 1] means that there are no quasiparticles."
 
@@ -28,11 +30,34 @@ def assert_retarded_charts(report, diagonal):
         np.testing.assert_allclose(drawn, part(diagonal(np.array(charts[title]["x"]))), atol=1e-3)
 
 
-def default_weight(function, centre):
-    """Z of the `centre` at the resolution T; for its neighbour, one error away from that."""
-    fine, coarse = (quasiparticle_weight(centre, width / BETA) for width in (1, np.pi))
-    error = np.hypot(abs(quasiparticle_weight(function, np.pi / BETA) - coarse), abs(fine - coarse))
-    return fine if function is centre else fine + error
+def default_weight(function, centre, power=1):
+    """Z at the resolution T, or with the power −1 the mass."""
+
+    def at(width):
+        return lambda own: np.linalg.matrix_power(
+            np.atleast_2d(quasiparticle_weight(own, width / BETA)), power
+        ).squeeze()
+
+    return covered(function, centre, at(1), at(np.pi))
+
+
+def rate(function, centre):
+    def average(own):
+        return np.pi * gaussian_average(own.density, [0.0], DC_WIDTH)[0]
+
+    return covered(function, centre, lambda own: np.pi * own.density(0.0), average)
+
+
+def glue(function, height):
+    """φ(i height), and the share of it that is instantaneous."""
+    field = function.retarded(1j * height)[0, 1].real
+    return np.array([field, function.constant[0, 1] / field])
+
+
+def customary(*elements):
+    """The labels of the estimates from the first points, which `tests/physics` checks."""
+    names = ("Matsubara mass, from the first points, m*/m", "Matsubara rate, from the first points, −Im Σ(0)")
+    return [name + element for name in names for element in elements]
 
 
 def test_a_scalar_self_energy(tmp_path):
@@ -41,11 +66,13 @@ def test_a_scalar_self_energy(tmp_path):
             "norm": function.density.weight(),
             "constant Σ∞": function.constant,
             "quasiparticle weight Z": default_weight(function, SIGMA),
+            "mass enhancement m*/m": default_weight(function, SIGMA, -1),
+            "scattering rate −Im Σ(0)": rate(function, SIGMA),
         }
 
     report = Report(SIGMA.spectrum(), tmp_path)
     assert report.texts("<h1>(.*?)</h1>")[0].startswith("Self-energy from")
-    assert_numbers(report, SIGMA, numbers)
+    assert_numbers(report, SIGMA, numbers, customary(""))
     assert_spectrum(report, SIGMA, {"Spectrum A(ω)": [("A", "A", np.real)]})
     assert_retarded_charts(report, lambda omega: [SIGMA.retarded(omega)])
     assert "self_energy.dat" in report.tables and not report.says(NO_QUASIPARTICLES)
@@ -65,16 +92,23 @@ def test_a_matrix_self_energy(tmp_path):
             "constant Σ∞₂₂": function.constant[1, 1],
             "quasiparticle weight Z₁₁": weight[0, 0],
             "quasiparticle weight Z₂₂": weight[1, 1],
+            "mass enhancement m*/m₁₁": default_weight(function, NAMBU_SIGMA, -1)[0, 0],
+            "mass enhancement m*/m₂₂": default_weight(function, NAMBU_SIGMA, -1)[1, 1],
+            "scattering rate −Im Σ(0)₁₁": rate(function, NAMBU_SIGMA)[0, 0],
+            "scattering rate −Im Σ(0)₂₂": rate(function, NAMBU_SIGMA)[1, 1],
         }
 
     report = Report(NAMBU_SIGMA.spectrum(), tmp_path, kind="plain")
-    assert_numbers(report, NAMBU_SIGMA, numbers)
+    assert_numbers(report, NAMBU_SIGMA, numbers, customary("₁₁", "₂₂"))
     assert_retarded_charts(report, lambda omega: np.einsum("nii->in", NAMBU_SIGMA.retarded(omega)))
 
 
 def test_a_nambu_self_energy(tmp_path):
     def numbers(function):
+        field, share = covered(function, NAMBU_SIGMA, lambda own: glue(own, 0), lambda own: glue(own, np.pi / BETA))
         return {
+            "static pairing field φ(0)": field,
+            "instantaneous share φ∞/φ(0)": share,
             "norm, mean of the diagonal": mean_norm(function),
             "constant Σ∞": function.constant[0, 0],
             "quasiparticle weight Z": default_weight(function, NAMBU_SIGMA)[0, 0],

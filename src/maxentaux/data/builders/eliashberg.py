@@ -23,6 +23,7 @@ from maxentaux.errors import ContinuationWarning, InputError
 SMALLEST_Z = 0.9
 # Solver output looks exact from point to point, but its iteration leaves a smooth error. Larger ones show as misfit.
 SMOOTH_ERROR = 1e-5
+MOST_BANDS = 16  # beyond this the zeros between the bands take more memory and time than the bands
 # Δ may cross zero, where its error does not vanish. So that is relative to at least this share of max |Δ|.
 SMALLEST_GAP_SCALE = 0.1
 BEYOND_ERRORS = 3  # an odd part of Δ of this many errors, in the mean over the frequencies, is no noise
@@ -57,6 +58,8 @@ def from_eliashberg(
     shows that its sum was cut off at the last frequency, as in EPW, the errors are raised towards that
     frequency. The notes say what was assumed.
 
+    For several bands give Z and Δ the shape (frequencies, bands). The result is then diagonal in the bands.
+
     Examples:
         Z = 2 and Δ = 1, at the frequencies 1, 3, 5:
 
@@ -66,6 +69,35 @@ def from_eliashberg(
         >>> data.structure.nambu
         True
     """
+    mass = finite_array(z, "z", real=True)
+    gap = finite_array(delta, "delta", real=True)
+    if mass.ndim not in (1, 2) or mass.shape != gap.shape or not mass.size:
+        raise InputError(
+            f"z has shape {mass.shape} and delta {gap.shape}. Give one value of each per frequency, "
+            "or the shape (frequencies, bands)."
+        )
+    if mass.ndim == 1:
+        return _of_one_band(mass, gap, beta, frequencies, error)
+    if mass.shape[1] > min(len(mass), MOST_BANDS):
+        raise InputError(
+            f"z has shape {mass.shape}. Give (frequencies, bands) with at most {MOST_BANDS} bands; "
+            "continue more states one by one, with maxent_many."
+        )
+    return _joined([_of_one_band(*band, beta, frequencies, error) for band in zip(mass.T, gap.T, strict=True)])
+
+
+def _joined(bands: list[MatsubaraData]) -> MatsubaraData:
+    """[[G, F], [F, G]], in which each block is diagonal in the bands."""
+    places = [np.diag(unit) for unit in np.eye(len(bands))]
+    values = sum(np.kron(band.values, place) for band, place in zip(bands, places, strict=True))
+    error = sum(np.kron(np.asarray(band.error), place) for band, place in zip(bands, places, strict=True))
+    notes = tuple(dict.fromkeys(note for band in bands for note in band.notes))
+    return bands[0]._replace(values=values, error=error, notes=notes)
+
+
+def _of_one_band(
+    z: Array, delta: Array, beta: float, frequencies: ArrayLike | None, error: ArrayLike | None
+) -> MatsubaraData:
     omega, mass, gap, odd_gap = _on_positive_frequencies(z, delta, beta, frequencies)
     gap_scale = np.maximum(abs(gap), SMALLEST_GAP_SCALE * abs(gap).max())
 
@@ -84,7 +116,7 @@ def from_eliashberg(
     if np.sqrt(np.mean(odd_gap**2)) > BEYOND_ERRORS * np.sqrt(np.mean((relative * gap_scale) ** 2)):
         notes.append("Δ differs at opposite frequencies beyond its errors, and only its even part was kept.")
         remedy = "For odd-frequency pairing, build G and F yourself and join them with nambu."
-        warnings.warn(f"{notes[-1]} {remedy}", ContinuationWarning, stacklevel=2)
+        warnings.warn(f"{notes[-1]} {remedy}", ContinuationWarning, stacklevel=3)
 
     energy_squared = omega**2 + gap**2
     g = -1j * omega / (mass * energy_squared)
@@ -107,16 +139,12 @@ def from_eliashberg(
 
 
 def _on_positive_frequencies(
-    z: ArrayLike,
-    delta: ArrayLike,
+    mass: Array,
+    gap: Array,
     beta: float,
     frequencies: ArrayLike | None,
 ) -> tuple[Array, Array, Array, Array]:
     """ω_n, the even parts of Z and Δ, and the odd part of Δ."""
-    mass = finite_array(z, "z", real=True)
-    gap = finite_array(delta, "delta", real=True)
-    if mass.ndim != 1 or mass.shape != gap.shape:
-        raise InputError(f"z has shape {mass.shape} and delta {gap.shape}. Give one value of each per frequency.")
     if np.any(mass < SMALLEST_Z):
         raise InputError(f"z falls to {mass.min():.3g}, but Z(iω_n) is at least 1. Check that z comes before delta.")
     folded_mass = MatsubaraData(mass, beta, frequencies)

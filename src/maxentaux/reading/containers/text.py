@@ -26,6 +26,7 @@ _FOREIGN_SIGNATURES = {
 }
 # Legacy code pages agree on digits and signs, so one stands for all.
 _ENCODINGS = "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252".split()  # noqa: SIM905
+_WORTH_KEEPING = 2**20  # bytes. A smaller file could be rewritten within one tick of the clock
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _READABLE = "text (plain or gzipped), .npy, .npz or HDF5"
@@ -34,7 +35,15 @@ _READABLE = "text (plain or gzipped), .npy, .npz or HDF5"
 class TextFile(File):
     @cached_property
     def text(self) -> str:
-        return read_text(self.path)
+        status = self.path.stat()
+        if status.st_size < _WORTH_KEEPING:
+            return read_text(self.path)
+        return _kept_text(self.path.absolute(), status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=1)  # every function of a large file asks for the same text
+def _kept_text(path: Path, size: int, changed: int) -> str:
+    return read_text(path)
 
 
 def read_text(path: Path) -> str:

@@ -37,6 +37,7 @@ class ComdmftTable(Format[TextFile]):
     """A part is IMPURITY,ORBITAL as in the titles. A number instead counts pairs of columns, as in any table."""
 
     name = "ComDMFT"
+    unit = "eV"
     container = TextFile
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
@@ -82,6 +83,7 @@ class ComctqmcObservables(Format[TextFile]):
     """A part is QUANTITY/ORBITAL."""
 
     name = "ComCTQMC"
+    unit = "eV"
     container = TextFile
     parts_name_quantities = True
 

@@ -30,6 +30,7 @@ class Edmft(Format[TextFile]):
     """A part is the number of an orbital, from 0."""
 
     name = "eDMFT"
+    unit = "eV"
     container = TextFile
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:

@@ -78,8 +78,8 @@ def guess_kind(spectrum: Spectrum) -> Guess:
     if "singlet" in spectrum.symmetries:
         return Guess(
             NambuMatrix.name,
-            "Taken for a Nambu matrix, since it has the symmetry of singlet pairing. A particle-hole "
-            "symmetric normal system can have it too; then give kind (--kind) plain.",
+            "Taken for a Nambu matrix, since its lower block mirrors the upper one. A particle-hole "
+            "symmetric normal system can do so too; then give kind (--kind) plain.",
         )
     return Guess(
         Plain.name,

@@ -1,63 +1,21 @@
 """A Green function or a bosonic correlator of which no more is known. The other kinds build on it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.estimate import Estimate
 from maxentaux.report.bounds import BoundedFunction, BoundedNumber
 from maxentaux.report.chart import Chart
-from maxentaux.result.curves import VANISHING, Curve, Span
+from maxentaux.report.findings import Findings
+from maxentaux.result.curves import Curve, Span
 from maxentaux.result.elements import Element
 from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
 from maxentaux.spectrum import Spectrum
-
-# ────────────────────────────────────────
-# The single numbers that a reader wants first, each with its error.
-
-_MOST_ELEMENTS = 4  # of one matrix, so that it does not bury the other numbers
-
-
-@dataclass(kw_only=True)
-class Findings:
-    """`numbers` are labels and values; `statements` are whole sentences.
-
-    A label is made of a name, a symbol with the element's indices and an argument, as in
-    "static gap Δ₁₂(iπT)".
-    """
-
-    numbers: list[tuple[str, str]] = field(default_factory=list)
-    statements: list[str] = field(default_factory=list)
-
-    def add(self, name: str, estimate: Estimate, *, symbol: str = "", argument: str = "") -> None:
-        """A number, or the largest elements of a matrix."""
-        magnitude = abs(np.atleast_2d(estimate.value))
-        places = sorted(np.ndindex(magnitude.shape), key=lambda place: -magnitude[place])
-        present = [place for place in places if magnitude[place] > VANISHING * magnitude.max()]
-        self._add_elements(name, symbol, argument, estimate, present or places[:1])
-
-    def add_diagonal(self, name: str, estimate: Estimate, *, symbol: str) -> None:
-        """A number, or the first diagonal elements of a matrix."""
-        size = len(np.atleast_2d(estimate.value))
-        self._add_elements(name, symbol, "", estimate, [(index, index) for index in range(size)])
-
-    def _add_elements(
-        self, name: str, symbol: str, argument: str, estimate: Estimate, places: list[tuple[int, ...]]
-    ) -> None:
-        value = np.atleast_2d(estimate.value)
-        error = np.atleast_2d(estimate.error)
-        for row, column in sorted(places[:_MOST_ELEMENTS]):
-            label = f"{name} {Element(row, column, len(value)).label(symbol)}{argument}".strip()
-            self.numbers.append((label, str(Estimate(value[row, column], error[row, column]))))
-        left_out = len(places) - _MOST_ELEMENTS
-        if left_out > 0:
-            label = f"{name} {symbol}{argument}".strip()
-            self.numbers.append((label, f"and {left_out} more elements"))
-
 
 # ────────────────────────────────────────
 # A function of frequency that follows from a spectrum, as one table and the charts that draw it.
@@ -72,13 +30,21 @@ LORENTZIAN_CAPTION = f"Thin lines: averaged over a Lorentzian of half-width {DEF
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Quantity(ABC):
-    """A subclass names the table's `file`, and says whether it has a column of resolutions."""
+    """A subclass names the table's `file`, and says whether it has a column of resolutions.
+
+    `energies` are the titles of the panels that have the unit of an energy.
+    """
 
     file: ClassVar[str]
     has_resolution: ClassVar[bool] = True
+    energies: ClassVar[tuple[str, ...]] = ()
 
-    spectrum: Spectrum
-    charge: float
+    kind: Any  # the `Plain` that it belongs to
+
+    @property
+    def spectrum(self) -> Spectrum:
+        spectrum: Spectrum = self.kind.spectrum
+        return spectrum
 
     @staticmethod
     def applies_to(data: Data) -> bool:
@@ -130,6 +96,7 @@ class Plain:
 
     spectrum: Spectrum
     charge: float
+    diamagnetic: ArrayLike | None = None
 
     @staticmethod
     def suits(data: Data) -> bool:
@@ -157,6 +124,14 @@ class Plain:
             at_infinity = self.spectrum.estimate(lambda changed: changed.at_infinity)
             findings.add_diagonal("value at infinity", at_infinity, symbol="V")
 
+    def verdicts(self) -> list[str]:
+        """The statements that need a test of what the data prove, which takes long."""
+        return []
+
+    def cumulative_panels(self, omega: Array) -> Panels:
+        """Those of the `quantities` that a series overlays."""
+        return {}
+
     def bounded_numbers(self) -> list[BoundedNumber]:
         """Its own rows in the table of bounds."""
         return []
@@ -164,6 +139,11 @@ class Plain:
     def bounded_functions(self, reach: float) -> list[BoundedFunction]:
         """Its own curves with bounds, up to this frequency."""
         return []
+
+    @property
+    def qualifier(self) -> str:
+        """What follows the title of a chart of the spectrum."""
+        return ""
 
     def is_anomalous(self, element: Element) -> bool:
         return False

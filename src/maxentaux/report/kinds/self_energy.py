@@ -1,16 +1,22 @@
 """A self-energy: Σ∞, the quasiparticle weight, and charts of Re Σ and Im Σ."""
 
-from typing import Literal
-
 import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.estimate import Estimate
-from maxentaux.physics.self_energy import quasiparticle_weight
-from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Series
-from maxentaux.report.kinds.plain import Findings, Plain
-from maxentaux.result.curves import Span
+from maxentaux.physics.self_energy import (
+    from_first_frequencies,
+    mass_enhancement,
+    quasiparticle_weight,
+    scattering_rate,
+)
+from maxentaux.report.chart import MOST_CURVES, Chart, series_of
+from maxentaux.report.findings import Findings
+from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, Plain, lorentzian_points
+from maxentaux.result import integrals
+from maxentaux.result.curves import Curve, Span
 from maxentaux.result.elements import Element
+from maxentaux.spectrum import Spectrum
 
 
 class SelfEnergy(Plain):
@@ -38,23 +44,45 @@ class SelfEnergy(Plain):
         diagonal = np.diagonal(weight.value).real
         if np.any((diagonal <= 0) | (diagonal > 1)):
             findings.statements.append("A quasiparticle weight outside (0, 1] means that there are no quasiparticles.")
+        if self.orbitals == self.spectrum.data.size:
+            self._add_mass_and_rate(findings)
+
+    def _add_mass_and_rate(self, findings: Findings) -> None:
+        """Of a normal self-energy."""
+        findings.add_diagonal("mass enhancement", mass_enhancement(self.spectrum), symbol="m*/m")
+        findings.add_diagonal("scattering rate", scattering_rate(self.spectrum), symbol="−Im Σ(0)")
+        customary = from_first_frequencies(self.spectrum)
+        if customary is not None:
+            mass, rate = customary
+            findings.add_diagonal("Matsubara mass, from the first points,", mass, symbol="m*/m")
+            findings.add_diagonal("Matsubara rate, from the first points,", rate, symbol="−Im Σ(0)")
 
     def retarded_charts(self, omega: Array, span: Span) -> list[Chart]:
-        sigma = self.spectrum.retarded(omega)
+        sharp = self.spectrum.retarded(omega)
+        retarded = integrals.retarded_at(self.spectrum, lorentzian_points(self.spectrum, omega))
         size = self.spectrum.data.size
         rows = range(min(self.orbitals, MOST_CURVES))
+        elements = [Element(row, row, size, part) for part in ("Re", "Im") for row in rows]
 
-        def diagonal(part: Literal["Re", "Im"]) -> list[Series]:
-            elements = [Element(row, row, size, part) for row in rows]
-            return [
-                Series(label=element.label("Σ"), y=element.of(sigma), colour=colour)
-                for element, colour in zip(elements, COLOURS, strict=False)
-            ]
+        def side_by_side(changed: Spectrum) -> Array:
+            sigma = retarded(changed)
+            return np.array([element.of(sigma) for element in elements])
 
-        return [
-            Chart(title="Re Σ(ω), with Σ∞", x=omega, series=diagonal("Re"), limits=span),
-            Chart(title="Im Σ(ω)", x=omega, series=diagonal("Im"), limits=span),
+        band = self.spectrum.estimate(side_by_side)
+        curves = [
+            Curve(name="", label=element.label("Σ"), values=element.of(sharp), average=average, error=error)
+            for element, average, error in zip(elements, band.value, band.error, strict=True)
         ]
+        real = Chart(
+            title="Re Σ(ω), with Σ∞",
+            x=omega,
+            series=series_of(curves[: len(rows)]),
+            limits=span,
+            caption=LORENTZIAN_CAPTION,
+            dimension=1,
+            from_zero=False,
+        )
+        return [real, Chart(title="Im Σ(ω)", x=omega, series=series_of(curves[len(rows) :]), limits=span, dimension=1)]
 
     def _of_orbitals(self, estimate: Estimate) -> Estimate:
         block = np.s_[: self.orbitals, : self.orbitals]

@@ -9,24 +9,35 @@ import numpy as np
 from maxentaux.bounds.modes import View
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.physics.gap import anomalous_block, gap_function, tunnelling_dos
-from maxentaux.physics.pairing import Pairing, coupling_along, cumulative_order_parameter, pairing, thermal_vacancy
-from maxentaux.physics.self_energy import nambu_self_energy
+from maxentaux.errors import InputError
+from maxentaux.estimate import Estimate
+from maxentaux.physics.eliashberg import gap_edge
+from maxentaux.physics.gap import anomalous_block, gap_function, scalar_if_single, tunnelling_dos
+from maxentaux.physics.pairing import (
+    Pairing,
+    PairingAnalysis,
+    coupling_along,
+    cumulative_order_parameter,
+    thermal_vacancy,
+)
+from maxentaux.physics.self_energy import PairingGlue, nambu_self_energy, pairing_glue
 from maxentaux.report.bounds import POINTS, BoundedCurve, BoundedFunction, BoundedNumber, points_within
 from maxentaux.report.chart import Chart, Guide
+from maxentaux.report.findings import Findings
 from maxentaux.report.kinds.plain import (
     LORENTZIAN_CAPTION,
     LORENTZIAN_HEADER,
-    Findings,
     Panels,
     Plain,
     Quantity,
     lorentzian_points,
 )
 from maxentaux.report.kinds.self_energy import SelfEnergy
+from maxentaux.result import integrals
 from maxentaux.result.bounds import SOFTNESS, Weighting, soft_window
 from maxentaux.result.curves import Curve, matrix_curves
 from maxentaux.result.elements import Element, weight_range
+from maxentaux.result.integrals import default_resolution
 
 # ────────────────────────────────────────
 # A Nambu Green function: the gap, the order parameter, and whether some frequencies depair.
@@ -37,11 +48,13 @@ _ANOMALOUS_TAIL = 0.125
 _BEYOND_ANOMALOUS = 2
 _BEYOND_SIGN_CHANGE = 3  # times its frequency, so that the fall of I(ω) is in view
 
+_CENTRED_TITLE = "I(ω) from the centre of A₁₂"
 _ORDER_PARAMETER_BOUNDS = "order_parameter_bounds.dat"
 
 
 class GapFunction(Quantity):
     file = "gap.dat"
+    energies = ("Gap function Δ(ω)",)
 
     def panels(self, omega: Array) -> Panels:
         z = lorentzian_points(self.spectrum, omega)
@@ -62,14 +75,22 @@ class OrderParameter(Quantity):
     has_resolution = False
 
     def panels(self, omega: Array) -> Panels:
-        cumulative = cumulative_order_parameter(self.spectrum, omega, with_error=True)
-        return {"Cumulative order parameter I(ω)": matrix_curves("I", "I", cumulative)}
+        analysis = self.kind.pairing
+        cumulative = cumulative_order_parameter(analysis.function, omega, with_error=True)
+        title = f"{'Local cumulative' if self.spectrum.structure.fermi_surface else 'Cumulative'} order parameter I(ω)"
+        panels = {title: matrix_curves("I", "I", cumulative)}
+        if analysis.centre:
+            centred = cumulative_order_parameter(analysis.centred, omega, with_error=True)
+            panels[_CENTRED_TITLE] = matrix_curves("I_centred", "I", centred)
+        return panels
 
     def header(self) -> list[str]:
-        return [
-            "the cumulative order parameter I(omega) = int_{-omega}^{omega} dx A_12(x)/(1 + exp(-beta x))",
-            "_err is the standard error.",
-        ]
+        lines = ["the cumulative order parameter I(omega) = int_{-omega}^{omega} dx A_12(x)/(1 + exp(-beta x))"]
+        if self.spectrum.structure.fermi_surface:
+            lines.append("A_12 is that of the local function, Re[Delta/sqrt(omega^2 - Delta^2)], in units of N_0.")
+        if self.kind.pairing.centre:
+            lines.append(f"I_centred counts the frequencies from the centre of A_12, {self.kind.pairing.centre:.6g}.")
+        return [*lines, "_err is the standard error."]
 
     def caption(self) -> str:
         return "Frequencies where |I| grows pair, and those where it falls back depair. Shaded: ±1σ."
@@ -81,18 +102,45 @@ class Tunnelling(Quantity):
 
     @staticmethod
     def applies_to(data: Data) -> bool:
-        """The formula is that of Eliashberg theory for one band."""
-        return data.structure.fermi_surface and data.size == 2
+        """The formulas are those of Eliashberg theory."""
+        return data.structure.fermi_surface
 
     def panels(self, omega: Array) -> Panels:
-        density = Curve(name="N", label="N/N₀", values=tunnelling_dos(self.spectrum, omega))
-        return {"Tunnelling density of states": [density]}
+        bands = self.spectrum.data.size // 2
+        elements = [Element(band, band, bands) for band in range(bands)]
+        densities = tunnelling_dos(self.spectrum, omega).reshape(len(omega), bands).T
+        curves = [
+            Curve(name=element.name("N"), label=f"{element.label('N')}/N₀", values=density)
+            for element, density in zip(elements, densities, strict=True)
+        ]
+        return {"Tunnelling density of states": curves}
 
     def header(self) -> list[str]:
         return ["the tunnelling density of states N/N_0 = Re[omega/sqrt(omega^2 - Delta^2)]"]
 
     def caption(self) -> str:
         return "N/N₀ = Re[ω/√(ω² − Δ²)]."
+
+
+class LocalAnomalous(Quantity):
+    file = "local_anomalous.dat"
+    applies_to = staticmethod(Tunnelling.applies_to)
+
+    def panels(self, omega: Array) -> Panels:
+        local = self.kind.pairing.function
+        averages = integrals.gaussians(local, omega, default_resolution(local, omega))
+        average = local.estimate(lambda changed: scalar_if_single(averages.of(changed, anomalous_block)))
+        sharp = scalar_if_single(anomalous_block(local(omega)))
+        return {"Local anomalous spectrum A₁₂(ω)/N₀": matrix_curves("A_12", "A₁₂", average, line=sharp)}
+
+    def header(self) -> list[str]:
+        return [
+            "the local anomalous spectrum A_12/N_0 = Re[Delta/sqrt(omega^2 - Delta^2)], in a band that fades out",
+            "_avg is the average over a Gaussian of standard deviation resolution; _err is its standard error.",
+        ]
+
+    def caption(self) -> str:
+        return "Re[Δ/√(ω² − Δ²)], which I(ω) and the verdict are about."
 
 
 class NambuMatrix(Plain):
@@ -129,33 +177,51 @@ class NambuMatrix(Plain):
 
 
 class NambuGreenFunction(NambuMatrix):
-    quantities: ClassVar[tuple[type[Quantity], ...]] = (GapFunction, OrderParameter, Tunnelling)
+    quantities: ClassVar[tuple[type[Quantity], ...]] = (GapFunction, OrderParameter, Tunnelling, LocalAnomalous)
     bounds_files = (_ORDER_PARAMETER_BOUNDS,)
 
     @cached_property
+    def pairing(self) -> PairingAnalysis:
+        return PairingAnalysis(self.spectrum)
+
+    @property
     def _pairing(self) -> Pairing:
-        return pairing(self.spectrum)
+        return self.pairing.findings
+
+    @property
+    def qualifier(self) -> str:
+        return " at ξ = 0" if self.spectrum.structure.fermi_surface else ""
+
+    def cumulative_panels(self, omega: Array) -> Panels:
+        return OrderParameter(kind=self).panels(omega)
+
+    def verdicts(self) -> list[str]:
+        return [self.pairing.with_proof.verdict]
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
         found = self._pairing
-        findings.statements.append(found.verdict)
         self._add_gap(findings)
-        findings.add("order parameter", found.order_parameter, symbol="I", argument="(∞)")
+        local = ", local," if self.spectrum.structure.fermi_surface else ""
+        findings.add(f"order parameter{local}", found.order_parameter, symbol="I", argument="(∞)", or_limit=True)
         if found.sign_change is not None:
             findings.add("sign change at", found.sign_change, symbol="ω")
             findings.add("depairing weight", found.depairing_weight)
 
     def bounded_numbers(self) -> list[BoundedNumber]:
+        if self.spectrum.structure.fermi_surface:  # the local function is not linear in the data
+            return []
         view, remark = self._anomalous_view
         rows = [BoundedNumber.of(f"order parameter I(∞){remark}", self.spectrum, self._up_to(np.inf), view)]
-        if self._pairing.sign_change is not None:
+        if self._pairing.sign_change is not None and not self._pairing.centre:
             start, end = self._pairing.depairing_window
             label = f"∫A₁₂ beyond the sign change{remark}"
             rows.append(BoundedNumber.of(label, self.spectrum, soft_window(start, end), view))
         return rows
 
     def bounded_functions(self, reach: float) -> list[BoundedFunction]:
+        if self.spectrum.structure.fermi_surface:
+            return []
         view, remark = self._anomalous_view
         omega = points_within(self.spectrum, (0, reach), POINTS // 2 + 1)[1:]
         curve = BoundedCurve.of("I", "I", self.spectrum, [self._up_to(limit) for limit in omega], view)
@@ -182,14 +248,19 @@ class NambuGreenFunction(NambuMatrix):
 
     def _add_gap(self, findings: Findings) -> None:
         gap = gap_function(self.spectrum, self.lowest_matsubara, with_error=True)
-        findings.add("static gap", gap, symbol="Δ", argument="(iπT)")
+        findings.add("static gap", gap, symbol="Δ", argument="(iπT)", or_limit=True)
+        if self.spectrum.structure.fermi_surface:
+            edge = gap_edge(self.spectrum)
+            bands = Estimate(np.diag(np.atleast_1d(edge.value)), np.diag(np.atleast_1d(edge.error)))
+            findings.add_diagonal("gap edge", bands, symbol="Δ₀" if self.orbitals == 1 else "Δ", or_limit=True)
 
     def reach(self, reach_of_spectrum: float) -> float:
         reach = super().reach(reach_of_spectrum)
-        sign_change = self._pairing.sign_change
-        if sign_change is not None:
-            reach = max(reach, _BEYOND_SIGN_CHANGE * sign_change.value)
-        return min(reach_of_spectrum, reach)
+        found = self._pairing
+        if found.is_paired and found.significance > 1:  # the verdict then speaks of a fall
+            turn = found.sign_change or found.peak_position
+            reach = max(reach, _BEYOND_SIGN_CHANGE * turn.value)
+        return float(min(reach, abs(self.spectrum.omega).max()))
 
     def annotated(self, chart: Chart, quantity: Quantity) -> Chart:
         if not isinstance(quantity, OrderParameter):
@@ -198,7 +269,7 @@ class NambuGreenFunction(NambuMatrix):
         if np.ndim(limit) == 0 and np.isrealobj(limit):
             chart = replace(chart, rules=[Guide(float(limit), "order parameter")])
         sign_change = self._pairing.sign_change
-        if sign_change is not None:
+        if sign_change is not None and (chart.title == _CENTRED_TITLE) == bool(self._pairing.centre):
             chart = replace(chart, marks=[Guide(float(sign_change.value), "sign change")])
         return chart
 
@@ -209,6 +280,7 @@ class NambuGreenFunction(NambuMatrix):
 
 class GapAndItsParts(Quantity):
     file = "gap.dat"
+    energies = ("Gap function Δ(ω)", "Pairing field φ(ω)")
 
     def panels(self, omega: Array) -> Panels:
         sharp = nambu_self_energy(self.spectrum, omega)
@@ -231,13 +303,91 @@ class GapAndItsParts(Quantity):
         return f"Δ = φ/Z, φ = Σ₁₂, Z = 1 − (Σ₁₁ + Σ₂₂)/2ω, less any Zeeman splitting. {LORENTZIAN_CAPTION}"
 
 
-class PairedSelfEnergy(NambuMatrix, SelfEnergy):
-    quantities = (GapAndItsParts, Tunnelling)
+_GLUE_POINTS = 200
+_SETTLED_GLUE = 0.02  # of φ(0), about its error
+
+
+class Glue(Quantity):
+    file = "glue.dat"
+    has_resolution = False
+
+    def panels(self, omega: Array) -> Panels:
+        if not self.kind.is_paired:
+            raise InputError("The pairing field is within 3σ of zero.")
+        cumulative = pairing_glue(self.spectrum, omega).cumulative
+        return {"Pairing glue: share of φ(0) from below ω": matrix_curves("glue", "share", cumulative)}
+
+    def header(self) -> list[str]:
+        return [
+            "the share of the static pairing field from below omega, -int_{-omega}^{omega} dx A_12(x)/x / phi(0)",
+            "It tends to 1 - phi_inf/phi(0). _err is the standard error.",
+        ]
+
+    def caption(self) -> str:
+        return "−∫A₁₂/ω from −ω to ω, over φ(0). What it lacks of 1 in the end is instantaneous. Shaded: ±1σ."
+
+
+class WithGlue(SelfEnergy):
+    """A self-energy with an anomalous part, or such a part alone."""
+
+    heading = "Pairing"
+
+    @cached_property
+    def _glue(self) -> PairingGlue | None:
+        """None without any pairing field."""
+        try:
+            return pairing_glue(self.spectrum)
+        except InputError:
+            return None
+
+    @cached_property
+    def is_paired(self) -> bool:
+        """By φ(iπT), which the data tell. That of φ(0) is the wider error."""
+        at_lowest = integrals.retarded_at(self.spectrum, np.array([1j * self.spectrum.data._thermal]))
+        return self.spectrum.estimate(lambda changed: anomalous_block(at_lowest(changed)))._differs_from_zero
+
+    def add_findings(self, findings: Findings) -> None:
+        super().add_findings(findings)
+        if self._glue is None:
+            return
+        findings.add("static pairing field", self._glue.static, symbol="φ", argument="(0)", or_limit=not self.is_paired)
+        if self.is_paired:
+            findings.add("instantaneous share", self._glue.instantaneous, symbol="φ∞/φ(0)")
+
+    def cumulative_panels(self, omega: Array) -> Panels:
+        return Glue(kind=self).panels(omega) if self.is_paired else {}
+
+    def reach(self, reach_of_spectrum: float) -> float:
+        """Beyond the last frequency that still adds to the glue."""
+        reach = super().reach(reach_of_spectrum)
+        if self.is_paired:
+            omega = np.linspace(0, reach_of_spectrum, _GLUE_POINTS)
+            share = pairing_glue(self.spectrum, np.append(omega, np.inf)).cumulative.value
+            unsettled = omega[abs(share[:-1] - share[-1]) > _SETTLED_GLUE]
+            reach = max(reach, _BEYOND_ANOMALOUS * unsettled.max(initial=0))
+        return min(reach, reach_of_spectrum)
+
+    def annotated(self, chart: Chart, quantity: Quantity) -> Chart:
+        if isinstance(quantity, Glue) and self._glue is not None:
+            return replace(chart, rules=[Guide(1 - float(self._glue.instantaneous.value), "retarded share")])
+        return chart
+
+
+class PairedSelfEnergy(WithGlue, NambuMatrix):
+    quantities = (GapAndItsParts, Glue)
+
+    @property
+    def noun(self) -> str:
+        return "Nambu self-energy"
+
+    @property
+    def orbitals(self) -> int:
+        return self.spectrum.data.size // 2
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
         parts = nambu_self_energy(self.spectrum, self.lowest_matsubara, with_error=True)
-        findings.add("static gap", parts.delta, symbol="Δ", argument="(iπT)")
+        findings.add("static gap", parts.delta, symbol="Δ", argument="(iπT)", or_limit=True)
 
 
 # ────────────────────────────────────────
@@ -264,7 +414,8 @@ class AnomalousFunction(NambuGreenFunction):
         findings.statements.append("The gap function needs the normal function too: give F as --anomalous.")
 
 
-class AnomalousSelfEnergy(SelfEnergy):
+class AnomalousSelfEnergy(WithGlue):
+    quantities = (Glue,)
     name = AnomalousFunction.name
     suits = staticmethod(AnomalousFunction.suits)
 

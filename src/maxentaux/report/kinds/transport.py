@@ -1,38 +1,97 @@
 """Correlators of currents."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.estimate import Estimate
+from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.physics.sign_change import remark_on_sign_change
-from maxentaux.physics.transport import conductivity, transport
+from maxentaux.physics.transport import (
+    Magnetotransport,
+    Transport,
+    conductivity,
+    dc_average,
+    dc_estimate,
+    lower_limit_of,
+    magnetotransport,
+    superfluid_stiffness,
+    transport,
+    transport_coefficients,
+)
+from maxentaux.report.findings import Findings
 from maxentaux.report.kinds.plain import (
     LORENTZIAN_CAPTION,
     LORENTZIAN_HEADER,
-    Findings,
     Panels,
     Plain,
     Quantity,
     lorentzian_points,
 )
 from maxentaux.result.curves import VANISHING, matrix_curves, positive_drawing_points
+from maxentaux.result.elements import Element
 from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
 from maxentaux.spectrum import Spectrum
 
 # ────────────────────────────────────────
 # Correlators of the particle and the heat current: σ, L₁₂, the Seebeck coefficient and κ.
 
-_SIGNIFICANT = 3  # errors, as for the sign change of A₁₂
+_UNRESOLVED = (
+    "The peak at ω = 0 is narrower than the data resolve, so they give only a lower limit on σ. "
+    "The other dc values rest on the shape of that peak."
+)
+
+
+def _averages(spectrum: Spectrum, omega: Array, charge: float) -> Transport:
+    return transport_coefficients(spectrum, omega, charge, resolution=default_resolution(spectrum, omega))
+
+
+class Currents(Plain):
+    """What all correlators of currents share. The first `directions` of them are particle currents."""
+
+    @property
+    def noun(self) -> str:
+        return "current correlator"
+
+    @property
+    def directions(self) -> int:
+        return self.spectrum.data.size
+
+    def add_findings(self, findings: Findings) -> None:
+        super().add_findings(findings)
+
+        def diagonal(onsager: Array) -> Array:
+            return np.asarray(self.charge**2 * np.atleast_2d(onsager).diagonal()[: self.directions])
+
+        dc = dc_estimate(self.spectrum, diagonal)
+        average = dc_average(self.spectrum, diagonal)
+        for index in range(self.directions):
+            element = Element(index, index, self.directions)
+            value = Estimate(dc.value[index], dc.error[index])
+            limit = lower_limit_of(value.value, Estimate(average.value[index], average.error[index]))
+            if limit is None:
+                findings.add_element("dc conductivity", value, element, symbol="σ")
+            else:
+                findings.add_lower_limit("dc conductivity", value, limit, symbol="σ", element=element)
+                findings.statements.append(_UNRESOLVED)
+
+        if self.spectrum.settings.constant is not None:
+            findings.statements.append("The static term is left out of the dc values.")
+        if self.diamagnetic is not None:
+            stiffness = superfluid_stiffness(self.spectrum, self.diamagnetic)
+            particles = np.s_[: self.directions, : self.directions]
+            block = Estimate(np.atleast_2d(stiffness.value)[particles], np.atleast_2d(stiffness.error)[particles])
+            findings.add_diagonal("superfluid stiffness", block, symbol="K − χ(0)", or_limit=True)
 
 
 class Coefficients(Quantity):
     file = "transport.dat"
 
+    @staticmethod
+    def applies_to(data: Data) -> bool:
+        return data.size <= 2
+
     def panels(self, omega: Array) -> Panels:
-        found = transport(self.spectrum, omega, self.charge)
+        found = _averages(self.spectrum, omega, self.kind.charge)
         panels = {"Conductivity σ(ω)": matrix_curves("sigma", "σ", found.conductivity)}
         if self.spectrum.data.size > 1:
             panels["Thermoelectric L₁₂(ω)"] = matrix_curves("L_12", "L₁₂", found.thermoelectric)
@@ -42,7 +101,7 @@ class Coefficients(Quantity):
 
     def header(self) -> list[str]:
         return [
-            f"transport coefficients from L_ab = pi S_ab, with k_B = hbar = 1 and the charge q = {self.charge:g}",
+            f"transport coefficients from L_ab = pi S_ab, with k_B = hbar = 1 and the charge q = {self.kind.charge:g}",
             "sigma = q^2 L_11, seebeck = L_12/(q T L_11), kappa = (L_22 - L_12^2/L_11)/T",
             "L_ab is averaged over a Gaussian of standard deviation resolution; _err is the standard error.",
         ]
@@ -50,41 +109,44 @@ class Coefficients(Quantity):
     def caption(self) -> str:
         return (
             f"From L = πS, averaged over a Gaussian of width {DEFAULT_RESOLUTION}, "
-            f"for charge {self.charge:g}. Shaded: ±1σ."
+            f"for charge {self.kind.charge:g}. Shaded: ±1σ."
         )
 
 
-class ParticleAndHeatCurrents(Plain):
+class ParticleAndHeatCurrents(Currents):
     name = "transport"
-    needs = "a bosonic function or 2×2 matrix"
+    needs = "a bosonic function, or a 2×2 or 4×4 matrix"
     quantities = (Coefficients,)
     heading = "Transport"
 
     @staticmethod
     def suits(data: Data) -> bool:
-        return data.statistics == "boson" and data.size <= 2
+        return data.statistics == "boson" and data.size in (1, 2, 4)
 
     @property
-    def noun(self) -> str:
-        return "current correlator"
+    def directions(self) -> int:
+        return 2 if self.spectrum.data.size == 4 else 1
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
-        dc = transport(self.spectrum, 0.0, self.charge)
-        findings.add("dc conductivity", dc.conductivity, symbol="σ")
-        if self.spectrum.data.size > 1:
+        if self.spectrum.data.size == 2:
+            dc = transport_coefficients(self.spectrum, 0.0, self.charge)
             findings.add("dc thermoelectric", dc.thermoelectric, symbol="L₁₂")
             findings.add("Seebeck coefficient", dc.seebeck)
             findings.add("thermal conductivity", dc.thermal_conductivity, symbol="κ")
-            findings.statements += self._on_sign_change()
-        findings.statements.append(remark_on_dc_values(self.spectrum))
+        if self.spectrum.data.size == 4:
+            _add_magnetotransport(findings, magnetotransport(self.spectrum, charge=self.charge))
+            findings.statements.append("The rows were taken for particle currents along x and y, then heat currents.")
+
+    def verdicts(self) -> list[str]:
+        return self._on_sign_change() if self.spectrum.data.size == 2 and not self.spectrum.data._is_cold else []
 
     def _on_sign_change(self) -> list[str]:
         """Where L₁₂ first has both signs beyond its errors, and whether the data require that."""
         omega = positive_drawing_points(self.spectrum.omega)
-        found = transport(self.spectrum, omega, self.charge)
+        found = transport(self.spectrum, omega, self.charge, resolution=default_resolution(self.spectrum, omega))
         l12 = found.thermoelectric
-        is_clear = abs(l12.value) > np.maximum(_SIGNIFICANT * l12.error, VANISHING * abs(l12.value).max())
+        is_clear = abs(l12.value) > np.maximum(SIGNIFICANT * l12.error, VANISHING * abs(l12.value).max())
         clear = np.flatnonzero(is_clear)
         changes = np.flatnonzero(np.diff(np.sign(l12.value[clear])))
         sentences = []
@@ -98,14 +160,6 @@ class ParticleAndHeatCurrents(Plain):
         return [statement] if statement else []
 
 
-def remark_on_dc_values(spectrum: Spectrum) -> str:
-    width = default_resolution(spectrum, np.array(0.0))
-    remark = f"The dc values are averages over a Gaussian of width {width:.3g}. A narrower peak is taller."
-    if spectrum.settings.constant is None:
-        return remark
-    return f"{remark} The static term is left out of them."
-
-
 # ────────────────────────────────────────
 # Correlators of particle currents along x, y, …: the complex and the Hall conductivity.
 
@@ -115,27 +169,27 @@ class ConductivityTensor(Quantity):
 
     def panels(self, omega: Array) -> Panels:
         z = lorentzian_points(self.spectrum, omega)
-        sharp = conductivity(self.spectrum, omega, self.charge)
-        average = conductivity(self.spectrum, z, self.charge, with_error=True)
+        sharp = conductivity(self.spectrum, omega, self.kind.charge, diamagnetic=self.kind.diamagnetic)
+        average = conductivity(self.spectrum, z, self.kind.charge, diamagnetic=self.kind.diamagnetic, with_error=True)
         panels = {"Conductivity σ(ω)": matrix_curves("sigma", "σ", average, line=sharp)}
         if self.spectrum.data.size > 1:
-            hall = _hall_conductivity(self.spectrum, z, self.charge)
+            hall = _hall_conductivity(self.spectrum, z, self.kind.charge)
             panels["Hall conductivity"] = matrix_curves("hall", "σ_H", hall, line=_hall_part(sharp))
         return panels
 
     def header(self) -> list[str]:
-        lines = [
-            f"the conductivity sigma_ab = i q^2 int dx S_ab(x)/(omega + i0 - x), for the charge q = {self.charge:g}"
-        ]
+        lines = [f"the conductivity sigma_ab = i q^2 int dx S_ab(x)/(omega + i0 - x), with q = {self.kind.charge:g}"]
+        if self.kind.diamagnetic is not None:
+            lines.append("It includes the condensate, i q^2 (K - chi(0))/omega, except at omega = 0 itself.")
         if self.spectrum.data.size > 1:
             lines.append("hall = (sigma_12 - sigma_21)/2")
         return [*lines, LORENTZIAN_HEADER]
 
     def caption(self) -> str:
-        return f"For charge {self.charge:g}. {LORENTZIAN_CAPTION}"
+        return f"For charge {self.kind.charge:g}. {LORENTZIAN_CAPTION}"
 
 
-class ParticleCurrents(Plain):
+class ParticleCurrents(Currents):
     name = "conductivity"
     needs = "bosonic data"
     quantities = (ConductivityTensor,)
@@ -145,24 +199,26 @@ class ParticleCurrents(Plain):
     def suits(data: Data) -> bool:
         return data.statistics == "boson"
 
-    @property
-    def noun(self) -> str:
-        return "current correlator"
-
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
-        width = default_resolution(self.spectrum, np.array(0.0))
-
-        def dc(changed: Spectrum) -> Array:
-            """As in `transport`: over a Gaussian, and without a static term."""
-            regular = replace(changed, constant=0 * changed.constant)
-            return conductivity(regular, 0.0, self.charge, resolution=width).real
-
-        findings.add_diagonal("dc conductivity", self.spectrum.estimate(dc), symbol="σ")
         if self.spectrum.data.size > 1:
-            hall = self.spectrum.estimate(lambda changed: _hall_part(dc(changed)))
+            hall = dc_estimate(self.spectrum, lambda onsager: self.charge**2 * _hall_part(onsager))
             findings.add("dc Hall conductivity", hall)
-        findings.statements.append(remark_on_dc_values(self.spectrum))
+        if self.spectrum.data.size == 2:
+            _add_magnetotransport(findings, magnetotransport(self.spectrum, charge=self.charge))
+
+
+def _add_magnetotransport(findings: Findings, found: Magnetotransport) -> None:
+    numbers = {
+        "Hall coefficient, times B": found.hall,
+        "Seebeck coefficient": found.seebeck,
+        "Nernst coefficient, times B": found.nernst,
+        "thermal conductivity": found.thermal_conductivity,
+        "Righi-Leduc coefficient, times B": found.righi_leduc,
+    }
+    for name, number in numbers.items():
+        if number is not None:
+            findings.add(name, number)
 
 
 def _hall_conductivity(spectrum: Spectrum, z: Array, charge: float) -> Estimate:

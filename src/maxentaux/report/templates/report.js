@@ -103,7 +103,10 @@ class Plot {
       const positive = lines.filter((y) => y > 0);
       return positive.length ? [Math.min(...positive) / 1.5, Math.max(...positive) * 1.5] : [0.1, 10];
     }
-    lines.push(0, ...this.chart.rules.map(([y]) => y));
+    const ceiling = this.chart.ceiling ?? Infinity;
+    lines.forEach((y, k) => (lines[k] = Math.min(Math.max(y, -ceiling), ceiling)));
+    lines.push(...this.chart.rules.map(([y]) => y));
+    if (this.chart.from_zero || !lines.length) lines.push(0);
     const bands = main.flatMap((series) => (series.band ?? []).flatMap(inView));
     const low = Math.min(...lines), high = Math.max(...lines), span = high - low || 4 * Math.max(0, ...bands) || 1;
     const bottom = Math.max(Math.min(low, ...bands), low - span / 4), top = Math.min(Math.max(high, ...bands), high + span / 4);
@@ -132,6 +135,7 @@ class Plot {
     add(add(svg, "clipPath", { id: `clip-${this.id}` }), "rect", { x: left - 3, y: top, width: right - left + 6, height: bottom - top });
     const area = add(svg, "g", { "clip-path": `url(#clip-${this.id})` });
     for (const series of this.visible) this.drawSeries(add(area, "g", { class: "series" }), series, x, y);
+    for (const series of this.visible) this.markClipped(series, x, y, top, bottom);
     for (const [value, label] of chart.rules) {
       add(area, "path", { class: "rule", d: `M${left},${y(value)}H${right}` });
       add(area, "text", { x: right - 4, y: y(value) + (value < 0 ? -6 : 15), "text-anchor": "end" }, label);
@@ -145,19 +149,40 @@ class Plot {
     this.selection = add(area, "rect", { class: "selection", x: left, y: top, width: 0, height: bottom - top });
   }
 
+  // A triangle on the frame, at the extreme of each stretch of a line that leaves it.
+  markClipped(series, x, y, top, bottom) {
+    if (series.secondary || this.chart.log_y) return;
+    for (const [edge, sign] of [[top, -1], [bottom, 1]]) {
+      const beyond = series.y.map((value) => (value === null ? 0 : sign * (y(value) - edge)));
+      let tip = null;
+      [...beyond, 0].forEach((distance, k) => {
+        const inView = this.chart.x[k] >= this.limits[0] && this.chart.x[k] <= this.limits[1];
+        if (distance > 0 && inView) return (tip = tip === null || distance > beyond[tip] ? k : tip);
+        if (tip !== null) add(this.svg, "path", { class: "clipped", d: `M${x(this.chart.x[tip]) - 4},${edge}h8l-4,${7 * sign}z`, fill: series.colour });
+        tip = null;
+      });
+    }
+  }
+
   drawSeries(group, series, x, y) {
     const pixel = (value) => Math.min(Math.max(value, -1e5), 1e5).toFixed(1);
     const points = (values) => values.flatMap((value, k) => (value === null ? [] : [`${pixel(x(this.chart.x[k]))},${pixel(y(value))}`]));
     const line = points(series.y), stroke = { fill: "none", stroke: series.colour, "stroke-linejoin": "round" };
     if (!line.length) return;
-    if (series.band) {
+    if (series.style === "error bars") {
+      const [lows, highs] = series.band.map(points);
+      add(group, "path", { d: lows.map((low, k) => `M${low}L${highs[k]}`).join(""), ...stroke, "stroke-width": 1.3 });
+    } else if (series.band) {
       const outline = [...points(series.band[0]), ...points(series.band[1]).reverse()];
       add(group, "polygon", { points: outline.join(" "), fill: series.colour, opacity: 0.2 });
     }
     if (series.average) {
       add(group, "path", { class: "average", d: `M${points(series.average).join("L")}`, ...stroke, "stroke-width": 0.7 });
     }
-    if (series.style === "dots") {
+    if (series.style.endsWith("limits")) {
+      const sign = series.style === "upper limits" ? 1 : -1;
+      add(group, "path", { d: line.map((point) => `M${point}m-4,0h8l-4,${7 * sign}z`).join(""), ...stroke });
+    } else if (series.style === "dots" || series.style === "error bars") {
       const size = line.length > 150 ? 3.2 : 5;
       add(group, "path", { d: line.map((point) => `M${point}h0`).join(""), ...stroke, "stroke-width": size, "stroke-linecap": "round", opacity: 0.6 });
     } else if (series.style === "crosses") {
@@ -231,7 +256,7 @@ function connectSlider(scan, spectrum, misfit) {
 
 const plots = Object.fromEntries(Object.entries(payload.charts).map(([id, chart]) => [id, new Plot(id, chart)]));
 if (payload.scan) connectSlider(payload.scan, plots["alpha-0"], plots["alpha-1"]);
-document.getElementById("stretch").addEventListener("change", (event) => {
+document.getElementById("stretch")?.addEventListener("change", (event) => {
   for (const plot of Object.values(plots).filter((own) => own.chart.on_real_axis)) {
     plot.stretch = event.target.checked ? 5 * payload.temperature : null;
     plot.draw();
