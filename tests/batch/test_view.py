@@ -53,7 +53,6 @@ def test_batch_has_the_momenta_as_coordinates(tmp_path, monkeypatch):
     drawn = []
     figure = SpectralMap.figure
     monkeypatch.setattr(SpectralMap, "figure", lambda self, ticks: drawn.append(ticks) or figure(self, ticks))
-    monkeypatch.setattr("maxentaux.batch.view._ROWS_AT_ONCE", 3)
     arguments = [str(write(tmp_path / "g.h5")), "--error", "1e-3", "--fast", "--workers", "1"]
     assert main(["batch", *arguments, "-o", str(tmp_path / "out")]) == 0
     with xarray.open_dataset(tmp_path / "out" / "spectra.nc") as view:
@@ -77,15 +76,13 @@ def test_inspect_pairs_no_function_with_one_of_another_momentum(tmp_path, capsys
 
 
 @pytest.mark.parametrize(("shape", "is_complex"), [((7,), False), ((7, 2, 2), False), ((7, 3, 3), True)])
-def test_blocks_join_to_one_netcdf_file(monkeypatch, tmp_path, shape, is_complex):
-    monkeypatch.setattr(view, "_ROWS_AT_ONCE", 4)
+def test_rows_join_to_one_netcdf_file(tmp_path, shape, is_complex):
     random, names = np.random.default_rng(0), [f"Γ{'x' * index}" for index in range(11)]
     values = random.random((11, *shape)) + 1j * is_complex * random.random((11, *shape))
     rows = (
         Row(name=name, values=values[index], chi2=index / 2, doubtful=index == 9) for index, name in enumerate(names)
     )
-    with (tmp_path / "view.nc").open("w+b") as file:
-        view.write_netcdf(file, rows, len(names), np.arange(7.0), shape[1] if shape[1:] else None, is_complex)
+    view.write_netcdf(tmp_path / "view.nc", rows, names, np.arange(7.0), shape[1] if shape[1:] else None, is_complex)
     with xarray.open_dataset(tmp_path / "view.nc") as read:
         np.testing.assert_array_equal(read.spectrum + 1j * read.get("spectrum_imag", 0), values)
         assert list(read.name.values) == names
@@ -96,14 +93,10 @@ def test_blocks_join_to_one_netcdf_file(monkeypatch, tmp_path, shape, is_complex
 def test_the_memory_does_not_grow_with_the_file(tmp_path):
     rows = (Row(name="g", values=np.ones((1000, 2, 2))) for _ in range(3000))
     tracemalloc.start()
-    with (tmp_path / "view.nc").open("w+b") as file:
-        view.write_netcdf(file, rows, 3000, np.arange(1000.0), 2, False)
+    view.write_netcdf(tmp_path / "view.nc", rows, ["g"] * 3000, np.arange(1000.0), 2, False)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 40e6 < 90e6 < (tmp_path / "view.nc").stat().st_size
-
-
-pytest.importorskip("xarray")
 
 
 def test_spectra_in_memory(monkeypatch):

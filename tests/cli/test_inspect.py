@@ -10,6 +10,7 @@ import typer
 from typer.testing import CliRunner
 
 import maxentaux as mx
+from maxentaux.cli import main
 from maxentaux.cli.inputs import InputOptions, with_options
 from maxentaux.cli.inspect import inspect
 from maxentaux.cli.run_steps import load_jobs
@@ -174,3 +175,32 @@ def test_every_proposed_command_runs(public_data, monkeypatch):
             refused.append(f"{shlex.join(arguments)}: {error}")
     assert not refused, "\n".join(refused)
     assert len(all_arguments) > 50
+
+
+def test_the_input_of_a_dmft_run_holds_no_function(tmp_path, capsys):
+    with h5py.File(tmp_path / "input.h5", "w") as file:
+        file["dft_input/T/0"] = np.ones((5, 5))
+    assert main(["inspect", str(tmp_path / "input.h5")]) == 1
+    assert "holds no function" in capsys.readouterr().err
+
+
+def test_a_deep_level_on_sparse_frequencies_is_no_constant(tmp_path, capsys):
+    omega = (2 * np.unique(np.geomspace(1, 1e6, 80).round() - 1) + 1) * np.pi / 200
+    np.savez(tmp_path / "g.npz", g=1 / (1j * omega + 4), wn=omega)
+    assert main(["inspect", str(tmp_path / "g.npz")]) == 0
+    assert "--self-energy" not in capsys.readouterr().out
+
+
+def test_no_function_of_quest_is_anomalous(tmp_path, capsys):
+    tau = np.arange(40) / 10
+    lines = []
+    for distance in range(2):
+        g = np.exp(-tau) / (1 + np.exp(-4)) / 2 + (-1) ** distance * np.exp(tau) / (1 + np.exp(4)) / 2
+        lines += [
+            f" Gfun  0  0  {distance:.4f}  0.0",
+            *(f"{t:10.5f} {x:15.8E} +- 1.0E-05" for t, x in zip(tau, g, strict=True)),
+        ]
+    (tmp_path / "ring.tdm.out").write_text("\n".join([*lines, ""]))
+    assert main(["inspect", str(tmp_path / "ring.tdm.out")]) == 0
+    printed = capsys.readouterr().out
+    assert "--signed" in printed and "--anomalous" not in printed

@@ -165,3 +165,18 @@ def test_the_standard_output_is_named(tmp_path):
     with (tmp_path / "log").open("w") as log, full_disk(4):
         done = subprocess.run(command, stdout=log, stderr=subprocess.PIPE, text=True, env=buffered)
     assert (done.returncode, done.stderr) == (1, f"Error: The standard output: {CAUSE}.\n")
+
+
+def test_a_forced_run_that_fails_keeps_the_earlier_one(tmp_path, monkeypatch):
+    z = 1j * np.pi * np.arange(1, 100, 2) / 10
+    np.savetxt(tmp_path / "g.dat", np.column_stack([z.imag, (1 / (z + 1j)).real, (1 / (z + 1j)).imag]))
+    command = ["run", str(tmp_path / "g.dat"), "--error", "1e-3", "-o", str(tmp_path / "out"), "--force"]
+    assert main(command) == 0
+    earlier = {path: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("maxentaux.report.folder.render", fail)
+    assert main([*command, "--fast"]) == 1
+    assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == earlier

@@ -85,10 +85,10 @@ def test_refusals():
         mx.maxent(CHI, at_infinity="fit", constant="fit")
 
 
-def test_a_constant_that_passes_for_far_weight_is_named():
-    with pytest.warns(mx.ContinuationWarning) as caught:
-        mx.maxent(shifted(2.0, 1), fast=True)
-    assert any("at_infinity" in str(warning.message) for warning in caught)
+@pytest.mark.parametrize("constant", [0.1, 2.0])
+def test_a_constant_that_would_pass_for_far_weight_is_refused(constant):
+    with pytest.raises(mx.InputError, match="at_infinity"):
+        mx.maxent(shifted(constant, 1), fast=True)
 
 
 def test_the_command(tmp_path, monkeypatch, capsys):

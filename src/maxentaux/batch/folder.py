@@ -21,6 +21,7 @@ import numpy as np
 import maxentaux
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, equal
+from maxentaux.data.types import TimeData
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.reading.containers import hdf5
@@ -230,6 +231,7 @@ _FIRST_SETTINGS = (
     "fast",
 )
 _HALVES = "halves of the data"
+_BIN_WIDTH = "width of the bins"
 _DIGITS = 24
 _VERSION = "version"  # an entry that only release 1.0.0 stored
 
@@ -243,6 +245,9 @@ def fingerprint(data: Data, settings: Settings) -> dict[str, str]:
     if data.halves is not None:
         halves = (data.halves.positive, data.halves.adjoint)
         digests[_HALVES] = _digest(*map(_digest_of_data, halves))
+    if isinstance(data, TimeData) and data.bin_width is not None:
+        digests[_BIN_WIDTH] = _digest(data.bin_width)
+
     defaults = type(settings)()
     for name in (each.name for each in fields(settings)):
         value = getattr(settings, name)
@@ -258,7 +263,7 @@ def differences(stored: Mapping[str, str], now: Mapping[str, str]) -> tuple[str,
     ignored = (_VERSION, _HALVES) if _VERSION in stored else (_VERSION,)
     names = [name for name in {**now, **stored} if name not in ignored]
     changed = [name for name in names if stored.get(name) != now.get(name)]
-    return tuple(dict.fromkeys(DATA if name == _HALVES else name for name in changed))
+    return tuple(dict.fromkeys(DATA if name in (_HALVES, _BIN_WIDTH) else name for name in changed))
 
 
 def _digest_of_data(data: Data) -> str:

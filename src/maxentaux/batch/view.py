@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from tempfile import TemporaryFile
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,61 +102,46 @@ def momentum_ticks(momenta: Sequence[Momentum | None]) -> dict[int, str]:
 # ────────────────────────────────────────
 # Many spectra streamed to a netCDF file, in a memory that does not grow with their number.
 
-_ROWS_AT_ONCE = 100  # trades memory against the cost of a write
-_ROW_BYTES = 1000  # beside its spectrum, with room for a long name
-_CHUNK_BYTES = 2**18  # more than the header of the file needs
-
 
 def write_netcdf(
-    file: IO[bytes], rows: Iterator[Row], count: int, omega: Array, size: int | None, is_complex: bool
+    path: Path, rows: Iterator[Row], names: Sequence[str], omega: Array, size: int | None, is_complex: bool
 ) -> None:
-    """`size` is that of the largest matrix, if there is one."""
-    import h5netcdf
+    """`names` are those of the rows. `size` is that of the largest matrix, if there is one."""
+    from scipy.io import netcdf_file
 
     shape = omega.shape if size is None else (len(omega), size, size)
     axes = dimensions(shape)
-    _require_room(
-        file, count * (int(np.prod(shape)) * np.dtype(complex if is_complex else float).itemsize + _ROW_BYTES)
-    )
-    with h5netcdf.File(file, "w") as view:
-        view.dimensions = dict(zip(axes, (count, *shape), strict=True))
-        view.create_variable("omega", ("omega",), data=omega)
-        for start in range(0, count, _ROWS_AT_ONCE):
-            block = list(islice(rows, _ROWS_AT_ONCE))
-            values = stacked(block, shape)
-            described = _coordinates(block)
-            columns = described | {"spectrum": values.real}
-            if is_complex:
-                columns["spectrum_imag"] = np.where(np.isnan(values), np.nan, values.imag)
-            for name, column in columns.items():
-                if name not in view.variables:
-                    view.create_variable(name, axes[: column.ndim], column.dtype)
-                view[name][start : start + len(block)] = column
-        view["spectrum"].attrs["coordinates"] = " ".join(described)
-        view["doubtful"].attrs["dtype"] = "bool"  # which netCDF lacks, and xarray restores
+    parts = ("spectrum", "spectrum_imag") if is_complex else ("spectrum",)
+    letters = np.array([name.encode(errors="backslashreplace") for name in names])[:, None].view("S1")
 
+    # SciPy writes whole arrays, so the spectra wait in a scratch file that stands in for one.
+    with TemporaryFile(dir=path.parent) as scratch:
+        numbers = defaultdict(list)
+        for row in rows:
+            values = stacked([row], shape)
+            both = [values.real, np.where(np.isnan(values), np.nan, values.imag)]
+            scratch.write(np.array(both[: len(parts)], dtype=">f8").tobytes())
+            for name, number in {"chi2": row.chi2, "doubtful": row.doubtful, **row.coordinates}.items():
+                numbers[name].append(number)
+        scratch.flush()
+        spectra = np.memmap(scratch, ">f8", "r", shape=(len(names), len(parts), *shape))
 
-def _require_room(file: IO[bytes], size: int) -> None:
-    """The HDF5 library crashes on a full disk, so plain writes must find that out first."""
-    for _ in range(size // _CHUNK_BYTES + 2):
-        file.write(bytes(_CHUNK_BYTES))
-    file.flush()
-    file.truncate(0)
-    file.seek(0)
+        with netcdf_file(path, "w", version=2) as view:
+            for axis, length in zip((*axes, "letter"), (None, *shape, letters.shape[1]), strict=True):
+                view.createDimension(axis, length)
+            view.createVariable("omega", "d", ("omega",))[:] = omega
+            for axis, indices in matrix_axes(shape).items():
+                view.createVariable(axis, "i", (axis,))[:] = indices
+            view.createVariable("name", "c", ("item", "letter"))[:] = letters
+            for name, column in numbers.items():
+                view.createVariable(name, "i" if name == "doubtful" else "d", ("item",))[:] = column
+            for number, name in enumerate(parts):
+                vars(view.createVariable(name, "d", axes))["data"] = spectra[:, number]
 
-
-def _coordinates(rows: list[Row]) -> dict[str, Array]:
-    import h5py
-
-    names = [row.name.encode(errors="backslashreplace").decode() for row in rows]
-    columns = {
-        "name": np.array(names, dtype=h5py.string_dtype()),
-        "chi2": np.array([row.chi2 for row in rows], dtype=float),
-        "doubtful": np.array([row.doubtful for row in rows], dtype=np.int8),
-    }
-    return columns | {
-        name: np.array([row.coordinates[name] for row in rows], dtype=float) for name in rows[0].coordinates
-    }
+            # How xarray is to read them.
+            view.variables["name"]._Encoding = "utf-8"
+            view.variables["doubtful"].dtype = "bool"
+            view.variables["spectrum"].coordinates = " ".join(["name", *numbers])
 
 
 # ────────────────────────────────────────
@@ -194,10 +180,9 @@ def write_view_and_map(
 
     with (
         atomic_path(output / folder.VIEW, force=True) as temporary,
-        temporary.open("w+b") as file,
         counting("drawing item", len(names)) as advance,
     ):
-        write_netcdf(file, rows(advance), len(names), grid, tally.size, tally.is_complex)
+        write_netcdf(temporary, rows(advance), names, grid, tally.size, tally.is_complex)
     write_file(output / folder.MAP, image(spectral_map.figure(ticks or momentum_ticks(of_items))), force=True)
 
 

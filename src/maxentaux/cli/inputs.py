@@ -61,6 +61,14 @@ class InputOptions:
         ),
     ] = None
     points: Annotated[str | None, _reading("The frequencies or times of a bare array.", "FILE")] = None
+    slices: Annotated[
+        str | None,
+        _reading(
+            "Where equally spaced times lie: ends (0 … β), from-zero (0 … β − Δτ), to-beta (Δτ … β), centres, "
+            "bins (a histogram) or half (0 … β/2).",
+            "WHERE",
+        ),
+    ] = None
     element: Annotated[str | None, _reading("One element of a matrix, counted from 0.", "I,J")] = None
     max_points: Annotated[int | None, _reading("Keep only the first N frequencies, times or orders.", "N")] = None
     flip_sign: Annotated[

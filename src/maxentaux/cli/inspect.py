@@ -63,6 +63,8 @@ def inspect(
     shown = _selection(usable)
     functions, problems = _read_all(shown, inputs)
     if not functions:
+        if len(shown) > 1 and shown[0].format.holds_bare_arrays:
+            raise InputError(f"No array of {file} can be read as a function as it stands. {problems[shown[0]]}")
         raise problems[shown[0]]
 
     file_format = usable[0].format
@@ -174,6 +176,8 @@ def _rows(function: _Function, others: list[_Function], inputs: InputOptions) ->
 
 
 def _advice(function: _Function, others: list[_Function], inputs: InputOptions) -> list[_Row]:
+    from maxentaux.data.builders.nambu import with_mirror_images
+
     source = as_argument(function.entry.source)
     sign = function.description.sign
     if sign != "zero" and _is_rounding(function, others):
@@ -191,8 +195,12 @@ def _advice(function: _Function, others: list[_Function], inputs: InputOptions) 
         return [("note", f"The spectrum is negative. Unless the function is off-diagonal, give {remedy}.")]
 
     changes_sign = ("note", "The spectrum changes sign, as that of an anomalous or off-diagonal function does.")
+    if not function.entry.format.may_be_anomalous:
+        return [changes_sign, ("run", _command([source, "--signed"], function, inputs))]
+
     alone = ("note", "--signed continues it alone, but less well.")
-    if data.statistics == "boson" or data._mirror() is None:  # the hole block of a Nambu matrix is a mirror image
+    has_hole_block = data._mirror() is not None or with_mirror_images(data) is not None
+    if data.statistics == "boson" or not has_hole_block:
         return [changes_sign, ("run", "as an element of a matrix that has its diagonal too"), alone]
     normal = _normal_partner(function, others)
     if normal is None:

@@ -44,14 +44,21 @@ def matsubara(frequencies: Array, omega: Array, bosonic: bool) -> Array:
     return kernel.reshape(-1, len(omega))
 
 
-def time(tau: Array, beta: float, omega: Array, bosonic: bool) -> Array:
+def time(tau: Array, beta: float, omega: Array, bosonic: bool, width: float = 0.0) -> Array:
     """−e^(−τω)/(1 + e^(−βω)) for fermions and ω e^(−τω)/(1 − e^(−βω)) for bosons.
 
-    At ω < 0 it is taken from K(τ, ω) = K(β − τ, |ω|), so that no exponent is positive.
+    At ω < 0 it is taken from K(τ, ω) = K(β − τ, |ω|), so that no exponent is positive. Its mean over a bin of this
+    `width` Δ is its value at the bin's nearer edge, times (1 − e^(−Δ|ω|))/Δ|ω|.
     """
     distance = np.where(omega >= 0, tau[:, None], beta - tau[:, None])
+    factor = _thermal_factor(beta, omega, bosonic)
+    if width:
+        distance = np.maximum(distance - width / 2, 0)
+        across = np.maximum(width * abs(omega), NEARLY_ZERO)
+        factor = factor * -np.expm1(-across) / across
+
     exponent = distance * abs(omega)
-    kernel: Array = np.exp(-exponent) * _thermal_factor(beta, omega, bosonic)
+    kernel: Array = np.exp(-exponent) * factor
     kernel[exponent > LARGEST_EXPONENT] = 0
     return kernel
 

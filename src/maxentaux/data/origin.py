@@ -25,6 +25,7 @@ class Origin:
         stated_constant: Σ∞, as the file states it.
         double_counting: As the file states it.
         moments: Σ∞ and the weight of Σ as the solver measured them, of shape (2, d, d). They enter a continuation.
+        shifted: The stated constants, and below them any double counting, of the orbitals that have no function.
         unit: Of energy, such as "eV", if the format fixes it.
         fermi_weight: Of a state of an anisotropic Eliashberg solution, in sums over the Fermi surface.
     """
@@ -36,5 +37,6 @@ class Origin:
     stated_constant: float | None = None
     double_counting: float | None = None
     moments: Array | None = field(default=None, compare=False)
+    shifted: Array | None = field(default=None, compare=False)
     unit: str | None = None
     fermi_weight: float | None = None

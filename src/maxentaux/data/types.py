@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data import kernels, validation
 from maxentaux.data.abstract import Axis, Data, Statistics
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, positive_number
 from maxentaux.data.folding import Folding
 from maxentaux.data.halves import Halves, are_one_function
 from maxentaux.data.kernels import ZERO_LEFT_OUT, free_frequencies, free_times, time_kernel
@@ -180,6 +180,7 @@ class TimeData(Data):
 
     `tau` are any times in [0, β], and default to a uniform grid with both ends. They are stored
     ascending. With `beta=np.inf` the integrals run over ω ≥ 0 only, and `tau` must be given.
+    With a `bin_width` the values are a histogram: means over bins of that width, whose centres are `tau`.
     See `Data` for the other arguments.
 
     Examples:
@@ -198,6 +199,7 @@ class TimeData(Data):
     _mirror_reverses_points = True
 
     tau: Array
+    bin_width: float | None = None
 
     def __init__(
         self,
@@ -211,6 +213,7 @@ class TimeData(Data):
         bins: ArrayLike | None = None,
         notes: Iterable[str] = (),
         structure: Structure = UNKNOWN,
+        bin_width: float | None = None,
     ) -> None:
         self._set_ensemble(beta, statistics, structure)
         array = validation.checked_values(values)
@@ -225,8 +228,14 @@ class TimeData(Data):
         if np.any(np.diff(times) < 0):
             folding = Folding.of(times)
             self._set(_given_points=times)
-        self._set(tau=np.sort(times))
+        self._set(tau=np.sort(times), bin_width=None if bin_width is None else self._checked_width(bin_width, times))
         self._store(array, error, covariance, bins, notes, folding)
+
+    def _checked_width(self, bin_width: float, centres: Array) -> float:
+        width = positive_number(bin_width, "bin_width")
+        if self._is_cold or min(centres.min(), self.beta - centres.max()) < width / 2 - SYMMETRIC_TIMES * self.beta:
+            raise InputError("The bins must lie within 0 … beta, which must be finite. Give tau as their centres.")
+        return width
 
     @property
     def points(self) -> Array:
@@ -236,7 +245,7 @@ class TimeData(Data):
         tau = self.tau if points is None else points
         if self._is_cold:
             return time_kernel(tau, omega, self.statistics == "boson")
-        return kernels.time(tau, self.beta, omega, self.statistics == "boson")
+        return kernels.time(tau, self.beta, omega, self.statistics == "boson", self.bin_width or 0.0)
 
     def _constant_kernel(self) -> Array:
         if self.statistics == "boson":
@@ -262,7 +271,8 @@ class TimeData(Data):
         return self._is_cold
 
     def _unsampled_ends(self) -> tuple[float, float]:
-        return float(self.tau[0]), float(self.beta - self.tau[-1])
+        half = (self.bin_width or 0.0) / 2
+        return max(float(self.tau[0]) - half, 0.0), max(float(self.beta - self.tau[-1]) - half, 0.0)
 
     def _smooth_coordinate(self) -> Array:
         # G is analytic in the disc that has 0 … β for a diameter, which is a strip in ln τ/(β − τ).

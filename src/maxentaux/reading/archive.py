@@ -13,6 +13,7 @@ import numpy as np
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.builders.bins import FEWEST_BINS, from_bins
+from maxentaux.data.types import TimeData
 from maxentaux.errors import InputError
 from maxentaux.reading.construction import Reading, with_notes_first
 from maxentaux.reading.containers import hdf5
@@ -186,6 +187,8 @@ def _mean(samples: dict[str, Data], newest: Data) -> Data:
         statistics=newest.statistics,
         structure=newest.structure,
     )
+    if isinstance(newest, TimeData):
+        mean = mean._replace(bin_width=newest.bin_width)
     note = f"The iterations {', '.join(samples)} serve as bins, which presumes that the loop had converged."
     return with_notes_first(mean, [*newest.notes, note])
 

@@ -266,12 +266,15 @@ def _settle_conjugation(function: StatedFunction, options: ReadOptions) -> None:
 def _on_mesh(function: StatedFunction, options: ReadOptions) -> Reading:
     function = without_padding(function, options)
     mesh = find_mesh(function, options)
+    if mesh.axis != "time":
+        options.refuse("data that are not in imaginary time", "slices")
     sign = _settle_sign(function, mesh, options)
     if options.role == "anomalous" and has_both_signs(mesh):
         return Reading(data=_build_halves(function, mesh), sign=sign)
     if options.axis is None and function.axis is None:
         refuse_real_frequency_data(function.values, mesh)
-    return Reading(data=_build(function, mesh), sign=sign)
+    data = _build(function, mesh)
+    return Reading(data=data if function.bin_width is None else data._replace(bin_width=function.bin_width), sign=sign)
 
 
 def _build_halves(function: StatedFunction, mesh: Mesh) -> Data:

@@ -37,6 +37,7 @@ _STEEPEST_NORMAL_POWER = -1.5  # Im G falls as 1/ω, and an anomalous function a
 _TAIL_IN_SIGHT = 0.8
 _TAIL_REACHED = 0.98
 # Σ∞ must exceed the 1/ω² term by a factor, and a share of Im G, both at the last frequency.
+_ASYMPTOTIC_RANGE = 4  # of the frequencies that are fitted: the ratio of the last to the first
 _ABOVE_CURVATURE = 2
 _SHARE_OF_TAIL = 0.02
 
@@ -167,7 +168,9 @@ def _fermionic_tail(frequencies: Array, curves: Array) -> Tail:
         return Tail(text=f"not reached; −ω Im G is {weight:.4g} and rising", positive=True)
 
     is_reached = weight_midway > _TAIL_REACHED * weight
-    constant = _constant(frequencies[middle:], curves.real[middle:], weight, is_reached)
+    # The upper half of sparse frequencies begins far below the asymptotic range.
+    start = max(middle, min(int(np.searchsorted(frequencies, frequencies[-1] / _ASYMPTOTIC_RANGE)), len(curves) - 3))
+    constant = _constant(frequencies[start:], curves.real[start:], weight, is_reached)
     text = f"{weight:.4g}/(iω)" if constant is None else f"{constant:.4g} + {weight:.4g}/(iω)"
     if curves.shape[1] > 1:
         text += " on average over the diagonal"

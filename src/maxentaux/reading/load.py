@@ -16,7 +16,7 @@ from maxentaux.reading.containers.table import parse_number
 from maxentaux.reading.dispatch import Entry, Source, list_file, read_source
 from maxentaux.reading.errors import located, spelt
 from maxentaux.reading.infer.sign import Sign
-from maxentaux.reading.options import FileOrArray, FileOrWords, ReadOptions
+from maxentaux.reading.options import FileOrArray, FileOrWords, ReadOptions, Slices
 from maxentaux.reading.sources import join_source, lies_within, split_source
 
 # ────────────────────────────────────────
@@ -133,6 +133,7 @@ def load(
     error: FileOrArray | None = None,
     covariance: FileOrArray | None = None,
     points: FileOrArray | None = None,
+    slices: Slices | None = None,
     element: str | int | Sequence[int] | None = None,
     max_points: int | None = None,
     flip_sign: bool | None = None,
@@ -159,6 +160,8 @@ def load(
         error: Standard deviations: a number, an array or a file.
         covariance: Covariance of the mean: a number, an array or a file.
         points: The frequencies or times of a bare array: an array or a file.
+        slices: Where equally spaced times lie: "ends" for 0 … β, "from-zero" for 0 … β − Δτ, "to-beta" for Δτ … β,
+            "centres" for Δτ/2 … β − Δτ/2, "bins" for means over the bins around those, or "half" for 0 … β/2.
         element: One element of a matrix, such as (0, 1).
         max_points: Keep only this many of the lowest frequencies, times or Legendre orders.
         flip_sign: Whether to multiply the values by −1. By default only a diagonal function that plainly has the
@@ -204,6 +207,7 @@ def load(
         error=error,
         covariance=covariance,
         points=points,
+        slices=slices,
         element=element,
         max_points=max_points,
         flip_sign=flip_sign,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from numpy.typing import ArrayLike
 
@@ -17,6 +17,9 @@ from maxentaux.reading.errors import spelt
 
 FileOrArray = str | os.PathLike[str] | ArrayLike
 FileOrWords = str | os.PathLike[str] | Sequence[Sequence[str | int]]
+# Where equally spaced rows lie in imaginary time.
+Slices = Literal["ends", "from-zero", "to-beta", "centres", "bins", "half"]
+
 # A normal function has a positive spectrum, which fixes its sign. Nothing fixes that of an anomalous one.
 Role = Literal["unknown", "normal", "anomalous"]
 
@@ -36,6 +39,7 @@ class ReadOptions:
     error: FileOrArray | None = None
     covariance: FileOrArray | None = None
     points: FileOrArray | None = None
+    slices: Slices | None = None
     element: str | int | Sequence[int] | None = None
     max_points: int | None = None
     flip_sign: bool | None = None
@@ -58,6 +62,8 @@ class ReadOptions:
         if self.axis not in (None, *DATA_TYPES):
             *others, last = map(repr, DATA_TYPES)
             raise InputError(f"axis is {self.axis!r}. Give {', '.join(others)} or {last}.")
+        if self.slices not in (None, *get_args(Slices)):
+            raise InputError(f"slices is {self.slices!r}. The choices are: {', '.join(get_args(Slices))}.")
         if self.max_points is not None and not (isinstance(self.max_points, Integral) and self.max_points >= 2):
             raise InputError(f"max_points is {self.max_points!r}. Give a whole number of at least 2.")
         if self.bin_axis is not None and not isinstance(self.bin_axis, Integral):

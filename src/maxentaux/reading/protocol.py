@@ -41,6 +41,7 @@ class Format(ABC, Generic[Container]):
         container: `TextFile`, `NpyFile`, `NpzFile`, `Hdf5File` or `PythonObject`. It is shown no others.
         parts_name_quantities: Whether a part says what the function is, so that the file's name is no hint.
         holds_bare_arrays: Whether what is listed as many functions may be the bins of one.
+        may_be_anomalous: Whether a fermionic function that changes sign can be an F.
         unit: Of energy, if the program fixes it.
         holds_clusters: Whether it places components in a matrix of sites, and so takes their positions.
     """
@@ -49,6 +50,7 @@ class Format(ABC, Generic[Container]):
     container: type[Container]
     parts_name_quantities: ClassVar[bool] = False
     holds_bare_arrays: ClassVar[bool] = False
+    may_be_anomalous: ClassVar[bool] = True
     unit: ClassVar[str | None] = None
     holds_clusters: ClassVar[bool] = False
 

@@ -133,7 +133,7 @@ def is_index(word: str, length: int) -> bool:
 WILDCARD = "*"
 SELF_ENERGY_NAME = re.compile(r"(?<![a-z])(sigma|sig(?![a-z])|self|s_?iw|Σ)", re.IGNORECASE)
 
-_ITERATION_WORDS = "it|ite|iter|iteration|dmft|stat"
+_ITERATION_WORDS = "it|ite|iter|iteration|dmft|stat|step"
 _IMPURITY_WORDS = "ineq|sh|shell|imp|impurity"
 _ONLY_COUNTS = re.compile(rf"(?:{_ITERATION_WORDS}|{_IMPURITY_WORDS})[-_]?[0-9*]+")
 

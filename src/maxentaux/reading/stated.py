@@ -104,8 +104,10 @@ class StatedFunction:
         bins: Samples along a leading axis, whose mean is `values`.
         bin_signs: The mean sign of each bin, if the bins are weighted with it.
         opposite_sign: Whether the format's sign is opposite to ours.
+        positive_in_time: Whether the file holds the same function in time too, and there it is positive.
         conjugated: Whether the format stores the complex conjugate.
         dlr_poles: The energies that `values` are DLR coefficients of.
+        bin_width: If the values are means over bins of time.
         highest_frequency: Where the file says to cut the data off.
         stack_shape: The leading axes of the array that held the function.
         stack_index: Its place along them.
@@ -135,8 +137,10 @@ class StatedFunction:
     bins: Array | None = None
     bin_signs: Array | None = None
     opposite_sign: bool | None = None
+    positive_in_time: bool = False
     conjugated: bool = False
     dlr_poles: Array | None = None
+    bin_width: float | None = None
     highest_frequency: float | None = None
     stack_shape: tuple[int, ...] = ()
     stack_index: tuple[int, ...] = ()

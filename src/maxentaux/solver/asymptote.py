@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import InputError
 from maxentaux.solver.compression.channels import Compressor
 from maxentaux.solver.noise.measurement import measure
@@ -19,6 +19,9 @@ from maxentaux.solver.settings import Settings
 
 CLEARLY_WORSE = 10  # in χ²: data that are level within their noise fit about equally with either sign
 
+LIKE_A_CONSTANT = 3  # times the last frequency: a pole beyond it varies by less than a tenth over the data
+LEAST_CONSTANT = 0.01  # of the weight, for a constant to matter
+SIGNIFICANT_END = 5  # times their spread, by which the last values exceed zero if they are level and no noise
 TENDS_TO_CONSTANT = (
     "they end in a constant, as a screened interaction does, or a constant was added to all values: "
     "give at_infinity='fit' (--at-infinity fit)."
@@ -91,15 +94,27 @@ def without_asymptote(data: Data, settings: Settings, notes: list[str]) -> tuple
 
 
 def refuse_unstated_asymptote(data: Data, poles: Array, weights: Array) -> None:
-    """V − χ rises with ν, as no χ does. A positive fit turns it into `poles` beyond the reach of the points."""
-    if not data._constant_is_static or weights[abs(poles) > data._reach()].sum() < weights.sum() / 2:
-        return
+    """A positive fit turns a constant into `poles` beyond the reach of the points, which would count as weight."""
     tending = data._with_constant_at_infinity()
-    if tending is None:
+    if tending is None or not data._constant_is_static:
         return
-    chi2 = _chi2_by_sign(tending, fits_constant=True)
-    if chi2[1] > CLEARLY_WORSE * (chi2[-1] + 1):
-        raise InputError(f"No positive spectrum fits these data, since {TENDS_TO_CONSTANT}")
+
+    # V − χ rises with ν, as no χ does.
+    if weights[abs(poles) > data._reach()].sum() > weights.sum() / 2:
+        chi2 = _chi2_by_sign(tending, fits_constant=True)
+        if chi2[1] > CLEARLY_WORSE * (chi2[-1] + 1):
+            raise InputError(f"No positive spectrum fits these data, since {TENDS_TO_CONSTANT}")
+
+    # V + χ fits, but the end of the data is then the weight of poles that no point tells from a constant.
+    level = weights[abs(poles) > LIKE_A_CONSTANT * data._reach()].sum() / weights.sum()
+    trace = np.trace(as_matrices(data.values), axis1=1, axis2=2).real
+    end = trace[-max(len(trace) // 4, 2) :]
+    is_level = end.mean() > SIGNIFICANT_END * np.std(end)
+    if is_level and level > max(LEAST_CONSTANT, end.mean() / trace.max() / 2):
+        raise InputError(
+            f"These data do not fall to zero. Either {TENDS_TO_CONSTANT} Or they stop far below the frequencies of "
+            "their spectrum: then give at_infinity=0."
+        )
 
 
 def _shifted(data: Data, subtracted: Array, sign: int) -> Data:

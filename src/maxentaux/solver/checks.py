@@ -121,7 +121,7 @@ def _is_fault(solution: Solution) -> bool:
     miss = _miss(solution)
     if miss >= FAR:
         return data.structure.guessed_mesh or _stops_short(data)
-    has_both_ends = data.axis == "time" and not any(data._unsampled_ends())
+    has_both_ends = data.axis == "time" and data.points[0] == 0 and data.points[-1] == data.beta
     noticeable = NOTICEABLE_AT_ENDS if has_both_ends and data.structure.guessed_mesh else NOTICEABLE
     signal_to_noise = np.sqrt(min(solved.pilot.chi2_of_zero for solved in solution.blocks))
     return bool(miss > noticeable and miss * signal_to_noise > NOISE_GAIN)

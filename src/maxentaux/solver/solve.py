@@ -85,7 +85,7 @@ def solve_matrix(task: Task) -> list[SolvedBlock]:
 
 def _require_decay(pilot: Pilot, task: Task) -> None:
     data = task.measurement.data
-    if not task.settings.signed:
+    if not task.settings.signed and task.asymptote is None:
         refuse_unstated_asymptote(data, pilot.poles, pilot.weights)
     if data.statistics != "fermion" or task.measurement.fits_constant:
         return

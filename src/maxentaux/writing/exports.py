@@ -314,10 +314,12 @@ class Edmft(ColumnExport):
     def content(self, blocks: Sequence[RetardedBlock], omega: Array) -> bytes:
         if not _all_state_constants(blocks):
             return self.table([], omega, [block.whole for block in blocks])
-        header = [f"# s_oo= {[block.origin.stated_constant for block in blocks]}"]
+        shifted = blocks[0].origin.shifted
+        others = [[], []] if shifted is None else shifted.tolist()
+        header = [f"# s_oo= {[block.origin.stated_constant for block in blocks] + others[0]}"]
         double_counting = [block.origin.double_counting for block in blocks]
         if None not in double_counting:
-            header.append(f"# Edc= {double_counting}")
+            header.append(f"# Edc= {double_counting + others[-1]}")
         return self.table(header, omega, [_less_stated_constant(block) for block in blocks])
 
     def advice(self, blocks: Sequence[RetardedBlock]) -> str:
@@ -352,7 +354,7 @@ class Comdmft(ColumnExport):
         return self.table([header], omega, [block.whole for block in blocks])
 
     def advice(self, blocks: Sequence[RetardedBlock]) -> str:
-        return "It includes Σ∞, and no double counting is taken off. Give it to prepare_realaxis.py."
+        return "It includes Σ∞, and no double counting is taken off. Name it as 'self energy' in comdmft.ini."
 
 
 # ────────────────────────────────────────

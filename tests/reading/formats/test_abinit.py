@@ -48,3 +48,14 @@ def test_missing_rows_and_real_frequencies(tmp_path):
         mx.load(path)
     with pytest.raises(mx.InputError, match="real frequencies"):
         mx.load(write(path, np.linspace(-1, 1, 12), 1))
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
+@pytest.mark.parametrize(
+    "name", ["svoo_DS2Self-omega_iatom0001_isppol1", "svoo_DS2Selfrotformaxent0001_isppol1_iflavor0001"]
+)
+def test_files_that_abinit_wrote(public_data, name):
+    data, *_ = mx.load_archive(public_data / "abinit-srvo3" / name, self_energy=True).values()
+    assert len(data.values) == 86
+    weight = mx.quasiparticle_weight(mx.self_energy(data))
+    assert np.ravel(weight.value)[0] == pytest.approx(0.57, abs=3 * np.ravel(weight.error)[0])

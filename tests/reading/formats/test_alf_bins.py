@@ -61,3 +61,30 @@ def test_background_needs_the_lattice(path):
         del file["Den_tau/lattice"]
     with pytest.raises(mx.InputError, match="lattice is missing"):
         mx.load(f"{path}:Den_tau/k=2")
+
+
+def test_the_background_stays_if_the_parameters_say_so(path):
+    path.with_name("parameters").write_text("&VAR_errors\nn_skip = 1\nN_Back = 0\n/\n")
+    assert mx.load(f"{path}:Den_tau/r=0").values == pytest.approx(2 * (poles.chi_tau(TAU) + DENSITY**2), abs=1e-4)
+
+
+def test_bins_as_text_are_named(tmp_path):
+    (tmp_path / "Green_tau").write_text("  1.000000  1  2  21  0.100000\n (0.0, 0.0)\n 0.0 0.0\n (0.5, 0.0)\n")
+    with pytest.raises(mx.InputError, match="g_dat"):
+        mx.load(tmp_path / "Green_tau")
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
+@pytest.mark.parametrize("run", ["alf-doped", "alf-projector"])
+@pytest.mark.parametrize(
+    ("analysed", "quantity", "momentum"),
+    [("Green_2.09_0.00", "Green", 2.09), ("Green_R0", "Green", None), ("SpinZ_3.14_0.00", "SpinZ", 3.14)],
+)
+def test_the_bins_give_what_alf_itself_does(public_data, run, analysed, quantity, momentum):
+    local, *others = usable_functions(f"{public_data}/{run}/data.h5:{quantity}_tau")
+    entry = local if momentum is None else min(others, key=lambda other: abs(other.momentum.vector[0] - momentum))
+    ours, theirs = mx.load(entry.source), mx.load(public_data / run / analysed / "g_dat")
+    is_symmetrised = quantity == "SpinZ" and run == "alf-doped"
+    values = (ours.values + ours.values[::-1]) / 2 if is_symmetrised else ours.values
+    assert ours.beta == theirs.beta
+    assert values == pytest.approx(theirs.values, abs=1e-4)

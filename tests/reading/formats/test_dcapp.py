@@ -47,3 +47,18 @@ def test_functions_by_spin_and_momentum(tmp_path, wrapped):
     assert len(mx.load_archive(path, self_energy=True)) == 6
     with pytest.raises(mx.InputError, match="k=0 to k=2"):
         mx.load(f"{path}:functions/Self_Energy/spin=1/k=3")
+
+
+def test_iterations_in_steps_with_the_jackknife_error(tmp_path):
+    path = write(tmp_path / "dca.hdf5", wrapped=False)
+    with h5py.File(path, "r+") as file:
+        values = file["functions/Self_Energy"][()]
+        file.move("domains", "step_2/domains")
+        file.move("functions", "step_2/functions")
+        file["step_10/functions/Self_Energy"] = 2 * values
+        file["step_10/functions/cluster_greens_function_G_k_w"] = values
+        file["step_10/functions/G_k_w-error"] = 0 * values + 3e-3 + 3e-3j
+    last = mx.load_archive(path, self_energy=True)["spin=1/k=2"]
+    assert last.values == pytest.approx(2 * matrix(last.points, 1, 2))
+    error = mx.load(f"{path}:step_10/functions/cluster_greens_function_G_k_w/spin=0/k=0").error
+    assert np.real(error) == pytest.approx(3e-3, rel=0.5)

@@ -62,3 +62,16 @@ def test_damaged_headers(tmp_path, monkeypatch, header, message):
     with pytest.raises(mx.InputError, match=message):
         mx.load("sig.inp:0")
     assert not (tmp_path / "touched").exists()
+
+
+def test_a_shifted_orbital_has_no_columns_and_stays_in_the_export(tmp_path):
+    functions = mx.load_archive(write_columns(tmp_path / "sig.inp", LESS_CONSTANT[:3], HEADER))
+    assert list(functions) == ["0", "1", "2"]
+    mx.save(mx.maxent_many(functions, fast=True, workers=1), tmp_path / "result.h5")
+    mx.save(mx.load_results(tmp_path / "result.h5"), tmp_path, export="edmft")
+    assert (tmp_path / "Sig.out").read_text().splitlines()[:2] == [f"# {line}" for line in HEADER.splitlines()]
+
+
+def test_an_off_diagonal_column_keeps_its_sign(tmp_path):
+    path = write_columns(tmp_path / "sig.inp", [-1 / (Z - 0.5)], "s_oo= [0.0]")
+    assert mx.load(path).values == pytest.approx(-1 / (Z - 0.5))

@@ -80,3 +80,14 @@ def test_smoqy_exported_bins(tmp_path, signs_from, is_copied):
     np.testing.assert_allclose(data.values, band(2, 1) * (1 if signs_from else signs.mean()), atol=1e-4)
     assert len(data.bins) == (30 if is_copied else 60)
     assert any("too small by the mean sign" in note for note in data.notes) == (not signs_from)
+
+
+def test_the_key_of_a_composite_correlation_lacks_its_fastest_index(tmp_path):
+    key, rows = ["INDEX TAU K_2 K_1"], ["PID INDEX BIN TR_GREENS_REAL TR_GREENS_IMAG SIGN_REAL SIGN_IMAG"]
+    for index, (t, k2, k1) in enumerate(np.ndindex(21, 2, 3), 1):
+        key.append(f"{index} {t + 1} {k2 + 1}")
+        rows += [f"0 {index} {b + 2} {1e-6 * b - band(k1, k2)[t]:.9f} 0.0 1.0 0.0" for b in (-1, 0, 1)]
+    (tmp_path / "tr_greens_index_key.csv").write_text("\n".join([*key, ""]))
+    (tmp_path / "tr_greens_bins.csv").write_text("\n".join([*rows, ""]))
+    data = mx.load(f"{tmp_path}/tr_greens_bins.csv:k=2,1", beta=BETA, statistics="fermion")
+    assert data.values == pytest.approx(band(2, 1), abs=1e-8)

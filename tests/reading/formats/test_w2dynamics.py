@@ -73,4 +73,9 @@ def test_w2dynamics_takes_errors_from_the_full_matrix(w2dynamics):
         group = file["dmft-002/ineq-001"]
         del group["giw/error"]
         group["giw-full/error"] = 1e-4 * np.multiply.outer(np.arange(1, 17).reshape(2, 2, 2, 2), np.ones(40))
-    np.testing.assert_allclose(mx.load(f"{w2dynamics}:dmft-last/ineq-001/giw/1/0").error, 11e-4)
+    np.testing.assert_allclose(mx.load(f"{w2dynamics}:dmft-last/ineq-001/giw/1/0").error, 11e-4 / np.sqrt(2))
+
+
+def test_gtau_is_a_histogram_whose_real_errors_stand(w2dynamics):
+    data = mx.load(f"{w2dynamics}:dmft-last/ineq-001/gtau/0/0")
+    assert data.bin_width == BETA / 50 and data.error[0] == 1e-3

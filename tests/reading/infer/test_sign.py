@@ -27,7 +27,7 @@ def test_positive_g_of_tau_is_flipped_and_reported(path):
 
 
 def test_opposite_sign_in_frequency_and_legendre(path):
-    np.testing.assert_allclose(mx.load(save(path, OMEGA, -G.real, -G.imag)).values, G)
+    np.testing.assert_allclose(mx.load(save(path, OMEGA, 0 * G.real, -G.imag)).values, 1j * G.imag)
     coefficients = poles.g_legendre(30)
     save(path, np.arange(30), -coefficients)
     np.testing.assert_allclose(mx.load(path, beta=BETA, axis="legendre").values, coefficients)
@@ -51,13 +51,12 @@ def test_half_interval_needs_beta_and_keeps_its_sign(path):
 
 @given(
     energies=st.lists(st.floats(-1, 1), min_size=3, max_size=3),
-    axis=st.sampled_from(["frequency", "time", "legendre"]),
+    axis=st.sampled_from(["time", "legendre"]),
     sign=st.sampled_from([1, -1]),
 )
 def test_either_sign_of_a_green_function_loads_as_ours(tmp_path_factory, energies, axis, sign):
     energies = np.array(energies)
     exact = {
-        "frequency": poles.g_iw(OMEGA, energies),
         "time": poles.g_tau(TAU, energies=energies),
         "legendre": poles.g_legendre(30, energies=energies),
     }[axis]
@@ -66,3 +65,16 @@ def test_either_sign_of_a_green_function_loads_as_ours(tmp_path_factory, energie
     np.savez(path, g=sign * exact, **points)
     data = mx.load(path, beta=BETA, axis=axis, statistics="fermion")
     np.testing.assert_array_equal(data.values, exact)
+
+
+@pytest.mark.parametrize(("stored", "option"), [(-G, "flip_sign"), (G.conj(), "conjugate")])
+def test_the_opposite_tail_has_two_readings(path, stored, option):
+    save(path, OMEGA, stored.real, stored.imag)
+    with pytest.raises(mx.InputError, match=r"--flip-sign.*--conjugate"):
+        mx.load(path)
+    np.testing.assert_allclose(mx.load(path, **{option: True}).values, G)
+
+
+def test_a_positive_function_of_time_beside_it_tells_the_sign(tmp_path):
+    np.savez(tmp_path / "g.npz", g_iw=-G, g_tau=-poles.g_tau(TAU), wn=OMEGA)
+    np.testing.assert_allclose(mx.load(f"{tmp_path}/g.npz:g_iw").values, G)

@@ -207,6 +207,11 @@ def nambu(
             parts[name] = on_points_of(g, part, name)
 
     notes = [note for part in parts.values() for note in part.notes]
+    if hole is None and g._mirror() is None and (paired := with_mirror_images(g)) is not None:
+        parts = {name: part._at_points(paired) for name, part in parts.items()}
+        g = g._at_points(paired)
+        notes.append("The one time at an end that has no mirror image β − τ was left out.")
+
     upper_right, lower_left, is_assumed_even = _off_diagonal(parts, notes)
     blocks = [[_Block.of(g), upper_right], [lower_left, _lower_right(parts, notes)]]
     values = np.block([[block.values() for block in row] for row in blocks])
@@ -231,6 +236,13 @@ def nambu(
     matrix = g._with_values(values, notes=dict.fromkeys(notes), structure=structure, **noise)
     matrix._set(_given_points=g._given_points)
     return matrix
+
+
+def with_mirror_images(g: Data) -> Array | None:
+    """The indices of all times but the first or the last, if those are symmetric, as on 0, Δτ, …, β − Δτ."""
+    every = np.arange(len(g.values))
+    candidates = (every[1:], every[:-1]) if len(every) > 2 else ()
+    return next((kept for kept in candidates if g._at_points(kept)._mirror() is not None), None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

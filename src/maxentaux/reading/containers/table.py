@@ -4,12 +4,14 @@ Titles, headers, comments and a footer are passed over. A damaged row is an erro
 """
 
 import csv
+import operator
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import takewhile
+from itertools import compress, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -282,6 +284,11 @@ _COMMENT = re.compile(r"#|!|//|^\s*[%@]|\s%")
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"'(\[,;|]*[+-]?[.,]?\d""")
 _STARTS_WITH_WORD = re.compile(r"[^\W\d]{2}")
 
+_OVERFLOW = re.compile(r"\*{3}")  # Fortran fills a field with asterisks if the number does not fit
+_NUMERIC_ENDS = "*0123456789"
+_LEADING_WORDS = re.compile(r"(?:(?![+-]?\.?\d)\S{1,40}\s+){1,8}(?=[+-]?\.?\d)")
+_FEWEST_LABELLED = 3  # rows
+
 _DIALECT_ROWS = 50  # from the middle of the file, away from header and footer
 _WIDTH_ROWS = 5  # their median is the width, even if one or two are damaged
 _LONGEST_PREAMBLE = 1000  # lines
@@ -360,10 +367,11 @@ def symmetric_matrix(places: Array, entries: Array, size: int) -> Array:
 def parse_table(text: str) -> Table:
     lines = _SPREADSHEET_ERROR.sub("nan", text.translate(_TYPOGRAPHY)).split("\n")
     content = [_Line(number, bare) for number, bare in enumerate(map(_bare, lines), 1) if bare]
+    notes: list[str] = []
+    content = _without_leading_labels(content, notes)
     numeric = [line.text for line in content if _STARTS_WITH_NUMBER.match(line.text)]
     dialect = Dialect.of(numeric[len(numeric) // 2 :][:_DIALECT_ROWS])
 
-    notes: list[str] = []
     rows, halves = _rows(content, dialect, notes)
     if _first_counts_the_others(rows):
         notes.append(f"Line {rows[0].line} was taken for a header that counts the rows.")
@@ -394,6 +402,35 @@ def _bare(line: str) -> str:
     """The line without its comment, brackets, and the empty cells that spreadsheets leave at its ends."""
     bare = _COMMENT.split(line, maxsplit=1)[0].strip().strip(" \t,;|[]")
     return bare if bare.strip(" \t,;\"'") else ""
+
+
+def _without_leading_labels(content: list[_Line], notes: list[str]) -> list[_Line]:
+    """If no line begins with a number. Labels that count the rows, as "t0", "t1" do, leave their number."""
+    if any(_STARTS_WITH_NUMBER.match(line.text) or parse_cell(line.text.split()[0]) for line in content):
+        return content
+    labels = {line.number: found[0] for line in content if (found := _LEADING_WORDS.match(line.text))}
+    kinds = Counter(tuple(re.sub(r"\d+", "#", label).split()) for label in labels.values())
+    frequent = [kind for kind, count in kinds.items() if count >= _FEWEST_LABELLED]
+    if len(frequent) > 1:
+        listed = ", ".join(repr(" ".join(kind)) for kind in frequent[:_FEWEST_LABELLED])
+        raise InputError(f"The rows begin with different labels, such as {listed}. Keep those of one label in a file.")
+    if not frequent:
+        return content
+
+    of_rows = {
+        line: label for line, label in labels.items() if tuple(re.sub(r"\d+", "#", label).split()) == frequent[0]
+    }
+    counters = {line: re.findall(r"\d+", label) for line, label in of_rows.items()}
+    varies = [len(set(column)) > 1 for column in zip(*counters.values(), strict=True)]
+    notes.append("The labels at the start of each row were ignored, but for any number that counts in them.")
+
+    def bare(line: _Line) -> _Line:
+        if line.number not in of_rows:
+            return line
+        words = [*compress(counters[line.number], varies), line.text.removeprefix(of_rows[line.number])]
+        return _Line(line.number, " ".join(words))
+
+    return list(map(bare, content))
 
 
 def _rows(content: list[_Line], dialect: Dialect, notes: list[str]) -> tuple[list[_Row], list[str]]:
@@ -446,7 +483,9 @@ def _cells(line: _Line, dialect: Dialect, below_numbers: bool) -> list[Cell]:
 def _is_damaged_row(line: str, numbers: int, words: int, below_numbers: bool) -> bool:
     """Tells a row with a bad entry from a title or a footer, by how many of its words are numbers."""
     if _STARTS_WITH_NUMBER.match(line):
-        return below_numbers or 2 * numbers >= words
+        return (
+            below_numbers or 2 * numbers >= words or (_OVERFLOW.search(line) is not None and line[-1] in _NUMERIC_ENDS)
+        )
     return numbers >= 2 and numbers == words - 1 and not _STARTS_WITH_WORD.match(line)
 
 
@@ -454,7 +493,13 @@ def _first_counts_the_others(rows: list[_Row]) -> bool:
     if len(rows) < 3:
         return False
     first, second, third = (row.numbers for row in rows[:3])
-    return len(first) < len(second) == len(third) and first[0] == len(rows) - 1
+    if len(first) < len(second) == len(third):
+        return first[0] == len(rows) - 1
+
+    # A header "count beta" is as wide as rows "τ G". It gives itself away by breaking their order.
+    axis = [row.numbers[0] for row in rows]
+    is_out_of_order = len(rows) > _WIDTH_ROWS and axis[0] > axis[1] and all(map(operator.lt, axis[1:], axis[2:]))
+    return is_out_of_order and len(first) == 2 and bool({len(rows) - 1, len(rows) - 2} & set(first))
 
 
 def _check_widths(rows: list[_Row]) -> None:
@@ -471,7 +516,11 @@ def _check_widths(rows: list[_Row]) -> None:
 
 def _check_is_no_row(line: _Line, dialect: Dialect, width: int) -> None:
     """A line just above the rows that ends in fractions is a first row with a damaged start."""
-    last_words = dialect.split(line.text)[-max(2, width - 1) :]
+    words = dialect.split(line.text)
+    if len(words) == width > 1 and all(map(_OVERFLOW.match, words)):
+        raise InputError(f"Line {line.number} has asterisks in place of numbers. Repair it, or begin it with #.")
+
+    last_words = words[-max(2, width - 1) :]
     cells = [parse_cell(word) for word in last_words]
     if len(cells) > 1 and None not in cells and any(cell[0] % 1 for cell in cells if cell):
         raise InputError(f"Line {line.number} mixes words with a row of numbers. Repair it, or begin it with #.")

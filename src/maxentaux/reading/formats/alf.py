@@ -142,4 +142,22 @@ def _mirror_half_interval(function: StatedFunction, beta: float) -> None:
     function.notes.append("The file holds τ ≤ β/2 of a symmetric function; the other half is its mirror image.")
 
 
-FORMATS = [Alf()]
+# A line of the sign, the numbers of orbitals, cells and times, and Δτ; and then a complex background.
+_TEXT_BINS = re.compile(r"\s*-?\d\.[\d.eE+-]+(?:[ \t]+\d+){3}[ \t]+\d[\d.eE+-]*[ \t]*\n\s*\(")
+
+
+class AlfTextBins(SingleFunctionText):
+    """NAME_tau, as ALF writes it if it was built without HDF5."""
+
+    name = "ALF"
+
+    def recognises(self, file: TextFile, options: ReadOptions) -> bool:
+        return _TEXT_BINS.match(file.text) is not None
+
+    def read_function(self, file: TextFile, options: ReadOptions) -> StatedFunction:
+        raise InputError(
+            "These are ALF's bins as text. Run ALF's analysis, and give one of the files g_dat that it writes."
+        )
+
+
+FORMATS = [Alf(), AlfTextBins()]

@@ -2,7 +2,7 @@
 
 `obser` has the axes (bin, orbital, orbital, time, momentum, Re or Im), and is weighted with the sign.
 As in ALF's own analysis, the function is the trace over orbitals, less the background
-N ⟨O⟩² at k = 0, for N unit cells.
+N ⟨O⟩² at k = 0, for N unit cells, unless `parameters` says N_Back = 0.
 """
 
 import re
@@ -26,7 +26,6 @@ from maxentaux.reading.stated import Momentum, StatedFunction, named_index
 _LOCAL = "r=0"
 _DATASETS = ("obser", "back", "sign")
 _AXES = 5  # of complex numbers
-_SKIPPED_BINS = re.compile(r"^[^!\n]*\bn_skip\s*=\s*(\d{1,9})", re.IGNORECASE | re.MULTILINE)
 _USUALLY_SKIPPED = 1  # ALF has no separate warm-up, and its analysis drops the first bin by default
 _ON_THE_EDGE = 1e-7  # of the Brillouin zone, where one of two opposite momenta is kept
 
@@ -58,7 +57,8 @@ class AlfBins(Format[Hdf5File]):
         group = hdf5.required(file.root, name)
         momenta = _momenta(group)
         momentum = None if words[0] == _LOCAL else momenta[named_index(words[0], "k", len(momenta))]
-        function = _bins(group, momentum, len(momenta), _skipped(file))
+        skipped = _parameter(file, "n_skip", _USUALLY_SKIPPED)
+        function = _bins(group, momentum, len(momenta), skipped, less_background=_parameter(file, "N_Back", 1) == 1)
 
         steps = len(function.values) - 1
         length = steps * positive_number(hdf5.attribute(group, "dtau"), "dtau")
@@ -82,16 +82,17 @@ def _observable(group: Node) -> hdf5.Numbers:
     return stored
 
 
-def _skipped(file: Hdf5File) -> int:
+def _parameter(file: Hdf5File, name: str, default: int) -> int:
+    """Of ALF's analysis, from the file `parameters` beside the bins."""
     parameters = file.path.with_name("parameters")
     if not parameters.is_file():
-        return _USUALLY_SKIPPED
+        return default
     with located(parameters):
-        entry = _SKIPPED_BINS.search(read_text(parameters))
-    return _USUALLY_SKIPPED if entry is None else int(entry[1])
+        entry = re.search(rf"^[^!\n]*\b{name}\s*=\s*(\d{{1,9}})", read_text(parameters), re.IGNORECASE | re.MULTILINE)
+    return default if entry is None else int(entry[1])
 
 
-def _bins(group: Node, momentum: Momentum | None, cells: int, skipped: int) -> StatedFunction:
+def _bins(group: Node, momentum: Momentum | None, cells: int, skipped: int, *, less_background: bool) -> StatedFunction:
     """At a momentum, or else the mean over all of them."""
     stored = _observable(group)
     signs = finite_array(hdf5.fetch(hdf5.required(group, "sign")), "sign", real=True).ravel()
@@ -108,7 +109,7 @@ def _bins(group: Node, momentum: Momentum | None, cells: int, skipped: int) -> S
     signs = signs[kept]
 
     notes = [f"The function is the trace over orbitals, without the first {skipped} of {count} bins."]
-    share = _share_of_background(momentum, cells) if background[kept].any() else 0
+    share = _share_of_background(momentum, cells) if less_background and background[kept].any() else 0
     if share:
         bins = bins - share * _squared_means(finite_array(background[kept], "back"), signs)[:, None]
         notes.append("The background was subtracted.")

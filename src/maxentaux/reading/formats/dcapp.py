@@ -1,10 +1,12 @@
 """DCA++: the cluster's Green function and self-energy, as functions/NAME/spin=S/k=K.
 
 Their axes are (frequency, momentum, spin, band, spin, band). The program's first index changes fastest,
-so the last band is the row of the matrix.
+so the last band is the row of the matrix. Since 2023 all of it lies below a group step_N for each iteration.
 """
 
+import re
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +23,8 @@ from maxentaux.reading.stated import Momentum, StatedFunction, named_index
 _SELF_ENERGY = "functions/Self_Energy"
 _FUNCTIONS = ("functions/cluster_greens_function_G_k_w", _SELF_ENERGY)
 _ERROR_SUFFIXES = ("-error", "-stddev")  # by the jackknife or from the scatter of processes; both of the mean
+_LEFT_OUT_OF_ERRORS = "cluster_greens_function_"  # the jackknife's is G_k_w-error
+_STEP = re.compile(r"step_\d{1,9}")
 _FREQUENCIES = "domains/frequency-domain/elements"
 _MOMENTA = "domains/CLUSTER/MOMENTUM_SPACE/elements"
 _AXES = 6
@@ -32,33 +36,33 @@ class Dcapp(Format[Hdf5File]):
     parts_name_quantities = True
 
     def recognises(self, file: Hdf5File, options: ReadOptions) -> bool:
-        has_function = any(hdf5.child(file.root, path) is not None for path in _FUNCTIONS)
-        return has_function and hdf5.child(file.root, _FREQUENCIES) is not None
+        return any(_functions(file.root)) and _shared(file.root, "", _FREQUENCIES) is not None
 
     def claims(self, file: Hdf5File, part: str, options: ReadOptions) -> bool:
-        names_function = any(lies_within(part, path) for path in _FUNCTIONS)
+        names_function = any(lies_within(part, path) for path in _functions(file.root))
         return names_function and options.point_axis is None and self.recognises(file, options)
 
     def parts(self, file: Hdf5File, within: str, options: ReadOptions) -> Iterator[Part]:
-        for path in _FUNCTIONS:
-            if hdf5.child(file.root, path) is not None:
-                _, count, spins = _numbers(file.root, path).shape[:3]
-                check_function_count(path, count * spins)
-                momenta = _momenta(file.root, count)
-                for spin in range(spins):
-                    yield from (Part(join_part(path, f"spin={spin}", k.word), momentum=k, group=path) for k in momenta)
+        for path in _functions(file.root):
+            _, count, spins = _numbers(file.root, path).shape[:3]
+            check_function_count(path, count * spins)
+            momenta = _momenta(file.root, path, count)
+            for spin in range(spins):
+                yield from (Part(join_part(path, f"spin={spin}", k.word), momentum=k, group=path) for k in momenta)
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
         options.refuse(f"{self.name} output", "columns", "bin_axis", "points")
-        group, name, *words = split_part(part)
-        path = f"{group}/{name}"
-        if len(words) != 2 or hdf5.child(file.root, path) is None:
+        path = next(path for path in _functions(file.root) if lies_within(part, path))
+        name = split_part(path)[-1]
+        words = split_part(part)[len(split_part(path)) :]
+        if len(words) != 2:
             raise NoSuchPartError(f"{name} holds one function for each spin and momentum.")
+
         stored = _numbers(file.root, path)
         length, count, spins = stored.shape[:3]
         spin = named_index(words[0], "spin", spins)
         k = named_index(words[1], "k", count)
-        frequencies = finite_array(hdf5.fetch(hdf5.required(file.root, _FREQUENCIES)), _FREQUENCIES, real=True)
+        frequencies = finite_array(hdf5.fetch(_shared(file.root, path, _FREQUENCIES)), _FREQUENCIES, real=True)
         if frequencies.shape != (length,):
             raise InputError(f"There are {frequencies.size} frequencies, but {name} has {length}. Check the file.")
 
@@ -68,18 +72,37 @@ class Dcapp(Format[Hdf5File]):
             indexed=False,
             axis="frequency",
             statistics="fermion",
-            beta=_beta(file.root),
-            self_energy=path == _SELF_ENERGY,
+            beta=_beta(file.root, path),
+            self_energy=path.endswith(_SELF_ENERGY),
             opposite_sign=False,
-            notes=_momenta(file.root, count)[k].notes(),
+            notes=_momenta(file.root, path, count)[k].notes(),
         )
-        for suffix in _ERROR_SUFFIXES:
-            if function.error is None and hdf5.child(file.root, path + suffix) is not None:
-                error = _matrices(_numbers(file.root, path + suffix), spin, k)
+        for stem, suffix in product((path, path.replace(_LEFT_OUT_OF_ERRORS, "")), _ERROR_SUFFIXES):
+            if function.error is None and hdf5.child(file.root, stem + suffix) is not None:
+                error = _matrices(_numbers(file.root, stem + suffix), spin, k)
                 if np.isfinite(error).all() and error.any():  # a serial run leaves zeros
                     function.error = error
-                    function.notes.append(f"The errors were read from {name}{suffix}.")
+                    function.notes.append(f"The errors were read from {split_part(stem)[-1]}{suffix}.")
         return function
+
+
+def _steps(root: Node) -> list[str]:
+    """In order, after the root itself."""
+    return ["", *sorted(filter(_STEP.fullmatch, root), key=lambda step: int(step.removeprefix("step_")))]
+
+
+def _functions(root: Node) -> list[str]:
+    paths = [join_part(step, name) for step in _steps(root) for name in _FUNCTIONS]
+    return [path for path in paths if hdf5.child(root, path) is not None]
+
+
+def _shared(root: Node, function: str, name: str) -> Node | None:
+    """A domain or a parameter, from the function's own step or else from any other."""
+    nodes = (
+        hdf5.child(root, join_part(step, name))
+        for step in (function.partition("functions/")[0].rstrip("/"), *_steps(root))
+    )
+    return next((node for node in nodes if node is not None), None)
 
 
 def _dataset(node: Node) -> Node:
@@ -100,14 +123,14 @@ def _matrices(stored: hdf5.Numbers, spin: int, k: int) -> Array:
     return stored[:, k, spin, :, spin].swapaxes(1, 2)
 
 
-def _beta(root: Node) -> float | None:
+def _beta(root: Node, path: str) -> float | None:
     """The frequencies show it too."""
-    node = hdf5.child(root, "parameters/physics/beta") or hdf5.child(root, "parameters/physics-parameters/beta")
+    node = _shared(root, path, "parameters/physics/beta") or _shared(root, path, "parameters/physics-parameters/beta")
     return None if node is None else positive_number(hdf5.fetch(node), "beta")
 
 
-def _momenta(root: Node, count: int) -> list[Momentum]:
-    node = hdf5.child(root, _MOMENTA)
+def _momenta(root: Node, path: str, count: int) -> list[Momentum]:
+    node = _shared(root, path, _MOMENTA)
     if node is None:
         return Momentum.listed(count)
     stored = hdf5.fetch(_dataset(node))  # a table, or one vector of variable length for each

@@ -57,6 +57,7 @@ class Edmft(Format[TextFile]):
             points=table.column(0),
             indexed=False,
             axis="frequency",
+            opposite_sign=False,  # a column may be an off-diagonal element, of either sign
             notes=list(table.notes),
             origin=Origin(functions_in_file=count),
         )
@@ -91,6 +92,9 @@ def _count_orbitals(table: Table, constants: Array | None) -> int:
         raise InputError(f"There are {width} columns. eDMFT writes the frequency, then Re and Im of each orbital.")
     if constants is None:
         return pairs
+    # An orbital that is only shifted comes last in s_oo, and has no columns.
+    if pairs < len(constants):
+        return pairs
     # `saverage.py` can append the standard deviation of every column.
     if pairs not in (len(constants), 2 * len(constants)):
         raise InputError(f"s_oo lists {len(constants)} orbitals, but the columns hold {pairs}. Check the file.")
@@ -105,14 +109,14 @@ def _add_header(
     table: Table,
 ) -> None:
     """The columns are Σ − s_oo, but Σ − Edc in an impurity's `sig.out`. Their last row tells which."""
-    count = len(constants)
+    count = _count_orbitals(table, constants)
     candidates = {"s_oo": constants}
     if double_counting is not None:
-        if len(double_counting) != count:
-            raise InputError(f"s_oo lists {count} orbitals, but Edc {len(double_counting)}. Check the header.")
+        if len(double_counting) != len(constants):
+            raise InputError(f"s_oo lists {len(constants)} orbitals, but Edc {len(double_counting)}. Check the header.")
         candidates["Edc"] = double_counting
     last_row = np.array([_pair(table, each)[-1].real for each in range(count)])
-    name = min(candidates, key=lambda name: np.linalg.norm(last_row + candidates[name] - constants))
+    name = min(candidates, key=lambda name: np.linalg.norm(last_row + (candidates[name] - constants)[:count]))
 
     function.self_energy = True
     function.origin = Origin(
@@ -120,6 +124,7 @@ def _add_header(
         subtracted=float(candidates[name][orbital]),
         stated_constant=float(constants[orbital]),
         double_counting=None if double_counting is None else float(double_counting[orbital]),
+        shifted=np.array([values[count:] for values in candidates.values()]) if count < len(constants) else None,
     )
     function.notes.append(
         f"The columns were taken for Σ − {name}. The header's s_oo and Edc were not added: "

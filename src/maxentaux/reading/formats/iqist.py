@@ -15,6 +15,7 @@ from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import Table, parse_table
 from maxentaux.reading.containers.text import TextFile
 from maxentaux.reading.errors import NoSuchPartError
+from maxentaux.reading.infer.digits import roundest_beta
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import indices, join_part, split_part
@@ -24,6 +25,7 @@ from maxentaux.reading.stated import StatedFunction
 _COMMENTS = r"\s*(#.*\n\s*)*"
 _FIRST_FREQUENCY = re.compile(_COMMENTS + r"1([ \t]+-?\d+\.\d{8}){5}[ \t]*\n")
 _FIRST_TIME = re.compile(_COMMENTS + r"1[ \t]+1[ \t]+0\.0{6}([ \t]+-?\d+\.\d{6}){2}[ \t]*\n")
+_TIME_ROUNDING = 5e-7  # of six decimals. The last time is β
 _WIDTH_ON_FREQUENCIES = 6
 _SELF_ENERGY = re.compile(r"\bsgm\b")  # as in solver.sgm.dat
 
@@ -65,6 +67,7 @@ class Iqist(Format[TextFile]):
             points=points,
             indexed=False,
             axis="frequency" if on_frequencies else "time",
+            beta=None if on_frequencies else roundest_beta(points[-1] - _TIME_ROUNDING, points[-1] + _TIME_ROUNDING),
             statistics="fermion",
             self_energy=_SELF_ENERGY.search(file.path.name) is not None,
             notes=[f"Block {index[0]} is iQIST's orbital {index[0] + 1}."],

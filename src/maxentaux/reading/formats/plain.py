@@ -112,6 +112,9 @@ def _find_neighbour(file: NpzFile, name: str) -> Array | None:
 # Any dataset of an HDF5 file. A part is its path, and indices.
 
 
+_INPUT_OF_DMFT = re.compile(r"/?dft_(\w+_)?input/")  # the groups that dft_tools' converters write
+
+
 class Datasets(Format[Hdf5File]):
     name = "HDF5"
     container = Hdf5File
@@ -123,6 +126,9 @@ class Datasets(Format[Hdf5File]):
     def parts(self, file: Hdf5File, within: str, options: ReadOptions) -> Iterator[Part]:
         for path, node in file.leaves.items():
             if not hdf5.holds_numbers(node) or is_neighbour_name(path):
+                continue
+            if _INPUT_OF_DMFT.match(path):
+                yield Part(path, obstacle="it is input of a DMFT run, such as a Hamiltonian")
                 continue
             try:
                 meshes = meshes_beside(split_part(path)[-1], partial(_find_dataset, node))

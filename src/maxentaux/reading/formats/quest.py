@@ -28,8 +28,8 @@ _TITLE = re.compile(rf"\s*(?P<quantity>{_QUANTITY})(?P<label>.*)")
 _PUNCTUATION = re.compile(r"\+-|\+i|[()]")
 # A negative number fills its field, and then touches the one before it.
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.)")
-# An orbital with itself, at any momentum or at no displacement.
-_DIAGONAL = re.compile(r"[^/]*(/k=\d+/pair=(\d+),\2|/(\d+),\3(,-?0(\.0*)?)+)?")
+# An orbital with itself, at any momentum or at no displacement. A title may end in its multiplicity.
+_DIAGONAL = re.compile(r"[^/]*(/k=\d+/pair=(\d+),\2|/(\d+),\3(,-?0(\.0*)?)+(,\d{3})?)?")
 
 _SEARCHED_CHARACTERS = 5000  # for the first block
 _WIDTHS = (3, 5)  # τ, and the mean and the error of one part or of two
@@ -49,6 +49,7 @@ class Quest(Format[TextFile]):
     name = "QUEST"
     container = TextFile
     parts_name_quantities = True
+    may_be_anomalous = False
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
         return _FIRST_BLOCK.search(file.text[:_SEARCHED_CHARACTERS]) is not None

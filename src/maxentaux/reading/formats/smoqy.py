@@ -196,7 +196,18 @@ def _key_path(bins_path: Path) -> Path:
 
 def _read_key(path: Path) -> _Columns:
     with located(path):
-        return _columns(read_table(path))
+        table = read_table(path)
+        titles = " ".join(table.header[-1:]).lower().replace(",", " ").split()
+        if len(titles) == len(table.names) + 1 and titles[-1] in ("k_1", "r_1"):
+            return _with_fastest_index(titles, table.finite())
+        return _columns(table)
+
+
+def _with_fastest_index(titles: list[str], numbers: Array) -> _Columns:
+    """The key of a composite correlation lacks its last column. That counts the rows in which all else is the same."""
+    _, group, sizes = np.unique(numbers[:, 1:], axis=0, return_inverse=True, return_counts=True)
+    fastest = (numbers[:, 0] - 1) % sizes[group.ravel()] + 1
+    return dict(zip(titles, [*numbers.T, fastest], strict=True))
 
 
 def _rows_of(label: str, key: _Columns) -> Array:

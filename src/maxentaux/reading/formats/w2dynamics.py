@@ -33,7 +33,7 @@ class _Quantity:
     opposite_sign: bool = False
     conjugated: bool = False
     self_energy: bool = False
-    on_bin_centres: bool = False
+    is_histogram: bool = False
 
 
 _QUANTITIES = {
@@ -41,7 +41,7 @@ _QUANTITIES = {
     "siw": _Quantity(axis="frequency", self_energy=True),
     "fiw": _Quantity(axis="frequency", conjugated=True),
     "giw-meas": _Quantity(axis="frequency", opposite_sign=True),
-    "gtau": _Quantity(axis="time", opposite_sign=True, on_bin_centres=True),
+    "gtau": _Quantity(axis="time", opposite_sign=True, is_histogram=True),
     "gleg": _Quantity(axis="legendre", opposite_sign=True),
     "ntau-n0": _Quantity(axis="time", statistics="boson"),
 }
@@ -144,7 +144,7 @@ def _on_mesh(values: Array, quantity: _Quantity, beta: float) -> StatedFunction:
     count = len(values)
     points: dict[Axis, Array | None] = {
         "frequency": np.arange(count) - count // 2,
-        "time": (np.arange(count) + 0.5) * beta / count if quantity.on_bin_centres else np.linspace(0, beta, count),
+        "time": (np.arange(count) + 0.5) * beta / count if quantity.is_histogram else np.linspace(0, beta, count),
         "legendre": None,
     }
     return StatedFunction(
@@ -157,6 +157,7 @@ def _on_mesh(values: Array, quantity: _Quantity, beta: float) -> StatedFunction:
         opposite_sign=quantity.opposite_sign,
         conjugated=quantity.conjugated,
         self_energy=quantity.self_energy,
+        bin_width=beta / count if quantity.is_histogram else None,
     )
 
 
@@ -180,6 +181,8 @@ def _add_error(function: StatedFunction, error: Array | None) -> None:
         return
     if np.isfinite(error).all() and error.any():
         function.error = error if error.imag.any() else error.real
+        if function.values.imag.any() and not error.imag.any():  # the program stores √(var Re + var Im)
+            function.error = function.error / np.sqrt(2)
     else:  # the error is the scatter between processes, and a serial run has none
         function.notes.append("The stored errors are zero or undefined, and were not used.")
 

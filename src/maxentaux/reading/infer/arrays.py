@@ -5,6 +5,7 @@ Axes before those count functions.
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,6 +54,7 @@ _BETA_NAMES = ("beta", "Beta", "BETA", "β")
 _TIME_NAMES = ("tau", "taus", "τ", "τs")
 _FREQUENCY_NAMES = ("frequencies", "wn", "w_n", "iwn", "iw", "omega_n", "ωn", "ωns")
 _POINT_NAMES: dict[Axis, tuple[str, ...]] = {"time": _TIME_NAMES, "frequency": _FREQUENCY_NAMES}
+_FREQUENCY_IN_NAME = re.compile(r"ω|iwn?(?![a-z])")  # as in Gω and G_iw, beside Gτ and G_tau
 _MESH_NAME = "mesh"  # of either axis
 _ERROR_NAMES = ("error", "err", "errors", "std")
 _COVARIANCE_NAMES = ("covariance", "cov")
@@ -94,6 +96,10 @@ def add_neighbours(function: StatedFunction, name: str, find: FindNeighbour, opt
         function.covariance = _noise(function, name, find_other, "covariance", _COVARIANCE_NAMES, own_axes=2)
         if function.covariance is None:
             function.error = _noise(function, name, find_other, "error", _ERROR_NAMES, own_axes=1)
+
+    in_time = find(_FREQUENCY_IN_NAME.sub(lambda found: "τ" if found[0] == "ω" else "tau", name))
+    if _FREQUENCY_IN_NAME.search(name) and in_time is not None:
+        function.positive_in_time = bool(np.real(take(in_time)).mean() > 0)
 
 
 def share_of_function(array: StoredArray, function: StatedFunction, own_axes: int) -> Array:

@@ -163,6 +163,7 @@ def _layout_after_axis(numbers: Array, titles: Titles, options: ReadOptions, hea
     axis_title = titles[axis_column or 0]
     axis = (
         options.axis
+        or ("time" if options.slices else None)
         or axis_of_title(axis_title)
         or guess_axis(points, _first_function(columns), options.beta, notes, header)
     )

@@ -181,6 +181,7 @@ _TELLING = 0.2
 # To claim that τ = β is missing, one step more must mend most of a miss that is far above the noise.
 _REMAINING_MISS = 0.25
 _CLEAR_MISS = 20  # standard deviations
+_END_POINTS = 24  # show the noise at an end, where it is often largest
 _PRINTED_MISS = 1e-6  # what six printed digits may cause
 
 
@@ -238,6 +239,14 @@ def lacks_last_point(curve: Array) -> bool:
     last_tenth = curve[-max(12, len(curve) // 10) :]
     is_clear = miss_here > _CLEAR_MISS * scatter(last_tenth) + _PRINTED_MISS
     return bool(is_clear and miss_further < _REMAINING_MISS * miss_here)
+
+
+def keeps_sum_rule(curve: Array, noise: Array | None) -> bool:
+    """Whether the first and the last value can be G(0) and G(β), also of a sum over spins or orbitals."""
+    of_ends = max(scatter(curve[:_END_POINTS]), scatter(curve[-_END_POINTS:]), scatter(curve))
+    deviation = of_ends if noise is None else np.hypot(noise[0], noise[-1])
+    norm = abs(curve[0] + curve[-1])
+    return bool(abs(norm - max(round(norm), 1)) < SIGNIFICANT * deviation + _EXACT_ENDS)
 
 
 def _steepens(means: Array, noise: float) -> bool:

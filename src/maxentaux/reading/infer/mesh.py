@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from maxentaux.data import validation
 from maxentaux.data.abstract import Axis, Statistics
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
@@ -13,19 +14,22 @@ from maxentaux.reading.infer.axis import are_indices, free_mesh, guess_axis
 from maxentaux.reading.infer.curves import (
     NEAR_BETA,
     NEAR_ZERO,
+    SIGNIFICANT,
     definite_sign,
     diagonal,
     end_sum,
     ends_at,
     ends_midway,
     is_even,
-    lacks_last_point,
+    keeps_sum_rule,
     rises_at_end,
+    stretch_means,
 )
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, HeaderBeta, rounded, rounding_error, significant_digits
 from maxentaux.reading.infer.frequencies import frequency_mesh
 from maxentaux.reading.infer.mesh_records import Mesh, StatedMesh, assumed
-from maxentaux.reading.options import ReadOptions
+from maxentaux.reading.infer.slices import ASK, beta_of_slices, possible_slices, times_of_slices
+from maxentaux.reading.options import ReadOptions, Slices
 from maxentaux.reading.stated import SAME_BETA, StatedFunction
 
 # ────────────────────────────────────────
@@ -43,29 +47,66 @@ _UNIT_NORM_SLACK = 0.05
 
 
 def time_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Mesh:
-    curve = diagonal(function.values).real.mean(axis=1)
-    points = stated.points
-    from_rows = points is None or stated.indexed
-    if points is None or stated.indexed:
-        points = _times_of_rows(curve, stated, options)
-        function.notes.append(f"The rows were taken for equally spaced times from 0 to {points.max():.8g}.")
+    count = len(function.values)
+    points = np.arange(count, dtype=float) if stated.points is None else stated.points
     order = np.argsort(points)
-    curve = curve[order]
-    if points.min() < 0:
-        raise InputError(f"The times start at {points.min():g}. Give those in [0, β] only.")
+    curve = diagonal(function.values).real.mean(axis=1)[order]
+    noise = _stated_noise(function)
+    noise = None if noise is None else noise[order]
 
-    times, beta, is_guessed = _times_and_beta(function, points[order], curve, stated.beta)
+    from_rows = stated.points is None or stated.indexed
+    if from_rows:
+        assert stated.beta is not None
+        slices = options.slices or _slices_of_rows(points[order], curve, noise, stated, options)
+        times = _unrounded(times_of_slices(slices, points[order] - points.min(), stated.beta), stated.beta)
+        function.notes.append(f"The rows were taken for equally spaced times from {times[0]:.8g} to {times[-1]:.8g}.")
+        beta, is_guessed = stated.beta, options.slices is None
+    elif points.min() < 0:
+        raise InputError(f"The times start at {points.min():g}. Give those in [0, β] only.")
+    elif options.slices is not None:
+        times, beta = _stated_slices(function, points[order], stated.beta, options.slices)
+        is_guessed = False
+    else:
+        times, beta, is_guessed = _times_and_beta(function, points[order], curve, noise, stated.beta)
+
+    if options.slices == "bins":
+        function.bin_width = beta / count
     return Mesh(
         axis="time",
         points=times[np.argsort(order)],
         beta=beta,
         statistics=_statistics(function, times, curve, beta, options),
-        is_guessed=is_guessed or from_rows,
+        is_guessed=is_guessed,
     )
 
 
+def _stated_noise(function: StatedFunction) -> Array | None:
+    """Of the mean of the diagonal at each row, roughly."""
+    if function.bins is not None:
+        errors = function.bins.real.std(axis=0) / np.sqrt(len(function.bins))
+    elif function.error is not None:
+        errors = validation.checked_error(function.error, function.values.shape, []).real
+    else:
+        return None
+    return np.asarray(diagonal(errors).mean(axis=1)) if errors.any() else None
+
+
+def _stated_slices(function: StatedFunction, printed: Array, beta: float | None, slices: Slices) -> tuple[Array, float]:
+    """The exact times and β, for printed times that must agree with the user's word."""
+    if function.in_units_of_beta and beta is not None:
+        printed = beta * printed
+    beta = beta or rounded(beta_of_slices(slices, _unrounded(printed, None)), 14)
+    times = times_of_slices(slices, np.arange(len(printed)), beta)
+    if abs(times - printed).max() > _LARGEST_SHIFT * (times[1] - times[0]):
+        raise InputError(
+            f"The times run from {printed[0]:g} to {printed[-1]:g}, which are not the slices {slices!r} of "
+            f"beta = {beta:g}. Check {spelt('slices')}, or leave it out."
+        )
+    return times, beta
+
+
 def _times_and_beta(
-    function: StatedFunction, printed: Array, curve: Array, stated: float | None
+    function: StatedFunction, printed: Array, curve: Array, noise: Array | None, stated: float | None
 ) -> tuple[Array, float, bool]:
     """Exact times, β, and whether either is a guess. `stated` is the format's or the user's β."""
     header = function.header_beta
@@ -95,7 +136,7 @@ def _times_and_beta(
         _give_up_header(header, times, curve, notes)
 
     times = _unrounded(printed, None)
-    beta, reason = _beta_of_times(times, curve)
+    beta, reason = _beta_of_times(times, curve, noise)
     notes.append(f"beta = {beta:.10g} was assumed: {reason}.")
     if np.isclose(beta, 1):
         notes.append(f"If the first column is τ/β, give {spelt('beta')}.")
@@ -160,22 +201,27 @@ def _statistics(function: StatedFunction, times: Array, curve: Array, beta: floa
     return assumed("fermion", function.notes)
 
 
-def _times_of_rows(curve: Array, stated: StatedMesh, options: ReadOptions) -> Array:
-    """Equally spaced times, where the first column counts time slices or is missing."""
-    assert stated.beta is not None
-    index = np.arange(len(curve), dtype=float) if stated.points is None else stated.points
-    steps = index - index.min()
-    curve = curve[np.argsort(steps)]
-    if ends_midway(curve) and options.role != "anomalous":
-        raise InputError(
-            "There are no times, and the function does not rise again at its end, so it may stop short of β. "
-            f"Give the times in the first column or as {spelt('points')}."
-        )
-    steps_to_beta = steps.max()
-    if stated.statistics != "boson" and lacks_last_point(curve):
-        steps_to_beta += 1
-    times: Array = steps * stated.beta / steps_to_beta
-    return times
+def _slices_of_rows(
+    index: Array, curve: Array, noise: Array | None, stated: StatedMesh, options: ReadOptions
+) -> Slices:
+    """Where the first column counts time slices, or is missing. `index` ascends."""
+    is_anomalous = options.role == "anomalous"
+    if ends_midway(curve) and not is_anomalous:
+        if index[0] == 0 and index[-1] == np.divide(stated.beta or np.nan, 2):  # the slices are the times themselves
+            return "half"
+        raise InputError(f"The function does not rise again at its end, so it may stop short of β. {ASK}")
+
+    possible = possible_slices(curve, noise)
+    if index[0] == 0:
+        possible = [slices for slices in possible if slices != "to-beta"]
+        if stated.points is not None and stated.beta == len(index) and "from-zero" in (possible or ["from-zero"]):
+            return "from-zero"
+    # Readings that the noise does not tell apart differ by less than it.
+    if "ends" in possible or (is_anomalous and not possible):
+        return "ends"
+    if len(possible) != 1:
+        raise InputError(f"There are no times, and the values do not show whether the rows include 0 and β. {ASK}")
+    return possible[0]
 
 
 def _unrounded(times: Array, beta: float | None) -> Array:
@@ -195,7 +241,7 @@ def _unrounded(times: Array, beta: float | None) -> Array:
     return times
 
 
-def _beta_of_times(times: Array, curve: Array) -> tuple[float, str]:
+def _beta_of_times(times: Array, curve: Array, noise: Array | None) -> tuple[float, str]:
     """β, and the reason for it."""
     ask = f"Give {spelt('beta')}."
     if ends_midway(curve):
@@ -210,18 +256,41 @@ def _beta_of_times(times: Array, curve: Array) -> tuple[float, str]:
         if not is_symmetric or (is_uniform and abs(first / step - 0.5) > _HALF_A_STEP):
             raise InputError(f"The times do not start at 0, so they do not show β. {ask}")
         return first + last, "the times lie symmetrically about β/2"
-    next_is_as_round = significant_digits(last + step) <= significant_digits(last)
-    if is_uniform and next_is_as_round and lacks_last_point(curve):
-        return last + step, "one step past the last time, where |G(0) + G(β)| = 1"
+    if not is_uniform:
+        if not (keeps_sum_rule(curve, noise) or np.allclose(times + times[::-1], last, rtol=_SYMMETRIC, atol=0)):
+            raise InputError(f"Neither the times nor the values show that the last time is β. {ask}")
+        return last, "the last time"
+
+    possible = [slices for slices in possible_slices(curve, noise) if slices != "to-beta"]
+    if possible == ["from-zero"]:
+        return last + step, "one step past the last time, as the ends of the function show"
+    # Where the noise admits both, a last time that is less round than the next speaks against it.
+    is_doubtful = "from-zero" in possible and significant_digits(last + step) < significant_digits(last)
+    if "ends" not in possible or is_doubtful:
+        raise InputError(
+            f"The values do not show that the last time, {last:.8g}, is β: the file may lack its last rows. "
+            f"Give {spelt('beta')}, or {spelt('slices')} ends."
+        )
     return last, "the last time"
 
 
+def _may_be_even(times: Array, curve: Array, beta: float) -> bool:
+    return any(is_even(times[rows], curve[rows], beta) for rows in (np.s_[:], np.s_[1:], np.s_[:-1]))
+
+
 def _refuse_possible_boson(times: Array, curve: Array, beta: float) -> None:
-    """A positive function is a fermion of the opposite sign only if its ends add up to 1."""
+    """A positive function is a fermion of the opposite sign only if its ends add up to 1.
+
+    Those of ⟨n(τ) n⟩ do too at half filling. It is even, and never falls below ⟨n⟩² = 1/4.
+    """
     if times[-1] <= NEAR_BETA * beta or definite_sign(curve) <= 0:
         return
     norm = end_sum(times, curve, beta)
-    if abs(norm - 1) > _UNIT_NORM_SLACK:
+    means, noise = stretch_means(curve)
+    is_like_density = means.min() > 1 / 4 - SIGNIFICANT * noise - _UNIT_NORM_SLACK / 4 and _may_be_even(
+        times, curve, beta
+    )
+    if abs(norm - 1) > _UNIT_NORM_SLACK or is_like_density:
         raise InputError(
             f"The function is positive with G(0) + G(β) = {norm:.4g}: bosonic, or fermionic with the "
             f"opposite sign. Give {spelt('statistics')}: boson or fermion."
@@ -235,7 +304,7 @@ def _refuse_possible_boson(times: Array, curve: Array, beta: float) -> None:
 def find_mesh(function: StatedFunction, options: ReadOptions) -> Mesh:
     """Adds every guess to the function's notes."""
     stated = _stated_mesh(function, options)
-    axis = function.agreed_axis(options)
+    axis = function.agreed_axis(options) or (None if options.slices is None else "time")
     if axis is None:
         trace = diagonal(function.values).sum(axis=1)
         parts = np.column_stack([trace.real, trace.imag])

@@ -17,10 +17,12 @@ from maxentaux.reading.errors import spelt
 from maxentaux.reading.infer.curves import (
     NEAR_BETA,
     NEAR_ZERO,
+    SIGNIFICANT,
     definite_sign,
     diagonal,
     has_unit_tail,
     legendre_in_time,
+    stands_out,
 )
 from maxentaux.reading.infer.mesh_records import Mesh
 from maxentaux.reading.options import ReadOptions, Role
@@ -38,6 +40,9 @@ class Sign:
 KEPT = Sign(flipped=False)
 
 
+_NO_REAL_PART = 1e-3  # of Im G: a smaller asymmetry would not show in the spectrum
+
+
 def choose_sign(function: StatedFunction, mesh: Mesh, options: ReadOptions) -> Sign:
     if options.flip_sign is not None:
         return _flipped("as asked") if options.flip_sign else KEPT
@@ -47,6 +52,8 @@ def choose_sign(function: StatedFunction, mesh: Mesh, options: ReadOptions) -> S
         return KEPT
     order = np.argsort(abs(mesh.points))
     curves = diagonal(function.values)[order]
+    if function.positive_in_time and _has_opposite_tail(mesh.points[order], curves, mesh):
+        return _flipped("the tail was −1/(iω), and G(τ) beside it is positive")
     return _SIGN_ON[mesh.axis](mesh.points[order], curves, mesh, options.role)
 
 
@@ -58,12 +65,22 @@ def _all_have_sign(curves: Array, sign: int) -> bool:
     return all(definite_sign(curve) == sign for curve in curves.real.T)
 
 
+def _has_opposite_tail(frequencies: Array, curves: Array, mesh: Mesh) -> bool:
+    is_fermionic = mesh.axis == "frequency" and mesh.statistics == "fermion"
+    return is_fermionic and all(has_unit_tail(frequencies, -curve) for curve in curves.imag.T)
+
+
 def _sign_on_frequencies(frequencies: Array, curves: Array, mesh: Mesh, role: Role) -> Sign:
     if mesh.statistics == "boson":
         return _flipped("χ was negative") if _all_have_sign(curves, -1) else KEPT
-    if all(has_unit_tail(frequencies, -curve) for curve in curves.imag.T):
-        doubt = f"If the file holds G(−iω) instead, the spectrum comes out mirrored; then give {spelt('conjugate')}"
-        return _flipped(f"the tail was −1/(iω). {doubt}")
+    if _has_opposite_tail(frequencies, curves, mesh):
+        # −G(iω) and G(−iω) are the same function only for an even spectrum, whose Re G is noise.
+        if any(stands_out(curve.real, curve.imag, share=_NO_REAL_PART, scatters=SIGNIFICANT) for curve in curves.T):
+            raise InputError(
+                f"The tail is −1/(iω). Give {spelt('flip_sign')} if the file holds −G(iω), or {spelt('conjugate')} "
+                "if it holds G(−iω). The two spectra are mirror images."
+            )
+        return _flipped("the tail was −1/(iω)")
     return KEPT
 
 
