@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lowest lint docs figures
+.PHONY: demo test triqs lowest lint docs figures
 
 demo: .venv/.installed
 	$(BIN)/maxentaux demo lead --force
 
 test: .venv/.installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4
+
+# The tests of live TRIQS objects, in an environment from conda-forge. Needs micromamba.
+triqs: .venv/triqs/.installed
+	OPENBLAS_NUM_THREADS=1 .venv/triqs/bin/python -m pytest -q -p no:cacheprovider tests/test_live_triqs.py
+
+.venv/triqs/.installed: .venv/.installed
+	micromamba create --quiet --yes --prefix $(CURDIR)/.venv/triqs -c conda-forge "triqs=3.3" triqs_tprf pip
+	.venv/triqs/bin/python -m pip install --quiet --editable . pytest hypothesis
+	touch $@
 
 # TESTS chooses some of the tests.
 lowest: .venv/.installed-lowest

@@ -12,7 +12,6 @@ from maxentaux.data.abstract import Data as Data
 from maxentaux.data.builders.auxiliary import auxiliary_functions as auxiliary_functions
 from maxentaux.data.builders.bases import from_dlr as from_dlr
 from maxentaux.data.builders.bases import from_ir as from_ir
-from maxentaux.data.builders.bins import from_bins as from_bins
 from maxentaux.data.builders.change_of_basis import at_momentum as at_momentum
 from maxentaux.data.builders.change_of_basis import change_basis as change_basis
 from maxentaux.data.builders.dyson import dyson as dyson
@@ -31,7 +30,9 @@ from maxentaux.estimate import Poles as Poles
 from maxentaux.physics.eliashberg import gap_edge as gap_edge
 from maxentaux.physics.gap import gap_function as gap_function
 from maxentaux.physics.gap import tunnelling_dos as tunnelling_dos
+from maxentaux.physics.lattice import chemical_potential as chemical_potential
 from maxentaux.physics.lattice import lattice_spectrum as lattice_spectrum
+from maxentaux.physics.lattice import local_spectrum as local_spectrum
 from maxentaux.physics.pairing import Pairing as Pairing
 from maxentaux.physics.pairing import cumulative_order_parameter as cumulative_order_parameter
 from maxentaux.physics.pairing import pairing as pairing
@@ -49,6 +50,9 @@ from maxentaux.physics.transport import magnetotransport as magnetotransport
 from maxentaux.physics.transport import superfluid_stiffness as superfluid_stiffness
 from maxentaux.physics.transport import transport as transport
 from maxentaux.reading.archive import load_archive as load_archive
+from maxentaux.reading.hamiltonian import Hamiltonian as Hamiltonian
+from maxentaux.reading.hamiltonian import load_hamiltonian as load_hamiltonian
+from maxentaux.reading.live import from_bins as from_bins
 from maxentaux.reading.load import load as load
 from maxentaux.report.maps import plot_map as plot_map
 from maxentaux.report.page import write_report as write_report
@@ -57,6 +61,7 @@ from maxentaux.report.series import series as series
 from maxentaux.result.bounds import Bounds as Bounds
 from maxentaux.result.bounds import gaussian_window as gaussian_window
 from maxentaux.result.bounds import soft_window as soft_window
+from maxentaux.result.live import to_triqs as to_triqs
 from maxentaux.result.peaks import Peak as Peak
 from maxentaux.result.rational import Rational as Rational
 from maxentaux.result.rational import rational as rational

@@ -16,6 +16,7 @@ from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import ContinuationWarning, InputError
 from maxentaux.estimate import Estimate
 from maxentaux.progress import showing
+from maxentaux.reading.live import as_data
 from maxentaux.solver.linear_algebra import positive_part
 from maxentaux.solver.settings import Settings, checked_choice
 from maxentaux.spectrum import Spectrum, continue_data
@@ -76,7 +77,7 @@ def maxent(
     override these choices; `Settings` says more of each, and has their defaults.
 
     Args:
-        data: The function on the imaginary axis.
+        data: The function on the imaginary axis. A TRIQS Gf or BlockGf serves too.
         method: "matrix" (the default), "poles", "auxiliary" or "auxiliary-symmetric". A `Settings` may stand in
             its place.
         settings: All choices at once. A keyword that is given overrides its field.
@@ -122,7 +123,7 @@ def maxent(
         _require_none(settings)
         settings = options.pop("method")
     with showing(progress):
-        return continue_data(data, make_settings(settings, **options))
+        return continue_data(as_data(data), make_settings(settings, **options))
 
 
 @_entry_point
@@ -159,6 +160,7 @@ def self_energy(
         1.00 2.0
     """
     options = _given_options(locals())
+    sigma = as_data(sigma)
     if isinstance(sigma, Data) and sigma.statistics != "fermion":
         raise InputError("A self-energy is fermionic. For the static term of bosons use maxent(data, constant='fit').")
     if isinstance(constant, Settings):

@@ -17,6 +17,7 @@ from maxentaux.result import layout
 from maxentaux.result.bounds import Bounds, WhichElement, bounds, weight_at_most
 from maxentaux.result.core import Result
 from maxentaux.result.data_array import to_data_array
+from maxentaux.result.live import to_triqs
 from maxentaux.result.notebook import summary_html
 from maxentaux.result.peaks import Peak, find_peaks
 from maxentaux.result.plot import SecondOpinions, plot_spectrum, second_opinions
@@ -161,6 +162,15 @@ class Spectrum(Result):
             ('omega',)
         """
         return to_data_array(self)
+
+    def to_triqs(self, mesh: Any = None) -> Any:
+        """The retarded function on a `MeshReFreq`, as a live TRIQS `Gf` or `BlockGf`. See `to_triqs`.
+
+        Examples:
+            >>> mx.models.fermi_liquid().exact.to_triqs().target_shape  # doctest: +SKIP
+            ()
+        """
+        return to_triqs(self, mesh)
 
     def _repr_html_(self) -> str:
         return summary_html(self)

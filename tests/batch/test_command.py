@@ -16,7 +16,7 @@ from maxentaux.batch.folder import locked
 from maxentaux.batch.items import paired
 from maxentaux.reading.load import load_job
 from maxentaux.report.series import in_numerical_order
-from maxentaux.writing.mesh import mean_spectrum
+from maxentaux.result.means import mean_spectrum
 from tests.batch import peaks
 from tests.reading import poles
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import maxentaux as mx
 from maxentaux.models.model import exact_spectrum
-from maxentaux.writing.mesh import cell_edges, mean_retarded, mean_spectrum
+from maxentaux.result.means import cell_edges, mean_retarded, mean_spectrum
 
 POINTS = mx.MatsubaraData(np.zeros(4), beta=10)
 

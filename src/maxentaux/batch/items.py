@@ -101,7 +101,7 @@ def _by_number(names: list[str]) -> list[tuple[Key, str]]:
 # From the command's files, patterns, archives and stacks to items, each with its partners.
 
 # Keywords of `load_job` that name a function for each input.
-_FUNCTIONS = ("anomalous", "hole", "down")
+_FUNCTIONS = ("anomalous", "hole", "down", "g0")
 # Those that name one file for all inputs or, as a pattern, one for each.
 _COMPANIONS = ("error", "anomalous_error", "covariance", "points")
 # Those that name one file for all inputs, or hold its content themselves.

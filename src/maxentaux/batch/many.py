@@ -15,10 +15,13 @@ from maxentaux.batch import engines
 from maxentaux.batch.engines import Outcome, completed
 from maxentaux.continuation import make_settings
 from maxentaux.data.abstract import Data
+from maxentaux.data.arrays import equal
+from maxentaux.data.builders.equivalent import Equivalent, with_equivalents_averaged
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import ContinuationWarning, InputError
 from maxentaux.models.model import exact_spectrum
 from maxentaux.progress import counting, showing
+from maxentaux.reading.live import as_data, as_functions
 from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import Spectrum, continue_data
 
@@ -37,6 +40,7 @@ def maxent_many(
     executor: Executor | None = None,
     *,
     settings: Settings | None = None,
+    equivalent: Equivalent | None = None,
     workers: int | None = None,
     progress: bool = False,
     **options: Any,
@@ -45,12 +49,16 @@ def maxent_many(
 
     Args:
         data: The functions to continue. They may differ in kind, mesh and size. A dictionary, such as
-            that of `load_archive`, gives a dictionary with the same names.
+            that of `load_archive`, gives a dictionary with the same names. So does a TRIQS BlockGf, and a function on
+            a lattice gives a list by momentum.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, which is left running. By
             default the work goes to a process on each core that this one may use; a short job
             stays in this process. That needs no `if __name__ == "__main__"`, and a worker that
             dies is replaced.
         settings: All choices of the solver at once, for every item.
+        equivalent: Which functions of a dictionary a symmetry makes equal, so that their mean is continued once:
+            "spins", "orbitals" (of one spin, also on the diagonal of a matrix), "all" for both, or groups of names
+            such as [["up_0", "down_0"], ["*_1", "*_2"]].
         workers: The number of processes of the default executor.
         progress: Show the count and the time left on the standard error stream.
         options: Those of `maxent`, which override the fields of `settings`. For self-energies give
@@ -76,25 +84,31 @@ def maxent_many(
     settings = make_settings(settings, **options)
     if executor is not None and workers is not None:
         raise InputError("Both executor and workers are given. Give one: an executor has its own number of workers.")
+    data = as_functions(data)
     items = _by_key(data)
+    if equivalent is not None:
+        if not isinstance(data, Mapping):
+            raise InputError("equivalent needs functions by name. Give a dictionary, such as load_archive returns.")
+        items = dict(with_equivalents_averaged({str(name): each for name, each in items.items()}, equivalent).items())
     failures: dict[Key, Outcome] = {}
     indices = list(items)
+    copies = _copies(items)
     results: Any = dict.fromkeys(data) if isinstance(data, Mapping) else [None] * len(items)
     warned: dict[Key, Warned] = {index: [] for index in indices}
     try:
         with (
             _engine(executor, workers) as engine,
             showing(progress),
-            counting("function", len(items)) as advance,
+            counting("function", len(copies)) as advance,
         ):
             work = partial(_continued, settings)
-            for position, outcome in completed(work, list(items.values()), engine):
-                index = indices[position]
-                if outcome.error is None:
-                    results[index] = _with_the_callers(outcome.value, items[index], settings)
-                    warned[index] = _warnings_of(outcome)
-                else:
-                    failures[index] = outcome
+            for position, outcome in completed(work, [items[first] for first, *_ in copies], engine):
+                for index in copies[position]:
+                    if outcome.error is None:
+                        results[index] = _with_the_callers(outcome.value, items[index], settings)
+                        warned[index] = _warnings_of(outcome)
+                    else:
+                        failures[index] = outcome
                 advance()
         for index in indices:
             for category, message in warned[index]:
@@ -105,6 +119,27 @@ def maxent_many(
         error.results = results  # type: ignore[attr-defined]
         raise
     return results
+
+
+def _copies(items: Mapping[Key, Data]) -> list[list[Key]]:
+    """The keys, in groups whose data are the same. Each group is continued once."""
+    groups: list[list[Key]] = []
+    by_values: dict[int, list[Key]] = {}
+    for key, data in items.items():
+        group = by_values.setdefault(hash(data.values.tobytes()), [])
+        if group and _are_copies(data, items[group[0]]):
+            group.append(key)
+        elif group:
+            groups.append([key])
+        else:
+            group.append(key)
+            groups.append(group)
+    return groups
+
+
+def _are_copies(one: Data, other: Data) -> bool:
+    same_moments = equal(one.structure.origin.moments, other.structure.origin.moments)
+    return same_moments and one._replace(notes=other.notes) == other
 
 
 def _engine(executor: Executor | None, workers: int | None) -> AbstractContextManager[engines.Engine]:
@@ -131,7 +166,8 @@ def _with_the_callers(spectrum: Spectrum, data: Data, settings: Settings) -> Spe
     """Its data and settings, rather than the copies that came back from the worker."""
     # A known self-energy has been given a constant to fit.
     own_settings = settings if spectrum.settings == settings else spectrum.settings
-    return replace(spectrum, data=data, settings=own_settings)
+    of_solver = (note for note in spectrum.notes if note not in spectrum.data.notes)
+    return replace(spectrum, data=data, settings=own_settings, notes=tuple(dict.fromkeys((*data.notes, *of_solver))))
 
 
 def _warnings_of(outcome: Outcome) -> Warned:
@@ -143,7 +179,7 @@ def _warnings_of(outcome: Outcome) -> Warned:
 def _by_key(data: Any) -> dict[Key, Data]:
     if isinstance(data, str | os.PathLike) or not isinstance(data, Iterable):
         raise InputError(f"data is a {type(data).__name__}. Give a list of data, or call maxent for a single function.")
-    items = dict(data if isinstance(data, Mapping) else enumerate(data))
+    items = {key: as_data(item) for key, item in (data.items() if isinstance(data, Mapping) else enumerate(data))}
     for key, item in items.items():
         if not isinstance(item, Data):
             raise InputError(

@@ -6,6 +6,7 @@ import typer
 
 import maxentaux
 from maxentaux.cli import demo
+from maxentaux.cli.bands import bands
 from maxentaux.cli.batch import batch
 from maxentaux.cli.inspect import inspect
 from maxentaux.cli.report import report
@@ -47,5 +48,6 @@ def _options(
 app.command()(run)
 app.command()(interruptible()(inspect))
 app.command()(report)
+app.command()(bands)
 app.command()(batch)
 app.add_typer(demo.app, name="demo", epilog="Example: maxentaux demo lead")

@@ -12,7 +12,7 @@ import typer
 
 Command = Callable[..., Any]
 
-_NAMBU_OPTIONS = ("anomalous", "anomalous_error", "hole", "down")
+_PARTNER_OPTIONS = ("anomalous", "anomalous_error", "hole", "down", "g0")
 _KEYWORD_ONLY = inspect.Parameter.KEYWORD_ONLY  # so that those without a default may follow those with one
 
 
@@ -47,6 +47,7 @@ class InputOptions:
     anomalous_error: Annotated[str | None, _nambu("Standard deviations of F.", "FILE|NUMBER")] = None
     hole: Annotated[str | None, _nambu("G₂₂, if it does not follow from the normal function.")] = None
     down: Annotated[str | None, _nambu("The partner's normal function G↓(−k), to build G₂₂ from.")] = None
+    g0: Annotated[str | None, _reading("G₀ on frequencies. FILE is then G: continue Σ = 1/G₀ − 1/G.", "FILE")] = None
     error: Annotated[str | None, _reading("Standard deviations of the data.", "FILE|NUMBER")] = None
     covariance: Annotated[str | None, _reading("Covariance of the mean.", "FILE")] = None
     beta: Annotated[float | None, _reading("Inverse temperature or inf, if the file lacks it.", "NUMBER")] = None
@@ -99,8 +100,8 @@ class InputOptions:
         }
 
     def load_keywords(self) -> dict[str, Any]:
-        """Those that `load` takes: all but the parts of a Nambu matrix."""
-        return {name: value for name, value in self.keywords().items() if name not in _NAMBU_OPTIONS}
+        """Those that `load` takes: all but the parts of a Nambu matrix, and G₀."""
+        return {name: value for name, value in self.keywords().items() if name not in _PARTNER_OPTIONS}
 
     def flags(self) -> list[str]:
         """The options that were given, as a shell takes them."""

@@ -1,6 +1,7 @@
 """`maxentaux run`: from a file to a folder with the spectrum, tables, a figure and the report."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -51,6 +52,14 @@ def run(
         int | None,
         option("Whole archive", "Take the last N iterations for Monte Carlo bins; at least 3.", "N"),
     ] = None,
+    equivalent: Annotated[
+        str | None,
+        option(
+            "Whole archive",
+            "Continue the mean of equal functions once: spins, orbitals, all, or groups as in 'up_0,down_0; *_1'.",
+            "WHICH",
+        ),
+    ] = None,
     workers: Annotated[
         int | None,
         option("Whole archive", "The number of processes; by default one for each core.", "N", min=1),
@@ -71,6 +80,7 @@ def run(
     Example: maxentaux run Sig.average --self-energy --export edmft -o sigma
     """
     from maxentaux.cli.run_steps import Run, load_jobs
+    from maxentaux.data.builders.equivalent import with_equivalents_averaged
     from maxentaux.report.folder import Folder
     from maxentaux.writing.exports import ExportFile, export_for
 
@@ -80,6 +90,9 @@ def run(
     announce("reading")
     choices = solver.choices()
     jobs = load_jobs(file, inputs, choices, iterations)
+    if equivalent is not None:
+        means = with_equivalents_averaged({name: job.data for name, job in jobs.items()}, equivalent)
+        jobs = {name: replace(job, data=means[name]) for name, job in jobs.items()}
     presentation = showing.presentation({} if inputs.anomalous is None else {"kind": "nambu"})
     if showing.charge is not None and presentation.kind not in ("transport", "conductivity"):
         raise InputError("--charge applies to currents. Give --kind transport or --kind conductivity too.")
@@ -94,7 +107,9 @@ def run(
         export_file = ExportFile(export=program, folder=output, omega=grid, inputs=folder.inputs, force=force)
 
     flags = inputs.flags() + solver.flags() + as_flags(showing.given())
-    flags += as_flags({"iterations": iterations, "omega": omega, "triqs": triqs, "export": export})
+    flags += as_flags(
+        {"iterations": iterations, "equivalent": equivalent, "omega": omega, "triqs": triqs, "export": export}
+    )
     flags += as_flags({"figure": None if figure == FigureFormat.png else figure.value})
     command = [
         "maxentaux run",

@@ -15,7 +15,7 @@ from maxentaux.errors import ContinuationWarning, ConvergenceError, InputError
 from maxentaux.progress import printable
 from maxentaux.reading.archive import load_archive_jobs
 from maxentaux.reading.errors import SeveralFunctionsError
-from maxentaux.reading.load import Job
+from maxentaux.reading.load import Job, by_dyson
 from maxentaux.reading.sources import WILDCARD, split_source
 from maxentaux.report.analysis import Analysis, Presentation
 from maxentaux.report.archive import ArchiveAnalysis, archive_summary, check_presentation
@@ -30,12 +30,16 @@ from maxentaux.writing.result_file import NamedSpectra
 def load_jobs(source: str, inputs: InputOptions, choices: SolverChoices, iterations: int | None) -> dict[str, Job]:
     """One function; or several if a wildcard, --self-energy or --iterations asks for them."""
     _, part = split_source(source)
-    is_part_of_nambu = inputs.keywords() != inputs.load_keywords()
+    is_part_of_nambu = inputs.keywords().keys() - {"g0"} != inputs.load_keywords().keys()
+    if inputs.g0 is not None and WILDCARD in part and not is_part_of_nambu:
+        return _by_dyson(source, inputs.g0, inputs, iterations)
+    if inputs.g0 is not None and iterations is not None:
+        raise InputError("--g0 with --iterations needs a part with *, as in 'FILE:G_tau/*'.")
     if WILDCARD not in part and iterations is None:
         try:
             return {UNNAMED: choices.job(source, inputs.keywords())}
         except SeveralFunctionsError as error:
-            if is_part_of_nambu:
+            if is_part_of_nambu or inputs.g0 is not None:
                 raise
             if not choices.self_energy:
                 remedy = "To continue several at once, give --self-energy, or a part with * as in 'FILE:G_iw/*'."
@@ -49,6 +53,15 @@ def load_jobs(source: str, inputs: InputOptions, choices: SolverChoices, iterati
         signed=choices.keywords.get("signed", False),
         **inputs.keywords(),
     )
+
+
+def _by_dyson(source: str, g0: str, inputs: InputOptions, iterations: int | None) -> dict[str, Job]:
+    """The self-energy of each block."""
+    greens = load_archive_jobs(source, self_energy=False, iterations=iterations, **inputs.load_keywords())
+    bare = load_archive_jobs(g0, self_energy=False, iterations=None)
+    if greens.keys() != bare.keys():
+        raise InputError(f"G has the blocks {', '.join(greens)}, but --g0 has {', '.join(bare)}. Give the same.")
+    return {name: by_dyson(green, bare[name]) for name, green in greens.items()}
 
 
 @dataclass(frozen=True, kw_only=True)

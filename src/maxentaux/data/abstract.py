@@ -326,3 +326,14 @@ def _kept_bins(bins: ArrayLike, values: Array, folding: Folding | None) -> Array
     if folding is None:
         return samples
     return np.array([folding.values(sample) for sample in samples])
+
+
+def blocks_of(data: Data) -> list[tuple[str, slice]]:
+    """The names and rows of the blocks that its file states. Empty if one element was chosen or the basis changed."""
+    blocks = data.structure.origin.blocks
+    sizes = [block.size for block in blocks]
+    block_of_row = np.repeat(np.arange(len(blocks)), sizes)
+    if len(block_of_row) != data.size or as_matrices(data.values)[:, block_of_row[:, None] != block_of_row].any():
+        return []
+    ends = np.cumsum(sizes).tolist()
+    return [(block.name, slice(end - block.size, end)) for block, end in zip(blocks, ends, strict=True)]

@@ -1,5 +1,6 @@
 """Where a function stands in the program that computed it. An export puts it back there."""
 
+import re
 from dataclasses import dataclass, field
 
 from maxentaux.data.arrays import Array
@@ -26,6 +27,7 @@ class Origin:
         double_counting: As the file states it.
         moments: Σ∞ and the weight of Σ as the solver measured them, of shape (2, d, d). They enter a continuation.
         shifted: The stated constants, and below them any double counting, of the orbitals that have no function.
+        is_matrix_valued: Whether it was a matrix there, even if of size 1.
         unit: Of energy, such as "eV", if the format fixes it.
         fermi_weight: Of a state of an anisotropic Eliashberg solution, in sums over the Fermi surface.
     """
@@ -38,5 +40,24 @@ class Origin:
     double_counting: float | None = None
     moments: Array | None = field(default=None, compare=False)
     shifted: Array | None = field(default=None, compare=False)
+    is_matrix_valued: bool = False
     unit: str | None = None
     fermi_weight: float | None = None
+
+
+# TRIQS's and DCore's "up_0", DCA++'s "spin=0", and w2dynamics's "BAND/SPIN".
+_SPIN_NAMES = (
+    re.compile(r"(?<![a-z])up(?![a-z])|(?<=spin=)0(?!\d)|(?<=\d/)0$", re.IGNORECASE),
+    re.compile(r"(?<![a-z])(?:down|dn|dw|do)(?![a-z])|(?<=spin=)1(?!\d)|(?<=\d/)1$", re.IGNORECASE),
+)
+
+
+def spin_in(name: str) -> int | None:
+    """0 for up and 1 for down, if the name of a function or a block shows one of them."""
+    found = [spin for spin, pattern in enumerate(_SPIN_NAMES) if pattern.search(name)]
+    return found[0] if len(found) == 1 else None
+
+
+def without_spin(name: str) -> str:
+    spin = spin_in(name)
+    return name if spin is None else _SPIN_NAMES[spin].sub("", name)

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.builders.bins import FEWEST_BINS, from_bins
-from maxentaux.data.types import TimeData
+from maxentaux.data.builders.bins import FEWEST_BINS, mean_like
 from maxentaux.errors import InputError
 from maxentaux.reading.construction import Reading, with_notes_first
 from maxentaux.reading.containers import hdf5
@@ -179,16 +178,7 @@ def _mean(samples: dict[str, Data], newest: Data) -> Data:
         same_shape = sample.values.shape == newest.values.shape
         if not (same_shape and sample.beta == newest.beta and np.array_equal(sample.points, newest.points)):
             raise InputError(f"{word} has another β, mesh or size than the last iteration. Take fewer iterations.")
-    mean = from_bins(
-        [sample.values for sample in samples.values()],
-        newest.beta,
-        axis=newest.axis,
-        points=None if newest._points_keyword is None else newest.points,
-        statistics=newest.statistics,
-        structure=newest.structure,
-    )
-    if isinstance(newest, TimeData):
-        mean = mean._replace(bin_width=newest.bin_width)
+    mean = mean_like(newest, [sample.values for sample in samples.values()])
     note = f"The iterations {', '.join(samples)} serve as bins, which presumes that the loop had converged."
     return with_notes_first(mean, [*newest.notes, note])
 

@@ -13,7 +13,7 @@ from maxentaux.data import validation
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.builders.bases import from_dlr
-from maxentaux.data.builders.bins import from_bins
+from maxentaux.data.builders.bins import mean_of_bins
 from maxentaux.data.builders.change_of_basis import change_basis
 from maxentaux.data.builders.dyson import from_self_energy
 from maxentaux.data.structure import Structure
@@ -304,7 +304,7 @@ def _build(function: StatedFunction, mesh: Mesh) -> Data:
     is_self_energy = function.self_energy and mesh.statistics == "fermion"
     structure = Structure(self_energy=is_self_energy, guessed_mesh=mesh.is_guessed, origin=function.origin)
     if function.bins is not None:
-        data = from_bins(
+        data = mean_of_bins(
             function.bins,
             mesh.beta,
             axis=mesh.axis,

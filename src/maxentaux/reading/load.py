@@ -4,12 +4,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from maxentaux.data.abstract import Axis, Data, Statistics
+from maxentaux.data.builders.dyson import dyson
 from maxentaux.data.builders.nambu import nambu
+from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import InputError
 from maxentaux.reading.construction import Reading, converted, with_notes_first
 from maxentaux.reading.containers.table import parse_number
@@ -230,13 +232,15 @@ def load_job(
     hole: Source | None = None,
     down: Source | None = None,
     anomalous_error: FileOrArray | None = None,
+    g0: Source | None = None,
     signed: bool = False,
     **load_options: Any,
 ) -> Job:
     """Read all that one continuation needs.
 
     With `anomalous` the data are the Nambu matrix. Its G₂₂ is `hole`, or is built from the partner's function
-    `down`, or else from `source`. With `signed`, `source` is itself an anomalous or off-diagonal function.
+    `down`, or else from `source`. With `signed`, `source` is itself an anomalous or off-diagonal function. With `g0`
+    the data are the self-energy of Dyson's equation.
     """
     options = replace(ReadOptions.from_keywords(load_options), role="anomalous" if signed else "normal")
     if anomalous is None:
@@ -249,8 +253,16 @@ def load_job(
             normal=source, anomalous=anomalous, anomalous_error=anomalous_error, hole=hole, down=down
         )
         reading = read_nambu(sources, options)
-    files = tuple(dict.fromkeys(reading.files))
-    return Job(data=reading.data, options=reading.solver_options, files=files)
+    job = Job(data=reading.data, options=reading.solver_options, files=tuple(dict.fromkeys(reading.files)))
+    return job if g0 is None else by_dyson(job, load_job(g0, beta=job.data.beta))
+
+
+def by_dyson(green: Job, bare: Job) -> Job:
+    g, g0 = green.data, cast(MatsubaraData, bare.data)
+    if g.axis == g0.axis == "frequency":  # a solver may keep more frequencies of one than of the other
+        shared = np.arange(min(len(g.values), len(g0.values)))
+        g, g0 = g._at_points(shared), g0._at_points(shared)
+    return Job(data=dyson(g, g0), files=tuple(dict.fromkeys((*green.files, *bare.files))))
 
 
 # ────────────────────────────────────────

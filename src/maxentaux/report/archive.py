@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
+from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.progress import printable
 from maxentaux.report.analysis import Analysis, Presentation
 from maxentaux.report.chart import COLOURS, Chart, dimension_of, series_of
@@ -18,7 +19,9 @@ from maxentaux.report.figure import charts_figure, in_rows
 from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, lorentzian_points
 from maxentaux.result import integrals
 from maxentaux.result.curves import Curve, Span, limits
-from maxentaux.writing.mesh import graded_mesh, mean_retarded, mean_spectrum
+from maxentaux.result.means import mean_retarded, mean_spectrum
+from maxentaux.spectrum import Spectrum
+from maxentaux.writing.mesh import graded_mesh
 from maxentaux.writing.result_file import NamedSpectra
 
 _MOST_NUMBERS_IN_A_ROW = 5  # more would not fit a terminal
@@ -85,7 +88,19 @@ class ArchiveAnalysis:
     @cached_property
     def shared_remarks(self) -> list[str]:
         first, *others = map(_remarks, self.members.values())
-        return [remark for remark in first if all(remark in remarks for remarks in others)]
+        return [*self._on_equivalents(), *(remark for remark in first if all(remark in remarks for remarks in others))]
+
+    def _on_equivalents(self) -> list[str]:
+        values = {name: _at_first_frequencies(member.spectrum) for name, member in self.members.items()}
+        groups: list[list[str]] = []
+        for name, own in values.items():
+            alike = (each for each in groups if all(_agree(own, values[other]) for other in each))
+            if (group := next(alike, None)) is None:
+                groups.append([name])
+            else:
+                group.append(name)
+        advice = "If a symmetry makes them equal, give equivalent (--equivalent) to continue their mean."
+        return [f"{', '.join(group)} agree within their noise. {advice}" for group in groups if len(group) > 1]
 
     @property
     def own_remarks(self) -> dict[str, list[str]]:
@@ -121,6 +136,19 @@ def _copies(spectra: NamedSpectra) -> list[list[str]]:
         else:
             groups.append([name])
     return groups
+
+
+def _agree(one: Estimate | None, other: Estimate | None) -> bool:
+    if one is None or other is None or one.value.shape != other.value.shape:
+        return False
+    return bool(np.all(abs(one.value - other.value) <= SIGNIFICANT * np.hypot(one.error, other.error)))
+
+
+def _at_first_frequencies(spectrum: Spectrum) -> Estimate | None:
+    """Of fermions, for whom the question arises. It is there that the data are most precise."""
+    if spectrum._is_exact or spectrum.data.statistics != "fermion" or spectrum.data._is_cold:
+        return None
+    return spectrum.estimate(integrals.retarded_at(spectrum, 1j * spectrum.data._thermal * np.array([1, 3, 9])))
 
 
 def _checks_in_brief(member: Analysis) -> str:

@@ -19,11 +19,12 @@ from maxentaux.report.kinds.self_energy import SelfEnergy
 from maxentaux.report.page import render, render_archive
 from maxentaux.report.tables import ALL_TABLES, BAND, BAND_REMARK, SPECTRUM, columns_in_chunks, possible_tables, tables
 from maxentaux.result.integrals import default_resolution
+from maxentaux.result.means import uniform_grid
 from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import check_folder, write_file
 from maxentaux.writing.exports import is_own_archive, save_triqs
-from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid
+from maxentaux.writing.mesh import checked_output_grid, even_mesh
 from maxentaux.writing.result_file import save_result, save_results
 from maxentaux.writing.tables import SIGNATURE, conventions, retarded_table_of_several, spectra_table, table_of_several
 

@@ -14,9 +14,10 @@ from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import InputError
 from maxentaux.result.curves import VANISHING
 from maxentaux.result.elements import Element
+from maxentaux.result.means import cell_edges
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.mesh import cell_edges, checked_output_grid
+from maxentaux.writing.mesh import checked_output_grid
 
 # ────────────────────────────────────────
 # One grid of frequencies for a series of spectra, each of which has its own.

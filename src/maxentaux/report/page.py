@@ -176,13 +176,12 @@ def page_or_figure(analysis: AnyAnalysis, path: Path, title: str | None, command
 
 def render_series(analysis: SeriesAnalysis, title: str | None, command: str | None) -> str:
     temperature = min(member.spectrum.data._temperature for member in analysis.overlaid.values())
-    return _filled_template(
+    return filled_template(
         "series.html",
         title=str(title or analysis.description),
         analysis=analysis,
         sections=analysis.sections,
         command=str(command or "maxentaux.write_report(maxentaux.series(spectra), path)"),
-        version=maxentaux.__version__,
         payload=payload(analysis.sections, None, temperature),
     )
 
@@ -200,7 +199,7 @@ def render(analysis: Analysis, title: str | None = None, command: str | None = N
         "noise": noise_charts(analysis),
         "fit": fit_charts(analysis),
     }
-    return _filled_template(
+    return filled_template(
         "report.html",
         title=str(title or analysis.description),
         analysis=analysis,
@@ -214,7 +213,6 @@ def render(analysis: Analysis, title: str | None = None, command: str | None = N
         peaks=[_peak_row(peak) for peak in analysis.peaks],
         solver=_solver_rows(spectrum),
         command=str(command or _python_call(spectrum)),
-        version=maxentaux.__version__,
         payload=payload(sections, slider, temperature),
     )
 
@@ -227,19 +225,18 @@ def render_archive(
 ) -> str:
     first, *_ = analysis.spectra.values()
     call = ", ".join(["data", *_keywords_of(first.settings)])
-    return _filled_template(
+    return filled_template(
         "archive.html",
         title=str(title or analysis.description),
         analysis=analysis,
         sections=sections,
         resolution=DEFAULT_RESOLUTION,
         command=str(command or f"spectra = maxentaux.maxent_many({call})"),
-        version=maxentaux.__version__,
         payload=payload(sections, None, first.data._temperature),
     )
 
 
-def _filled_template(page: str, **variables: Any) -> str:
+def filled_template(page: str, **variables: Any) -> str:
     import jinja2
 
     def text_of(name: str) -> str:
@@ -255,7 +252,9 @@ def _filled_template(page: str, **variables: Any) -> str:
     environment.filters["printable"] = printable
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     template = environment.get_template(page)
-    return template.render(style=text_of("report.css"), script=text_of("report.js"), **variables)
+    return template.render(
+        style=text_of("report.css"), script=text_of("report.js"), version=maxentaux.__version__, **variables
+    )
 
 
 def _peak_row(peak: Peak) -> tuple[str, ...]:

@@ -25,8 +25,9 @@ from maxentaux.report.findings import Number
 from maxentaux.report.maps import checked_spectra
 from maxentaux.result.curves import Curve, limits
 from maxentaux.result.elements import Element, spectrum_symbol, trace_of
+from maxentaux.result.means import mean_spectrum
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.mesh import graded_mesh, mean_spectrum
+from maxentaux.writing.mesh import graded_mesh
 
 _MOST_OVERLAID = 8  # curves of one chart that can still be told apart
 _POINTS = 601  # about as many as a chart has pixels

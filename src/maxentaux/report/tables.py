@@ -16,7 +16,7 @@ from maxentaux.result.bounds import LEVEL
 from maxentaux.result.curves import Curve
 from maxentaux.result.elements import convention, spectrum_elements, spectrum_symbol
 from maxentaux.result.integrals import default_resolution
-from maxentaux.writing.mesh import CHUNK, mean_spectrum
+from maxentaux.result.means import CHUNK, mean_spectrum
 from maxentaux.writing.tables import retarded_table, spectrum_table, table
 
 SPECTRUM = "spectrum.dat"
@@ -72,7 +72,7 @@ def _band_table(analysis: Analysis, grid: Array | None) -> str:
         means = analysis.factor * mean_spectrum(spectrum, grid)
         columns |= {element.name(spectrum_symbol(spectrum)): element.of(means) for element in analysis.elements}
     else:
-        columns = _columns(analysis.omega, analysis.curves)
+        columns = curve_columns(analysis.omega, analysis.curves)
     columns["resolution"] = default_resolution(spectrum, columns["omega"])
     header = [
         f"the error band of {spectrum_symbol(spectrum)}(omega)",
@@ -84,7 +84,7 @@ def _band_table(analysis: Analysis, grid: Array | None) -> str:
 
 def _quantity_table(analysis: Analysis, quantity: Quantity, grid: Array | None) -> str:
     if grid is None:
-        columns = _columns(analysis.positive_omega, _joined(analysis.quantities[quantity]))
+        columns = curve_columns(analysis.positive_omega, _joined(analysis.quantities[quantity]))
     else:
         columns = columns_in_chunks(grid, lambda omega: _joined(quantity.panels(omega)))
     if quantity.has_resolution:
@@ -120,7 +120,7 @@ def _joined(panels: Panels) -> list[Curve]:
     return [curve for curves in panels.values() for curve in curves]
 
 
-def _columns(omega: Array, curves: list[Curve]) -> dict[str, Array]:
+def curve_columns(omega: Array, curves: list[Curve]) -> dict[str, Array]:
     """The frequencies and all values first, and then their averages and errors."""
     columns = {"omega": omega} | {curve.name: curve.values for curve in curves}
     for curve in curves:
@@ -134,5 +134,5 @@ def _columns(omega: Array, curves: list[Curve]) -> dict[str, Array]:
 def columns_in_chunks(grid: Array, curves_at: Callable[[Array], list[Curve]]) -> dict[str, Array]:
     """A few frequencies at a time, since the user's grid may be long."""
     pieces = [grid[start : start + CHUNK] for start in range(0, len(grid), CHUNK)]
-    chunks = [_columns(omega, curves_at(omega)) for omega in pieces]
+    chunks = [curve_columns(omega, curves_at(omega)) for omega in pieces]
     return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}

@@ -11,17 +11,18 @@ from typing import Any, ClassVar
 import numpy as np
 
 import maxentaux
-from maxentaux.data.abstract import Data
+from maxentaux.data.abstract import Data, blocks_of
 from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.data.origin import Block, Origin
+from maxentaux.data.origin import Origin
 from maxentaux.errors import ContinuationWarning, InputError
 from maxentaux.reading.containers.hdf5 import Node
 from maxentaux.reading.containers.table import read_table
 from maxentaux.result.elements import function_symbol
+from maxentaux.result.means import mean_retarded
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import Place, check_folder, write_file
 from maxentaux.writing.hdf5 import new_hdf5_file
-from maxentaux.writing.mesh import checked_output_grid, even_mesh, graded_mesh, mean_retarded, reach_of_bands
+from maxentaux.writing.mesh import checked_output_grid, even_mesh, graded_mesh, reach_of_bands
 from maxentaux.writing.result_file import NamedSpectra, one_word
 
 # ────────────────────────────────────────
@@ -59,28 +60,12 @@ def retarded_blocks(spectra: NamedSpectra, omega: Array) -> list[RetardedBlock]:
 
 
 def _blocks_of(name: str, spectrum: Spectrum, omega: Array) -> list[RetardedBlock]:
-    origin = spectrum.structure.origin
-    whole = Block(name=one_word(name), size=spectrum.data.size)
-    stated = origin.blocks if _consists_of(spectrum.data, origin.blocks) else (whole,)
-
     values = as_matrices(mean_retarded(spectrum, omega))
     symbol = function_symbol(spectrum).ascii
-    blocks = []
-    start = 0
-    for block in stated:
-        rows = slice(start, start + block.size)
-        blocks.append(RetardedBlock(name=block.name, symbol=symbol, as_given=values[:, rows, rows], origin=origin))
-        start = rows.stop
-    return blocks
-
-
-def _consists_of(data: Data, blocks: tuple[Block, ...]) -> bool:
-    """It may not, if one element was chosen or the basis was changed."""
-    block_of_row = np.repeat(np.arange(len(blocks)), [block.size for block in blocks])
-    if len(block_of_row) != data.size:
-        return False
-    is_between_blocks = block_of_row[:, None] != block_of_row
-    return not as_matrices(data.values)[:, is_between_blocks].any()
+    return [
+        RetardedBlock(name=block, symbol=symbol, as_given=values[:, rows, rows], origin=spectrum.structure.origin)
+        for block, rows in blocks_of(spectrum.data) or [(one_word(name), slice(None))]
+    ]
 
 
 # ────────────────────────────────────────

@@ -10,10 +10,11 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from maxentaux.errors import InputError
+from maxentaux.result.means import uniform_grid
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import write_file
 from maxentaux.writing.exports import UNNAMED, ExportFile, export_for, save_triqs
-from maxentaux.writing.mesh import checked_output_grid, even_mesh, uniform_grid
+from maxentaux.writing.mesh import checked_output_grid, even_mesh
 from maxentaux.writing.result_file import NamedSpectra, checked_spectra, save_result, save_results
 from maxentaux.writing.tables import spectra_table, spectrum_table
 

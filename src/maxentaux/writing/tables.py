@@ -18,8 +18,9 @@ from maxentaux.result.elements import (
     spectrum_elements,
     spectrum_symbol,
 )
+from maxentaux.result.means import REMARK, mean_retarded, mean_spectrum
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.mesh import REMARK, in_chunks, mean_retarded, mean_spectrum
+from maxentaux.writing.mesh import in_chunks
 from maxentaux.writing.result_file import NamedSpectra, one_word
 
 SIGNATURE = "# maxentaux "

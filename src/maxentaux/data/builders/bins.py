@@ -17,7 +17,7 @@ from maxentaux.data import validation
 from maxentaux.data.abstract import Axis, Data, Statistics
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.structure import UNKNOWN, Structure
-from maxentaux.data.types import DATA_TYPES
+from maxentaux.data.types import DATA_TYPES, TimeData
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
 
@@ -119,7 +119,7 @@ ROUNDING = 1e-13  # relative to the largest number: a scatter below this is no n
 MOST_COVARIANCE_ENTRIES = 2 * 10**7  # 160 MB; above this, only the errors are kept
 
 
-def from_bins(
+def mean_of_bins(
     bins: ArrayLike,
     beta: float,
     *,
@@ -129,32 +129,7 @@ def from_bins(
     statistics: Statistics = "fermion",
     structure: Structure = UNKNOWN,
 ) -> Data:
-    """The mean of Monte Carlo bins, with the covariance of that mean.
-
-    Neighbouring bins are merged until they are independent, and the errors are raised for any
-    autocorrelation that is left. The correlation matrix is shrunk towards that of
-    a first-order autoregressive process, by the amount that best predicts bins left out.
-
-    Args:
-        bins: Shape (bins, n) or (bins, n, d, d), in the order in which they were measured.
-        beta: Inverse temperature.
-        axis: What the n points are: "time", "frequency" or "legendre".
-        points: The times or frequencies, where they are not the default ones.
-        sign: The mean sign of each bin. The bins are then sign-weighted, and the estimate is
-            ⟨bins⟩/⟨sign⟩.
-        statistics: "fermion" or "boson".
-        structure: What the function is known to be, such as a Nambu matrix.
-
-    Examples:
-        400 bins with a scatter of 0.02 give an error of 0.02/√400:
-
-        >>> bins = -0.5 + 0.02 * np.random.default_rng(0).standard_normal((400, 5))
-        >>> data = mx.from_bins(bins, beta=10)
-        >>> data.values.round(2)
-        array([-0.5, -0.5, -0.5, -0.5, -0.5])
-        >>> np.sqrt(data.covariance.diagonal()).round(3)
-        array([0.001, 0.001, 0.001, 0.001, 0.001])
-    """
+    """What `from_bins` does for arrays."""
     kind = DATA_TYPES.get(axis)
     if kind is None or (points is not None and kind._points_keyword is None):
         raise InputError(f"axis is {axis!r}. Give 'time' or 'frequency', or 'legendre' without points.")
@@ -176,6 +151,21 @@ def from_bins(
     assert data.bins is not None
     uncertainty = _uncertainty_of_mean(data.bins, notes)
     return data._replace(**uncertainty.keywords(), notes=[*data.notes, *notes])
+
+
+def mean_like(data: Data, samples: ArrayLike, sign: ArrayLike | None = None) -> Data:
+    """The same for bins on the points of these data."""
+    points = None if data._points_keyword is None else data.points
+    mean = mean_of_bins(
+        samples,
+        data.beta,
+        axis=data.axis,
+        points=points,
+        sign=sign,
+        statistics=data.statistics,
+        structure=data.structure,
+    )
+    return mean._replace(bin_width=data.bin_width) if isinstance(data, TimeData) else mean
 
 
 def _divided_by_sign(samples: Array, signs: Array, notes: list[str]) -> Array:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, as_matrices, dagger, finite_array, invert
+from maxentaux.data.builders.fourier import on_frequencies
 from maxentaux.data.builders.plain_arrays import on_points_of
 from maxentaux.data.copies import measured_parts, origins
 from maxentaux.data.structure import Structure
@@ -30,10 +31,11 @@ HERMITIAN_WITHIN = 1e-5  # relative: admits a level that was printed with six di
 SAME_ERRORS = 1e-12  # relative: errors of the two parts that differ by rounding are stored as one
 
 
-def dyson(g: MatsubaraData, g0: MatsubaraData | ArrayLike) -> MatsubaraData:
+def dyson(g: Data, g0: MatsubaraData | ArrayLike) -> MatsubaraData:
     """Σ = G₀⁻¹ − G⁻¹, ready for `self_energy`. `g0` is data on the same frequencies, or just its values.
 
-    Plain values are on the frequencies of `g`, as they were given or as they are stored.
+    Plain values are on the frequencies of `g`, as they were given or as they are stored. A `g` in time or as Legendre
+    coefficients is first transformed to the frequencies that it resolves, and `g0` must begin with those.
     Errors, covariances and bins are carried over by δΣ = G⁻¹ δG G⁻¹, so a constant error of G grows as ω².
 
     Examples:
@@ -47,8 +49,14 @@ def dyson(g: MatsubaraData, g0: MatsubaraData | ArrayLike) -> MatsubaraData:
         >>> sigma.error
         array([0.00125, 0.00925, 0.02525])
     """
-    if not _is_on_frequencies(g) or g.statistics != "fermion":
-        raise InputError("dyson needs g as fermionic MatsubaraData, since Dyson's equation holds for each frequency.")
+    if not isinstance(g, Data) or g.statistics != "fermion":
+        raise InputError("dyson needs g as fermionic data: on frequencies, in time, or as Legendre coefficients.")
+    if not isinstance(g, MatsubaraData):
+        if g._is_cold:
+            raise InputError("dyson needs a finite beta to transform g. Give it on frequencies.")
+        whole = g0 if isinstance(g0, Data) else MatsubaraData(g0, g.beta)
+        g = on_frequencies(g, len(whole.values))
+        g0 = whole._at_points(np.arange(len(g.values)))
     if isinstance(g0, Data):
         _require_same_frequencies(g, g0)
         bare: Data = g0
@@ -61,6 +69,7 @@ def dyson(g: MatsubaraData, g0: MatsubaraData | ArrayLike) -> MatsubaraData:
         nambu=g.structure.nambu or bare.structure.nambu,
         self_energy=True,
         even_frequency_assumed=g.structure.even_frequency_assumed or bare.structure.even_frequency_assumed,
+        origin=g.structure.origin,
     )
     notes = (*notes, "The self-energy is from Dyson's equation.")
     sigma = _self_energy(g, bare)._replace(notes=dict.fromkeys(notes), structure=structure)

@@ -302,6 +302,7 @@ def _stated(values: Array, beta: float, statistics: Statistics, kind: str) -> St
         beta=beta,
         statistics=statistics,
         statistics_is_nominal=kind in _SAME_FOR_BOTH_STATISTICS,
+        origin=Origin(is_matrix_valued=values.ndim == 3),
     )
 
 
@@ -397,7 +398,8 @@ def _block_diagonal(blocks: dict[str, StatedFunction]) -> StatedFunction:
     first, *others = blocks.values()
     matrices = [as_matrices(block.values) for block in blocks.values()]
     sizes = [matrix.shape[-1] if matrix.ndim else 0 for matrix in matrices]
-    origin = Origin(blocks=tuple(Block(name=name, size=size) for name, size in zip(blocks, sizes, strict=True)))
+    named = tuple(Block(name=name, size=size) for name, size in zip(blocks, sizes, strict=True))
+    origin = replace(first.origin, blocks=named)
     if not others:
         return replace(first, origin=origin)
     count = len(first.values)
