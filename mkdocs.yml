@@ -36,6 +36,7 @@ nav:
   - Tutorials:
       - self-energy.md
       - dmft.md
+      - bands.md
       - superconductor.md
       - cluster-superconductors.md
       - transport.md
@@ -43,6 +44,7 @@ nav:
       - poles.md
       - zero-temperature.md
       - signed.md
+      - series.md
       - brillouin-zone.md
   - Guide:
       - data.md

@@ -20,7 +20,7 @@ FLOOR = 1e-3
 FREQUENCIES = np.linspace(-1, 1, 17)  # of a case's scale
 RESOLUTION = 0.1  # of √(ω² + (scale/3)²)
 COLUMNS = ("beyond 5σ unwarned", "worst unwarned", "within 2σ", "warned", "false poles", "width")
-HAVE_POLES = ("level_beside_band", "magnon_and_continuum", "mott_sigma")
+HAVE_POLES = ("level_beside_band", "magnon_and_continuum", "mott_sigma", "flat_band", "shiba_state")
 
 
 def in_errors(estimate, exact, floor):
@@ -28,7 +28,10 @@ def in_errors(estimate, exact, floor):
 
 
 def run(index):
-    case = surprising.case(index)
+    return judged(surprising.case(index))
+
+
+def judged(case):
     try:
         spectrum = mx.maxent(case.data) if case.constant is None else mx.self_energy(case.data)
     except (mx.InputError, mx.ConvergenceError):

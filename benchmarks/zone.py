@@ -69,14 +69,18 @@ def scalars():
     data = scalar_zone()
     ours, _ = timed(mx.maxent_many, data, workers=1)
     theirs, _ = timed(lambda: [ana_cont(each, WINDOW, 1.0) for each in data[::10]])
-    print_row(f"{COUNT} scalars on one core", f"{ours:.1f} s", f"{10 * theirs / ours:.1f} times as fast as ana_cont")
+    print_row(
+        f"{COUNT} scalars with errors on one core",
+        f"{ours:.1f} s",
+        f"{10 * theirs / ours:.1f} times as fast as ana_cont",
+    )
 
 
 def matrices():
     data = matrix_zone()
-    loop, _ = timed(lambda: [mx.maxent(each) for each in data])
+    loop, _ = timed(lambda: [mx.maxent(each).weight() for each in data])  # `maxent_many` computes the errors too
     many, _ = timed(mx.maxent_many, data, workers=1)
-    print_row(f"{COUNT} 2×2 on one core", f"{many:.1f} s", f"{loop / many:.2f} times as fast as a loop")
+    print_row(f"{COUNT} 2×2 with errors on one core", f"{many:.1f} s", f"{loop / many:.2f} times as fast as a loop")
 
 
 def cores():
@@ -101,7 +105,7 @@ def bands():
     ]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "cubic_hr.dat").write_text("cubic\n3\n6\n1 1 1 1 1 1\n" + "".join(rows))
-        mx.self_energy(mx.models.fermi_liquid().data).save(Path(folder, "sigma.h5"))
+        mx.save(mx.self_energy(mx.models.fermi_liquid().data), Path(folder, "sigma.h5"))
         words = ["bands", "sigma.h5", "--hamiltonian", "cubic_hr.dat", "--filling", "1", "-o", "out"]
         seconds, memory = in_own_process(COMMAND, *words, folder=folder)
     print_row("`maxentaux bands`, three orbitals with errors", f"{seconds:.1f} s", f"{memory:.0f} MB")

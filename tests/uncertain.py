@@ -16,6 +16,7 @@ from maxentaux.spectrum import Spectrum
 from tests.known import Gaussians, projector
 
 BETA = 10.0
+SMALL_STEP = 1e-3  # for errors that are carried to first order
 GRID = np.linspace(-8, 8, 801)
 
 
@@ -32,15 +33,15 @@ class Function:
         is_self_energy = self.statistics == "fermion" and self.constant is not None
         return self.density.green(np.asarray(z)) + (self.constant if is_self_energy else 0)
 
-    def neighbour(self):
-        """Changed by a few percent in every respect, but with the same symmetries."""
+    def neighbour(self, step=1.0):
+        """Changed by a few percent times `step` in every respect, but with the same symmetries."""
         terms = []
         for weight, centre, width in self.density.terms:
-            factor = 1.01 + 0.01 * abs(centre)
+            factor = 1 + 0.01 * step * (1 + abs(centre))
             if np.ndim(weight):
-                factor = factor * np.where(np.eye(len(weight)), 1, 0.94)
-            terms.append((factor * weight, 1.01 * centre, width))
-        constant = None if self.constant is None else 1.03 * self.constant
+                factor = factor * np.where(np.eye(len(weight)), 1, 1 - 0.06 * step)
+            terms.append((factor * weight, (1 + 0.01 * step) * centre, width))
+        constant = None if self.constant is None else (1 + 0.03 * step) * self.constant
         return Function(density=Gaussians(tuple(terms)), constant=constant, statistics=self.statistics)
 
     def exact(self):
@@ -50,11 +51,15 @@ class Function:
     def spectrum(self):
         exact = self.exact()
         neighbour = self.neighbour().exact()
+        near = self.neighbour(SMALL_STEP).exact()
 
         class Uncertain(Spectrum):
             def estimate(self, quantity):
                 value = quantity(self)
                 return mx.Estimate(value, abs(np.subtract(quantity(neighbour), value)))
+
+            def _changes(self, quantity, value):
+                return np.array([quantity(near) - value]) / SMALL_STEP
 
         return Uncertain(**{field.name: getattr(exact, field.name) for field in fields(exact)})
 

@@ -5,7 +5,7 @@ import ast as _ast
 from importlib import import_module as _import_module
 from pathlib import Path as _Path
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _MODULE_OF = {
     alias.name: statement.module

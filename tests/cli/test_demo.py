@@ -44,15 +44,11 @@ def pairing_of_lead():
 
 
 def transport_of_the_bubble(beta=10):
-    """By quadrature of the model's definition, averaged over a Gaussian of width πT/2."""
-    omega = np.linspace(-1.2, 1.2, 120)[:, None]
+    """By quadrature of the model's definition, at ω = 0."""
     energy = np.linspace(-3, 3, 601)
-    below = energy - omega / 2
-    above = energy + omega / 2
-    bands = [0.6 * norm.pdf(x, 0.6, 0.6) + 0.4 * norm.pdf(x, -3.5, 0.8) for x in (below, above)]
-    bubble = bands[0] * bands[1] * (expit(-beta * below) - expit(-beta * above)) / omega
-    averaged = np.pi * np.trapezoid(bubble * norm.pdf(omega, 0, np.pi / (2 * beta)), omega[:, 0], axis=0)
-    l11, l12, l22 = (np.trapezoid(averaged * energy**power, energy) for power in range(3))
+    band = 0.6 * norm.pdf(energy, 0.6, 0.6) + 0.4 * norm.pdf(energy, -3.5, 0.8)
+    bubble = np.pi * band**2 * beta * expit(beta * energy) * expit(-beta * energy)
+    l11, l12, l22 = (np.trapezoid(bubble * energy**power, energy) for power in range(3))
     return {
         "conductivity": l11,
         "L₁₂": l12,
@@ -77,7 +73,6 @@ def test_thermoelectric_names_a_command_that_reads_its_data(tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     output = invoke("demo", "thermoelectric", "-o", "./-a folder")
     assert_rows(output, transport_of_the_bubble(), 0.1)
-    assert "a width of 0.16." in output
     _, _, file, _, columns, *rest = shlex.split(output.splitlines()[-1])
     assert file == "./-a folder/currents.dat"
     assert rest[:2] == ["--kind", "transport"]

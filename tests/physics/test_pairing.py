@@ -38,8 +38,8 @@ def test_the_peak_and_the_fall(resolution):
 
 def test_the_error_of_the_sign_change_spans_where_the_slope_may_vanish():
     class Doubtful(Function):
-        def neighbour(self):
-            return replace(self, density=Gaussians((*self.density.terms, (0.04 * projector(1, 1), 1.8, 0.5))))
+        def neighbour(self, step=1.0):
+            return replace(self, density=Gaussians((*self.density.terms, (0.04 * step * projector(1, 1), 1.8, 0.5))))
 
     def slope(function):
         def sharp(x):

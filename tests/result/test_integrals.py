@@ -112,12 +112,13 @@ def test_the_average_and_its_error(case):
     values = case.call(spectrum, resolution=case.resolution, with_error=False)
     estimates = case.call(spectrum, resolution=case.resolution, with_error=True)
     truths = case.truth(case.function, case.resolution)
-    neighbours = case.truth(case.function.neighbour(), case.resolution)
+    step = uncertain.SMALL_STEP if case is CASES["lattice_spectrum"] else 1
+    neighbours = case.truth(case.function.neighbour(step), case.resolution)
     for value, estimate, truth, neighbour in zip(values, estimates, truths, neighbours, strict=True):
         assert np.shape(value) == np.shape(estimate.error) == np.shape(truth)
         assert np.array_equal(estimate.value, value)
         assert value == pytest.approx(truth, abs=5e-4 * abs(truth).max())
-        error = abs(neighbour - truth)
+        error = abs(neighbour - truth) / step
         assert estimate.error == pytest.approx(error, abs=2e-3 * error.max())
 
 

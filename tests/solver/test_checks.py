@@ -151,8 +151,7 @@ def test_too_large_a_beta_fails(beta):
 
 
 @pytest.mark.parametrize("lost", [2, 6, 15])
-def test_a_file_that_lost_its_last_lines_fails(tmp_path, lost):
+def test_a_file_that_lost_its_last_lines_is_refused(tmp_path, lost):
     np.savetxt(tmp_path / "g.dat", np.column_stack([TAU, G_TAU])[:-lost], header="tau G")
-    with pytest.warns(mx.ContinuationWarning) as caught:
-        mx.maxent(mx.load(tmp_path / "g.dat"), fast=True)
-    assert any("lost its last lines" in str(warning.message) for warning in caught)
+    with pytest.raises(mx.InputError, match="do not show that the last time"):
+        mx.load(tmp_path / "g.dat")

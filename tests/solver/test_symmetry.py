@@ -66,7 +66,7 @@ def test_a_stated_symmetry_is_kept_exactly(symmetry, model, image, method):
 
 def test_symmetries_are_found_reported_and_can_be_switched_off():
     found, free = mx.maxent(SINGLET.data()), mx.maxent(SINGLET.data(), symmetry="none")
-    assert any("real, singlet" in note for note in found.notes)
+    assert any("real, A(−ω) = τ_y A(ω)ᵀ τ_y" in note for note in found.notes)
     assert found.values.dtype == float
     assert free.values.imag.any()
     assert not any("Symmetries" in note for note in mx.maxent(COMPLEX.data()).notes)

@@ -164,6 +164,7 @@ def _check_drawable(label: str) -> None:
     figure = Figure(figsize=(1, 1))
     figure.text(0, 0, label)
     try:
+        label.encode()  # bytes that were no text
         figure.draw_without_rendering()
     except Exception as error:  # the formula parser, the font library and LaTeX each have their own
         raise InputError(

@@ -92,6 +92,8 @@ def equal(first: Any, second: Any) -> bool:
         return first.keys() == second.keys() and all(equal(first[key], second[key]) for key in first)
     if isinstance(first, tuple) and isinstance(second, tuple):
         return len(first) == len(second) and all(map(equal, first, second))
+    if isinstance(first, str) or isinstance(second, str):  # NumPy 2.0 cannot compare text with a number
+        return isinstance(first, str) and isinstance(second, str) and first == second
     return bool(np.array_equal(first, second))
 
 

@@ -259,7 +259,9 @@ class SeriesAnalysis:
         """The trace, or A₁₁ and A₁₂ of a Nambu matrix; and I(ω) or the glue where there is one."""
         spectra = [member.spectrum for member in self.overlaid.values()]
         omega = graded_mesh(spectra, _POINTS)
-        reach = max(member.positive_reach for member in self.overlaid.values())
+        # Above T_c the anomalous weight is noise, which reaches anywhere.
+        paired = [member for member in self.overlaid.values() if member.kind.is_paired]
+        reach = max(member.positive_reach for member in paired or self.overlaid.values())
         positive = np.linspace(0, np.sqrt(reach), _POINTS // 2) ** 2
 
         whole: dict[str, list[Curve]] = {}

@@ -17,10 +17,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.data.components import hermitian_basis, imaginary_components, to_matrices
 from maxentaux.solver import piecewise
-from maxentaux.solver.linear_algebra import TINY
+from maxentaux.solver.linear_algebra import TINY, strongest_span
 from maxentaux.solver.noise.measurement import Measurement
 from maxentaux.solver.noise.whitening import Noise
 from maxentaux.solver.solution import Solution
@@ -31,6 +32,10 @@ FALSE_ALARMS = 1e-4  # the chance that noise of the assumed size fails the test 
 # stated errors cannot be checked there and estimated ones can be three times too small.
 MARGIN_IF_STATED = 2
 MARGIN_IF_ESTIMATED = 9
+
+SAMPLED_POINTS = 60  # several for each factor of two in frequency
+UNSEEN = 1e-8  # of a row of the kernel: below the noise of any data
+POINTS_AT_ONCE = 2000  # bounds the memory
 
 BASIS_STEPS = 20  # of inverse iteration. It is slow only where all bases are about equally good
 # An F seems odd above this logarithm of the evidence for odd over that for even. The prior is crude,
@@ -113,7 +118,7 @@ class _Signals:
         particles, holes = np.hsplit(diagonal, 2)
         variance = particles.sum(1) * holes.sum(1) * piecewise.node_weights(solution.omega) + TINY
         deviation = np.sqrt(variance / variance.sum())
-        kernel = data._kernel(solution.omega) * deviation
+        kernel, deviation = _reduced_kernel(data, solution.omega, deviation)
         even, odd = np.vsplit(kernel, 2)
         if solution.task.settings.constant is None:
             # A Green function has ∫A₁₂ dx = ⟨{c, c}⟩ = 0.
@@ -163,6 +168,21 @@ class _Block:
         variances = np.outer(SIZES_OF_PRIOR * (series @ series), (singular / singular[0]) ** 2)
         terms = (left.T @ series) ** 2 * variances / (1 + variances) - np.log1p(variances)
         return float(terms.sum(1).max() / 2)
+
+
+def _reduced_kernel(data: Data, omega: Array, deviation: Array) -> tuple[Array, Array]:
+    """The kernel times the `deviation`, and that itself, in the few combinations of nodes which the points can see.
+
+    The kernel is smooth in ln ω_n, so a geometric sample of the points shows which those are.
+    """
+    count = len(data.values)
+    sample = np.unique(np.geomspace(1, count, SAMPLED_POINTS).round().astype(int)) - 1
+    rows = np.vstack([data._at_points(sample)._kernel(omega) * deviation, deviation])
+    basis = strongest_span(rows.T / np.linalg.norm(rows, axis=1), UNSEEN)
+    chunks = np.array_split(np.arange(count), count // POINTS_AT_ONCE + 1)
+    parts = [np.vsplit(data._at_points(some)._kernel(omega) @ (deviation[:, None] * basis), 2) for some in chunks]
+    real, imaginary = zip(*parts, strict=True)
+    return np.vstack([*real, *imaginary]), deviation @ basis
 
 
 def _diagonal_blocks(size: int) -> Array:

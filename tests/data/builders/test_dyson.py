@@ -72,7 +72,7 @@ def test_noise_as_large_as_g_is_warned_of():
 @pytest.mark.parametrize(
     ("g", "g0", "message"),
     [
-        (mx.TimeData(-np.ones(6), BETA), G0, "MatsubaraData"),
+        (mx.TimeData(-np.ones(6), BETA), G0, "resolve only"),
         (mx.MatsubaraData(G, BETA), G0[1:], "shape"),
         (mx.MatsubaraData(G, BETA), mx.TimeData(G0, BETA), "Give it as MatsubaraData"),
         (mx.MatsubaraData(G, BETA), mx.MatsubaraData(G0, 2 * BETA), "different frequencies"),

@@ -148,6 +148,11 @@ class Plain:
     def is_anomalous(self, element: Element) -> bool:
         return False
 
+    @property
+    def is_paired(self) -> bool:
+        """Whether pairing stands out from the noise."""
+        return False
+
     def reach(self, reach_of_spectrum: float) -> float:
         """Up to which frequency the `quantities` and the anomalous elements are drawn."""
         return reach_of_spectrum

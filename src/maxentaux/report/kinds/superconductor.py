@@ -254,6 +254,10 @@ class NambuGreenFunction(NambuMatrix):
             bands = Estimate(np.diag(np.atleast_1d(edge.value)), np.diag(np.atleast_1d(edge.error)))
             findings.add_diagonal("gap edge", bands, symbol="Δ₀" if self.orbitals == 1 else "Δ", or_limit=True)
 
+    @property
+    def is_paired(self) -> bool:
+        return self._pairing.is_paired
+
     def reach(self, reach_of_spectrum: float) -> float:
         reach = super().reach(reach_of_spectrum)
         found = self._pairing

@@ -61,10 +61,10 @@ class Pools:
 
     def mean(self, rows: Array, factors: Array | None = None) -> Array:
         """Over each pool, along the first axis. Each row is first multiplied by its factor."""
-        of_members = rows[self.members].T
+        of_members = rows[self.members].T.astype(np.result_type(rows, float), copy=False)
         if factors is not None:
-            of_members = of_members * factors[self.members]
-        sums = np.add.reduceat(of_members, self.edges[:-1], axis=-1, dtype=np.result_type(rows, float))
+            of_members *= factors[self.members]  # in place, since these may be the largest array of a run
+        sums = np.add.reduceat(of_members, self.edges[:-1], axis=-1)
         return np.asarray((sums / self.sizes).T)
 
     def mean_transposed(self, pooled: Array, count: int) -> Array:
