@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import maxentaux as mx
@@ -15,10 +16,13 @@ def text_of(path):
     return (ROOT / path).read_text("utf-8")
 
 
-def test_the_readme_runs_and_finds_the_peaks_of_its_sample():
+def test_the_readme_runs_and_finds_the_weight_of_its_sample():
     shown = "".join(run_page(text_of("README.md"), "README.md").outputs)
-    peaks = re.findall(r"maximum at ω = (\S+) +weight (\S+)", shown)[:3]
-    assert [float(position) for position, _ in peaks] == pytest.approx([-2, 0, 2.5], abs=0.15)
+    omega = np.linspace(-1, 1, 2001)
+    u = omega + 0.5 - mx.models.fermi_liquid().exact.retarded(omega)
+    exact = -2 * np.trapezoid(u - np.sqrt(u - 1) * np.sqrt(u + 1), omega).imag / np.pi
+    value, error = map(float, re.search(r"^(\S+) ± (\S+)$", shown, re.MULTILINE).groups())
+    assert abs(value - exact) < 3 * error < 0.1
     assert "The sign change is required" in shown
 
 
