@@ -140,6 +140,11 @@ class Data(EqualByValue, ABC):
         """Whether `_constant_kernel` is that of δ(ω)."""
         return self.statistics == "boson"
 
+    @property
+    def _taken_out(self) -> Array:
+        """The constant that its file leaves out, in the shape of one value."""
+        return np.asarray(self.structure.origin.subtracted * np.eye(self.size).reshape(self.values.shape[1:]))
+
     def _unsampled_ends(self) -> tuple[float, float]:
         """The stretches of imaginary time after 0 and before β that no point depends on."""
         return 0.0, 0.0

@@ -11,6 +11,8 @@ from maxentaux.errors import InputError
 
 Array = NDArray[Any]
 
+HERMITIAN_WITHIN = 1e-5  # of the largest entry. It admits a matrix that was printed with six digits
+
 
 def finite_array(value: ArrayLike, name: str, *, real: bool = False) -> Array:
     """A read-only float or complex copy of `value`, or an `InputError` that calls it `name`."""
@@ -49,6 +51,10 @@ def positive_number(value: Any, name: str) -> float:
 
 def dagger(matrices: Array) -> Array:
     return matrices.conj().swapaxes(-1, -2)
+
+
+def is_hermitian(matrices: Array) -> bool:
+    return not np.any(abs(matrices - dagger(matrices)) > HERMITIAN_WITHIN * abs(matrices).max(initial=0))
 
 
 def as_matrices(values: Array) -> Array:

@@ -74,9 +74,7 @@ class Embedding:
 
     def values(self, z: Array) -> Array:
         """Shape (*z.shape, spins, D, D)."""
-        parts = {id(each): integrals.retarded_at(each, z)(each) for each in self.spectra}
-        for each in self.spectra:  # eDMFT's files leave a constant out
-            parts[id(each)] += each.structure.origin.subtracted * np.eye(each.data.size)
+        parts = {id(each): integrals.retarded_at(each, z)(each) + each.data._taken_out for each in self.spectra}
         return np.asarray(self._placed(parts) - np.diag(self.charge * np.tile(self._double_counting, self._blocks)))
 
     def changes(self, z: Array) -> Iterator[Array]:

@@ -12,7 +12,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.arrays import Array, as_matrices, dagger, finite_array, invert, positive_number
+from maxentaux.data.arrays import Array, as_matrices, dagger, finite_array, invert, is_hermitian, positive_number
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.physics.embedding import Embedding, SelfEnergies, named_self_energies
@@ -25,7 +25,6 @@ from maxentaux.spectrum import Spectrum
 AnyHamiltonian = ArrayLike | Callable[[Array], ArrayLike]
 Green = Callable[[Array], Array]  # from ω + μ − Σ of shape (z, variants, D, D) to G, with any further axes in front
 
-_HERMITIAN_WITHIN = 1e-5  # of the largest entry. It admits a Hamiltonian that was printed with six digits
 _TOLERANCE = 2e-3  # of a sum over k, relative to its largest value
 _TOLERANCE_OF_ERRORS = 3e-2
 _NO_CHANGE = 1e-6  # of the largest way in which the draws change Σ
@@ -100,14 +99,14 @@ class Lattice:
         parts = np.einsum("...il,...lab,...lj->...iajb", vectors, self.zone.transform(values), invert(vectors) @ tau_z)
         return np.asarray(parts.reshape(local.shape))
 
-    def local_matrices(self, z: Array, mu: ArrayLike) -> Array:
-        """z + μ − Σ(z), of shape (*z.shape, spins, D, D)."""
+    def _without_sigma(self, z: Array, mu: ArrayLike) -> Array:
+        """z + μ, of shape (*z.shape, 1, D, D), whose axis of length 1 stands for the spins."""
         charge = self.sigma.charge
         potential = finite_array(mu, "mu")
         if potential.shape not in ((), (len(charge), len(charge))):
             raise InputError(f"mu has shape {potential.shape}. Give a number, or a matrix of the Hamiltonian's size.")
         potential = _hermitian(potential) if potential.ndim else potential * np.diag(charge)
-        return np.asarray(z[..., None, None, None] * np.eye(len(charge)) + potential - self.sigma.values(z))
+        return np.asarray(z[..., None, None, None] * np.eye(len(charge)) + potential)
 
     def spectrum(
         self,
@@ -122,7 +121,7 @@ class Lattice:
         """The mean over the spins, of shape (…, *omega.shape, D, D). The errors may use a `rough_green`."""
         omega_shape = sampling.z.shape[sampling.has_resolution :]
         z = sampling.z.reshape(-1, int(np.prod(omega_shape)))  # the points of each average, and the frequencies
-        local = self.local_matrices(z, mu)
+        local = self._without_sigma(z, mu) - self.sigma.values(z)
 
         def spectra(of: Green, variants: Array) -> Array:
             """From the shape (points, frequencies, spins, variants, D, D) to (…, frequencies, variants, D, D)."""
@@ -176,9 +175,8 @@ class Lattice:
         """Electrons in a cell: each row holds 1/2 + Σ_p r_p Re G(iy_p), for the poles of the Fermi function."""
         heights, residues = self._fermi_poles
         charge = self.sigma.charge
-        local = self.local_matrices(1j * heights, mu)
-        if not interacting:
-            local = local + self.sigma.values(1j * heights)
+        sigma = self._sigma_at_poles if interacting else np.zeros_like(self._sigma_at_poles)
+        local = self._without_sigma(1j * heights, mu) - sigma
         green = self.local_green(local.reshape(-1, 1, *local.shape[-2:])).reshape(local.shape)
         excess = residues @ np.diagonal(green, axis1=-2, axis2=-1).real.mean(axis=1)
         return float(self.sigma.size + 2 * self.sigma.size * np.mean(charge * excess))
@@ -213,6 +211,11 @@ class Lattice:
             float(2 * (abs(np.array(self.band_edges)).max() + abs(far).max() + abs(np.array(tails)).max()))
             + 30 * self.temperature
         )
+
+    @cached_property
+    def _sigma_at_poles(self) -> Array:
+        heights, _ = self._fermi_poles
+        return self.sigma.values(1j * heights)
 
     @cached_property
     def _fermi_poles(self) -> tuple[Array, Array]:
@@ -264,11 +267,11 @@ def _holds_matrices(given: Array, sigma: Spectrum, *, is_stated: bool) -> bool:
         return True
     if sigma.structure.nambu and given.shape[-2:] == (2, 2):
         return True
-    if given.ndim < 3 or not is_square or not (np.iscomplexobj(given) or _is_hermitian(given)):
+    if given.ndim < 3 or not is_square or not (np.iscomplexobj(given) or is_hermitian(given)):
         return False
     if len(set(given.shape)) > 1 or given.shape[-1] == 1 or np.iscomplexobj(given):
         return True
-    if _is_hermitian(np.moveaxis(given, 0, -1)):  # a cubic mesh
+    if is_hermitian(np.moveaxis(given, 0, -1)):  # a cubic mesh
         return False
     raise InputError(
         f"hamiltonian has shape {given.shape}, which fits matrices as well as a mesh of energies. "
@@ -276,12 +279,8 @@ def _holds_matrices(given: Array, sigma: Spectrum, *, is_stated: bool) -> bool:
     )
 
 
-def _is_hermitian(matrices: Array) -> bool:
-    return not np.any(abs(matrices - dagger(matrices)) > _HERMITIAN_WITHIN * abs(matrices).max(initial=0))
-
-
 def _hermitian(matrices: Array) -> Array:
-    if not _is_hermitian(matrices):
+    if not is_hermitian(matrices):
         raise InputError("hamiltonian − mu is not Hermitian. Check the order of its axes; damping belongs in omega.")
     return matrices
 

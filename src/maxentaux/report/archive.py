@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from maxentaux.data.arrays import Array
+from maxentaux.data.grouping import grouped
 from maxentaux.errors import InputError
 from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.progress import printable
@@ -92,13 +93,7 @@ class ArchiveAnalysis:
 
     def _on_equivalents(self) -> list[str]:
         values = {name: _at_first_frequencies(member.spectrum) for name, member in self.members.items()}
-        groups: list[list[str]] = []
-        for name, own in values.items():
-            alike = (each for each in groups if all(_agree(own, values[other]) for other in each))
-            if (group := next(alike, None)) is None:
-                groups.append([name])
-            else:
-                group.append(name)
+        groups = grouped(values, lambda name, group: all(_agree(values[name], values[other]) for other in group))
         advice = "If a symmetry makes them equal, give equivalent (--equivalent) to continue their mean."
         return [f"{', '.join(group)} agree within their noise. {advice}" for group in groups if len(group) > 1]
 
@@ -126,16 +121,12 @@ class ArchiveAnalysis:
 
 def _copies(spectra: NamedSpectra) -> list[list[str]]:
     """The names, in groups whose spectra are the same."""
-    groups: list[list[str]] = []
-    for name, spectrum in spectra.items():
-        for group in groups:
-            first = spectra[group[0]]
-            if np.array_equal(first.values, spectrum.values) and np.array_equal(first.constant, spectrum.constant):
-                group.append(name)
-                break
-        else:
-            groups.append([name])
-    return groups
+
+    def is_copy(name: str, group: list[str]) -> bool:
+        own, first = spectra[name], spectra[group[0]]
+        return np.array_equal(first.values, own.values) and np.array_equal(first.constant, own.constant)
+
+    return grouped(spectra, is_copy)
 
 
 def _agree(one: Estimate | None, other: Estimate | None) -> bool:

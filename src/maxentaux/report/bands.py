@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from maxentaux.data.arrays import Array
+from maxentaux.data.grouping import grouped
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.physics.lattice import Lattice
@@ -323,15 +324,11 @@ def _over_steps(spectrum: Callable[[Array], Array], omega: Array) -> Array:
 
 def _distinct(curves: list[Curve]) -> list[Curve]:
     """Those of degenerate orbitals are drawn once."""
-    groups: list[list[Curve]] = []
-    for curve in curves:
-        alike = (
-            group for group in groups if abs(group[0].values - curve.values).max() <= _SAME * abs(curve.values).max()
-        )
-        if (group := next(alike, None)) is None:
-            groups.append([curve])
-        else:
-            group.append(curve)
+
+    def is_degenerate(curve: Curve, group: list[Curve]) -> bool:
+        return bool(abs(group[0].values - curve.values).max() <= _SAME * abs(curve.values).max())
+
+    groups = grouped(curves, is_degenerate)
     return [
         replace(group[0], label="orbital " + " = ".join(curve.label.split()[-1] for curve in group)) for group in groups
     ]

@@ -44,7 +44,7 @@ def to_triqs(spectra: Result | Mapping[str, Result], mesh: Any = None) -> Any:
     blocks = {}
     for name, spectrum in named.items():
         origin = spectrum.structure.origin
-        values = as_matrices(mean_retarded(spectrum, omega)) + origin.subtracted * np.eye(spectrum.data.size)
+        values = as_matrices(mean_retarded(spectrum, omega)) + spectrum.data._taken_out
         stated = blocks_of(spectrum.data)
         for block, rows in stated if len(stated) > 1 or (stated and not name) else [(name, slice(None))]:
             matrices = np.ascontiguousarray(values[:, rows, rows])

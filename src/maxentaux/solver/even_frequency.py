@@ -177,10 +177,10 @@ def _reduced_kernel(data: Data, omega: Array, deviation: Array) -> tuple[Array, 
     """
     count = len(data.values)
     sample = np.unique(np.geomspace(1, count, SAMPLED_POINTS).round().astype(int)) - 1
-    rows = np.vstack([data._at_points(sample)._kernel(omega) * deviation, deviation])
+    rows = np.vstack([data._kernel(omega, data.points[sample]) * deviation, deviation])
     basis = strongest_span(rows.T / np.linalg.norm(rows, axis=1), UNSEEN)
-    chunks = np.array_split(np.arange(count), count // POINTS_AT_ONCE + 1)
-    parts = [np.vsplit(data._at_points(some)._kernel(omega) @ (deviation[:, None] * basis), 2) for some in chunks]
+    chunks = np.array_split(data.points, count // POINTS_AT_ONCE + 1)
+    parts = [np.vsplit(data._kernel(omega, some) @ (deviation[:, None] * basis), 2) for some in chunks]
     real, imaginary = zip(*parts, strict=True)
     return np.vstack([*real, *imaginary]), deviation @ basis
 

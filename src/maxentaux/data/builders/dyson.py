@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, as_matrices, dagger, finite_array, invert
+from maxentaux.data.arrays import Array, as_matrices, finite_array, invert, is_hermitian
 from maxentaux.data.builders.fourier import on_frequencies
 from maxentaux.data.builders.plain_arrays import on_points_of
 from maxentaux.data.copies import measured_parts, origins
@@ -27,7 +27,6 @@ AnyData = TypeVar("AnyData", bound=Data)
 # The relative noise ε of G up to which first order holds: the next order is smaller by another ε.
 LINEAR_NOISE = 0.3
 SAME_FREQUENCIES = 1e-6  # relative: admits a β printed with seven digits
-HERMITIAN_WITHIN = 1e-5  # relative: admits a level that was printed with six digits
 SAME_ERRORS = 1e-12  # relative: errors of the two parts that differ by rounding are stored as one
 
 
@@ -100,8 +99,7 @@ def from_self_energy(sigma: MatsubaraData, level: ArrayLike) -> MatsubaraData:
     if not _is_on_frequencies(sigma) or sigma.statistics != "fermion":
         raise InputError("G follows from a self-energy only on fermionic Matsubara frequencies. Give it on those.")
     free = 1j * sigma.points[:, None, None] * np.eye(sigma.size) - _level_matrix(level, sigma)
-    taken_out = sigma.structure.origin.subtracted * np.eye(sigma.size)  # by the file that held Σ
-    green = invert(free - as_matrices(sigma.values) - taken_out)
+    green = invert(free - as_matrices(sigma.values) - sigma._taken_out)
     values = green.reshape(sigma.values.shape)
 
     noise: dict[str, Any] = {}
@@ -130,7 +128,7 @@ def _level_matrix(level: ArrayLike, sigma: Data) -> Array:
         matrix = np.block([[matrix, zero], [zero, -matrix.T]])
     if matrix.shape != (sigma.size, sigma.size):
         raise InputError(f"level has shape {matrix.shape}. Give a number, or a {orbitals}×{orbitals} matrix.")
-    if abs(matrix - dagger(matrix)).max() > HERMITIAN_WITHIN * abs(matrix).max():
+    if not is_hermitian(matrix):
         raise InputError("level is not Hermitian. Give the band energy ε_k − μ, without any damping.")
     return matrix
 

@@ -106,7 +106,7 @@ def _mean(members: list[Data], names: list[str]) -> Data:
             raise InputError(f"{', '.join(names)} differ in β, mesh or size, and so are not equivalent.")
 
     distinct = list({member.values.tobytes(): member for member in members}.values())
-    samples = np.array([each.values + _taken_out(each) for each in distinct]) - _taken_out(first)
+    samples = np.array([each.values + each._taken_out for each in distinct]) - first._taken_out
     values = samples.mean(axis=0)
     _warn_if_far_apart(samples, first, names)
 
@@ -130,11 +130,6 @@ def _mean(members: list[Data], names: list[str]) -> Data:
         return first._with_values(values, notes=notes, structure=structure)
     binned = mean_like(first, samples)
     return binned._replace(notes=[*notes, *binned.notes], structure=structure)
-
-
-def _taken_out(data: Data) -> Array:
-    """The constant that its file leaves out."""
-    return np.asarray(data.structure.origin.subtracted * np.eye(data.size).reshape(data.values.shape[1:]))
 
 
 def _warn_if_far_apart(samples: Array, like: Data, names: list[str]) -> None:
