@@ -40,8 +40,7 @@ from maxentaux.result.layout import ERRORS_RECOMPUTED
 from maxentaux.result.notebook import description, verdict
 from maxentaux.result.peaks import Peak
 from maxentaux.result.plot import SecondOpinions
-from maxentaux.solver.noise.settle import WORTH_A_WORD, describe
-from maxentaux.solver.records import NoiseFound
+from maxentaux.solver.records import WORTH_A_WORD, NoiseFound
 from maxentaux.spectrum import Spectrum
 
 # ────────────────────────────────────────
@@ -69,7 +68,7 @@ def noise_statements(spectrum: Spectrum) -> list[str]:
     noise = spectrum.noise
     if noise is None:
         return []
-    return [*_what_was_kept(noise), *describe(noise, spectrum.fit.error)]
+    return [*_what_was_kept(noise), *noise._in_words(spectrum.fit.error)]
 
 
 def _what_was_kept(noise: NoiseFound) -> list[str]:

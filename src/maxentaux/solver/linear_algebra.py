@@ -1,7 +1,7 @@
 """Small matrix operations that several steps of the solver share."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 from scipy.optimize import nnls
 
 from maxentaux.data.arrays import Array, dagger
@@ -9,6 +9,7 @@ from maxentaux.data.arrays import Array, dagger
 TINY = 1e-300  # keeps a divisor from being zero, and is lost in the rounding of any real number
 SHORTEST_COLUMN = 1e-12  # relative to the longest: a shorter one is mostly rounding
 STEPS_PER_COLUMN = 50  # of a non-negative fit, which is slow to end on so ill-conditioned a kernel
+JITTER = 1e-9  # relative: added to the variances, it keeps very smooth noise positive definite
 LAPACK_BLOCK = 64  # columns that LAPACK gets the workspace to treat at once
 
 
@@ -74,12 +75,6 @@ def strongest_span(columns: Array, tolerance: float) -> Array:
     return np.asarray(lapack.dorgqr(factors[:, :rank], reflectors[:rank])[0])
 
 
-def reorthonormalised(columns: Array) -> Array:
-    """Q L⁻ᵀ with LLᵀ = QᵀQ, for columns Q that rounding has left a little oblique. It may overwrite them."""
-    lower = np.linalg.cholesky(columns.T @ columns)
-    return np.asarray(blas.dtrsm(1.0, lower, columns.T, lower=1, overwrite_b=1).T)
-
-
 def column_lengths(columns: Array) -> Array:
     """For normalising. A frequency that the points cannot see, such as a high one far from τ = 0, stays small."""
     lengths = np.sqrt(np.einsum("ij,ij->j", columns, columns))
@@ -89,3 +84,15 @@ def column_lengths(columns: Array) -> Array:
 def tie_breaker(count: int) -> Array:
     """Factors near 1. Pivots that symmetry makes equal would else be picked by rounding, and so by the units."""
     return np.linspace(1, 1.1, count)
+
+
+def inverse_cholesky(covariance: Array, rows: Array) -> Array:
+    """L⁻¹, where LLᵀ is the covariance of these `rows` alone, with a column of zeros for each of the others."""
+    own = covariance.take(rows, 0).take(rows, 1)
+    own[np.diag_indices(len(rows))] *= 1 + JITTER
+    inverse = np.zeros((len(rows), len(covariance)))
+    if np.count_nonzero(own) == len(own):  # diagonal
+        inverse[np.arange(len(rows)), rows] = own.diagonal() ** -0.5
+    else:
+        inverse[:, rows] = lapack.dtrtri(lapack.dpotrf(own.T, lower=1, overwrite_a=1)[0], lower=1, overwrite_c=1)[0]
+    return inverse

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from maxentaux.data.arrays import Array, EqualByValue
+
+WORTH_A_WORD = 1.1  # a factor on the errors: they are seldom known any better
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,47 @@ class NoiseFound(EqualByValue):
     seam: float | None = None
     drowned: float | None = None
     misfit: float = 1.0
+
+    def _in_words(self, error: Array) -> list[str]:
+        """`error` is that of the fit, and zero at the points that were not counted."""
+        parts = np.array([error.real, error.imag])
+        deviations = parts[parts > 0]
+        low, high = (f"{value:.2g}" for value in (deviations.min(), deviations.max()))
+        size = low if low == high else f"{low} to {high}"
+        notes = []
+        if self.source == "rounding":
+            notes.append("No errors were given, and the data show no noise beyond rounding.")
+        elif self.source == "scatter":
+            notes.append("No errors were given, so they were estimated from the fluctuations between points.")
+        elif abs(np.log(self.scale)) > np.log(WORTH_A_WORD):
+            notes.append(
+                f"The stated errors do not match the noise in the data, and were multiplied by about {self.scale:.2g}."
+            )
+        if self.smooth_share:
+            notes.append(
+                f"The noise is correlated: {self.smooth_share:.0%} of its variance is smooth over about "
+                f"{self.correlation_length:.0f} points, and the fit allows for that."
+            )
+        if self.misfit > WORTH_A_WORD:
+            notes.append(
+                f"No positive spectrum fits within that noise, so it was raised by a factor of {self.misfit:.2g}."
+            )
+        if notes:
+            notes[-1] += f" The errors used are {size}."
+        if len(self.outliers):
+            places = ", ".join(f"{point:.4g}" for point in self.outliers)
+            notes.append(f"Outliers were left out, at {places}.")
+        if self.seam is not None:
+            notes.append(
+                f"The noise vanishes from the frequency {self.seam:.4g} on, as after a fitted tail or a filter. Those "
+                f"points are no new measurements, so only {self.counted.sum()} of all {len(self.counted)} were counted."
+            )
+        if self.drowned is not None:
+            notes.append(
+                f"From the frequency {self.drowned:.4g} on the self-energy is lost in its noise, which biases it. "
+                f"Only the first {self.counted.sum()} points were counted."
+            )
+        return notes
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ from maxentaux.solver.matrix_settings import (
     with_matrices,
 )
 from maxentaux.solver.noise.measurement import Measurement, measure
-from maxentaux.solver.noise.settle import describe, settle_noise
+from maxentaux.solver.noise.settle import settle_noise
 from maxentaux.solver.priors.grid import is_symmetric
 from maxentaux.solver.priors.pilot import Pilot, faint_pilot, fit_pilot
 from maxentaux.solver.resources import one_thread, require_memory_for_block, require_memory_for_data
@@ -295,7 +295,7 @@ def prepare(data: Data, settings: Settings) -> Task:
         with diagnosed(data, settings):
             raise no_positive_spectrum(data.size)
     error = measurement.element_errors()
-    notes += describe(noise, error[:, 0, 1] if settings.signed else error)
+    notes += noise._in_words(error[:, 0, 1] if settings.signed else error)
     return Task(
         measurement=measurement,
         compressor=compressor,

@@ -1,5 +1,7 @@
 """The restricted likelihood and its maximum, against the formula written out with dense matrices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,10 +9,10 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import maxentaux as mx
-from maxentaux.solver.noise.likelihood import LOG_LEVELS, Trial, costs_of_levels, most_likely
+from maxentaux.solver.noise.likelihood import LOG_LEVELS, NoiseModel, Trial, costs_of_levels
 from maxentaux.solver.noise.measurement import measure
-from maxentaux.solver.noise.model import NoiseModel, PooledData
 from maxentaux.solver.noise.screening import screen
+from maxentaux.solver.noise.series import PooledData
 from tests.known import REAL, SCALAR
 
 SEEDS = st.integers(0, 1000)
@@ -59,11 +61,11 @@ def test_the_cost_of_a_trial_is_that_of_a_gaussian_and_of_the_prior(seed, smooth
     assert trial.cost == pytest.approx(expected, abs=1e-3)
 
 
-@pytest.mark.parametrize("smooth", [False, True])
-def test_newtons_method_ends_where_a_general_minimiser_does(smooth):
-    first = start(model_of(SCALAR.data(noise=1e-2, count=40), smooth=smooth))
+@pytest.mark.parametrize(("smooth", "as_stated"), [(False, False), (True, False), (True, True)])
+def test_newtons_method_ends_where_a_general_minimiser_does(smooth, as_stated):
+    first = start(replace(model_of(SCALAR.data(noise=1e-2, count=40), smooth=smooth), as_stated=as_stated))
     least = minimize(lambda parameters: Trial(first.model, parameters, first.scales).objective, first.parameters).fun
-    assert most_likely(first).objective == pytest.approx(least, abs=1)
+    assert first.most_likely().objective == pytest.approx(least, abs=1)
 
 
 @pytest.mark.parametrize(("smooth_over_white", "least", "most"), [(0, 0, 6), (3, 10, np.inf)])
@@ -71,5 +73,5 @@ def test_only_smooth_noise_promises_a_gain(smooth_over_white, least, most):
     data = SCALAR.data("time", noise=1e-4)
     ripple = np.convolve(np.random.default_rng(1).normal(size=106), np.hanning(7), "valid")
     values = data.values + 1e-4 * smooth_over_white * ripple / ripple.std()
-    white = most_likely(start(model_of(mx.TimeData(values, 20, error=1e-4), smooth=False)))
-    assert least <= white.promise_of(white.model.smooth_correlations) < most
+    white = start(model_of(mx.TimeData(values, 20, error=1e-4), smooth=False)).most_likely()
+    assert least <= white.promise_of(replace(white.model, smooth=True).correlations) < most

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maxentaux as mx
-from maxentaux.solver.noise.whitening import InverseRoots
+from maxentaux.solver.noise.whitening import Noise
 from tests.known import SCALAR
 
 
 def precision(correlation):
-    root = InverseRoots().of(correlation)
-    return root.times(root.times(np.eye(len(correlation))), transposed=True)
+    noise = Noise(deviation=np.ones(len(correlation)), correlation=correlation)
+    return noise.whiten_transposed(noise.whiten(np.eye(len(correlation))))
 
 
 def of_samples(rows, count, seed):
@@ -29,7 +29,7 @@ def test_a_regular_matrix_is_inverted(rows, seed):
 def test_directions_that_were_not_sampled_get_the_least_variance(count, seed):
     correlation = of_samples(40, count, seed)
     variances, directions = np.linalg.eigh(correlation)
-    believed = np.maximum(variances, variances[-(count - 1)])
+    believed = variances + variances[-(count - 1)]
     expected = directions / believed @ directions.T
     np.testing.assert_allclose(precision(correlation), expected, atol=1e-6 * expected.max())
 

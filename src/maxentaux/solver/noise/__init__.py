@@ -2,8 +2,8 @@
 
 measurement   the data as real rows, with the noise that the input states
 screening     leaves out the points that are no measurements
-model         averages the others into pools, bounds their signal, and offers covariances
-likelihood    chooses between those and the stated errors
-settle        takes these steps, adds the error that only the closest positive spectrum reveals, and tells the result
+series        averages the others into pools, and bounds their signal
+likelihood    fits a covariance to what exceeds that signal
+settle        takes these steps, and adds the noise that no scatter shows
 whitening     turns it into unit, independent noise
 """

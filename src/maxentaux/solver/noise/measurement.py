@@ -12,7 +12,7 @@ from maxentaux.data.copies import alike, same
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.estimate import Estimate
 from maxentaux.solver.matrix_settings import as_estimate
-from maxentaux.solver.noise.whitening import InverseRoots, Noise, Pools
+from maxentaux.solver.noise.whitening import Factors, Noise, Pools
 from maxentaux.solver.settings import Settings
 
 ROUNDING = 1e-10  # no relative error is believed below this: no fit reaches further
@@ -52,7 +52,7 @@ class Measurement:
     shares: Array | None = None
     pools: Pools | None = None
     bins: Array | None = None
-    roots: InverseRoots = field(default_factory=InverseRoots)
+    factors: Factors = field(default_factory=list)
 
     @property
     def size(self) -> int:
@@ -103,7 +103,7 @@ class Measurement:
             pooled = self.pools.mean(self.bins[:, :, component].T, 1 / deviation)
             of_bins = len(self.bins) / (len(self.bins) + BINS_WORTH_MODEL)
             correlation = of_bins * pooled @ pooled.T + (1 - of_bins) * correlation
-        return replace(noise, correlation=correlation, pools=self.pools, roots=self.roots)
+        return replace(noise, correlation=correlation, pools=self.pools, factors=self.factors)
 
     def groups(self) -> list[tuple[Noise, Array, Array]]:
         """Components whose noise is the same up to a factor: (noise, their indices, their factors)."""

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
-from maxentaux.solver.linear_algebra import reorthonormalised
 
 # ────────────────────────────────────────
 # Neighbouring points averaged into pools, which grow away from the ends of the axis.
@@ -89,103 +87,14 @@ def _growing_edges(count: int, pools: int) -> Array:
 
 
 # ────────────────────────────────────────
-# A matrix W with W R Wᵀ = 1, for a correlation matrix R that was stated, and may be large or singular.
-#
-# A direction without variance was not sampled, or is a constraint; it is not known exactly. It gets the smallest
-# variance that the matrix resolves. Diagonalising R takes as long as twenty Cholesky factorisations, so it is the last
-# resort.
+# The noise of one component's rows, and the matrix W that makes it white: W C Wᵀ = 1.
 
 SINGULAR = 1e-11  # eigenvalues below this share of the largest are rounding
 MOST_NEGATIVE = 0.02  # of the largest eigenvalue: a covariance printed with few digits stays within it
 ABOVE_ROUNDING = 3  # times the most negative eigenvalue, which shows how far rounding moves them
-LEAST_PIVOT = 1e-13  # of a variance: what the other rows leave of it below this is rounding
-LOW_RANK = 0.8  # of the rows: up to here the span is diagonalised sooner than the whole
-MOST_KEPT = 4  # roots; the real and the imaginary components of a matrix each need one or two
+MOST_KEPT = 4  # factors; the real and the imaginary components of a matrix each need one or two
 
-
-class InverseRoot(Protocol):
-    def times(self, rows: Array, *, transposed: bool = False) -> Array:
-        """W @ rows, or Wᵀ @ rows."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Triangular:
-    """W = L⁻¹ for R = LLᵀ."""
-
-    lower: Array
-
-    def times(self, rows: Array, *, transposed: bool = False) -> Array:
-        return np.asarray(blas.dtrsm(1.0, self.lower, rows, lower=1, trans_a=transposed))
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _Spectral:
-    """W = R^(−1/2), from the resolved `variances` in rising order, and their `directions`."""
-
-    variances: Array
-    directions: Array
-
-    def times(self, rows: Array, *, transposed: bool = False) -> Array:
-        along = self.directions.T @ rows
-        across = rows - self.directions @ along
-        deviations = np.sqrt(self.variances)
-        return np.asarray(self.directions @ (along / deviations[:, None]) + across / deviations[0])
-
-
-class InverseRoots:
-    """Keeps the last few, since every stage of a continuation asks for the same."""
-
-    def __init__(self) -> None:
-        self._known: list[tuple[Array, InverseRoot]] = []
-
-    def of(self, correlation: Array) -> InverseRoot:
-        for matrix, root in self._known:
-            if matrix is correlation or np.array_equal(matrix, correlation):
-                return root
-        root = _if_regular(correlation) or _if_low_rank(correlation) or _diagonalised(correlation)
-        self._known = [(correlation, root), *self._known][:MOST_KEPT]
-        return root
-
-
-def _if_regular(correlation: Array) -> InverseRoot | None:
-    by_columns = correlation.T  # the same matrix, in LAPACK's order
-    lower, failed = lapack.dpotrf(by_columns, lower=1, clean=0)
-    if failed:
-        return None
-    inverse_condition, _ = lapack.dpocon(lower, lapack.dlange("1", by_columns), uplo="L")
-    return _Triangular(lower) if inverse_condition > SINGULAR else None
-
-
-def _if_low_rank(correlation: Array) -> InverseRoot | None:
-    """R = FFᵀ with few columns, as for fewer samples than rows."""
-    factors, pivots, rank, _ = lapack.dpstrf(correlation.T, tol=LEAST_PIVOT, lower=1)
-    if rank > LOW_RANK * len(correlation):
-        return None
-    columns = np.tril(factors[:, :rank])[np.argsort(pivots)]
-    probe = np.random.default_rng(0).standard_normal(len(correlation))
-    variances, rotation = np.linalg.eigh(columns.T @ columns)
-    # A matrix that is not positive stops the factorisation too, but then much of it is left over.
-    left_over = correlation @ probe - columns @ (columns.T @ probe)
-    if abs(left_over).max() > SINGULAR * variances[-1]:
-        return None
-    is_resolved = variances > SINGULAR * variances[-1]
-    directions = columns @ (rotation[:, is_resolved] / np.sqrt(variances[is_resolved]))
-    # Rounding leaves the faintest directions a little oblique.
-    return _Spectral(variances=variances[is_resolved], directions=reorthonormalised(directions))
-
-
-def _diagonalised(correlation: Array) -> InverseRoot:
-    variances, directions = np.linalg.eigh(correlation)
-    if variances[0] < -MOST_NEGATIVE * variances[-1]:
-        raise InputError("covariance is not positive semidefinite. Check it, or give the errors alone.")
-    is_resolved = variances > max(SINGULAR * variances[-1], -ABOVE_ROUNDING * variances[0])
-    return _Spectral(variances=variances[is_resolved], directions=directions[:, is_resolved])
-
-
-# ────────────────────────────────────────
-# The noise of one component's rows, and the matrix W that makes it white: W C Wᵀ = 1.
-
-JITTER = 1e-9  # relative: added to the variances, it keeps very smooth noise positive definite
+Factors = list[tuple[Array, Array]]  # pairs of a correlation matrix and its Cholesky factor
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -196,26 +105,24 @@ class Noise:
         deviation: Infinite where a row is no measurement.
         pools: If given, `correlation` is the covariance of their means, and W has a row for each.
         constant_error: Of a fitted constant, from what is known of it beforehand.
+        factors: The last few, since every stage of a continuation asks for the same.
     """
 
     deviation: Array
     correlation: Array | None = None
     pools: Pools | None = None
     constant_error: float = np.inf
-    roots: InverseRoots = field(default_factory=InverseRoots)
+    factors: Factors = field(default_factory=list)
 
     def whiten(self, rows: Array) -> Array:
         """W @ rows, for rows of shape (m, k)."""
         if self.pools is None:
-            scaled: Array = rows / self.deviation[:, None]
-        else:
-            scaled = self.pools.mean(rows, 1 / self.deviation)
-        return scaled if self.correlation is None else self.decorrelated(scaled)
+            return self.decorrelated(rows / self.deviation[:, None])
+        return self.decorrelated(self.pools.mean(rows, 1 / self.deviation))
 
     def whiten_transposed(self, rows: Array) -> Array:
         """Wᵀ @ rows."""
-        if self.correlation is not None:
-            rows = self.decorrelated(rows, transposed=True)
+        rows = self.decorrelated(rows, transposed=True)
         if self.pools is not None:
             rows = self.pools.mean_transposed(rows, len(self.deviation))
         return np.asarray(rows / self.deviation[:, None])
@@ -226,37 +133,36 @@ class Noise:
         return is_measured if self.pools is None else self.pools.mean(is_measured) > 0
 
     def decorrelated(self, rows: Array, *, transposed: bool = False) -> Array:
-        """The last step of `whiten`, for rows that are already scaled and pooled."""
-        if self.pools is not None:
-            return np.asarray((self._root_of_model.T if transposed else self._root_of_model) @ rows)
+        """The last step of `whiten`, for rows that are already scaled and pooled: L⁻¹, for the correlation LLᵀ."""
+        if self.correlation is None:
+            return rows
+        used, lower = self._factor
         result = np.zeros_like(rows)
-        result[self.measured()] = self._stated_root.times(rows[self.measured()], transposed=transposed)
+        result[used] = blas.dtrsm(1.0, lower, rows[used], lower=1, trans_a=transposed)
         return result
 
     @cached_property
-    def _root_of_model(self) -> Array:
-        """A model's covariance is small and positive definite."""
+    def _factor(self) -> tuple[Array, Array]:
+        """The rows that are measured, and their L."""
         assert self.correlation is not None
-        measured = np.ix_(self.measured(), self.measured())
-        inverse_root = np.zeros_like(self.correlation)
-        inverse_root[measured] = inverse_cholesky(self.correlation[measured])
-        return inverse_root
-
-    @cached_property
-    def _stated_root(self) -> InverseRoot:
-        assert self.correlation is not None
-        measured = self.measured()
-        return self.roots.of(self.correlation if measured.all() else self.correlation[np.ix_(measured, measured)])
+        used = self.measured()
+        correlation = self.correlation if used.all() else self.correlation[used][:, used]
+        lower = next((lower for known, lower in self.factors if np.array_equal(known, correlation)), None)
+        if lower is None:
+            lower = cholesky_factor(correlation)
+            self.factors[:] = [(correlation, lower), *self.factors][:MOST_KEPT]
+        return used, lower
 
 
-def inverse_cholesky(covariance: Array) -> Array:
-    """L⁻¹, where L Lᵀ = `covariance`."""
-    variances = (1 + JITTER) * covariance.diagonal()
-    if np.count_nonzero(covariance) == len(covariance):  # diagonal
-        return np.diag(variances**-0.5)
-    raised = covariance.copy()
-    np.fill_diagonal(raised, variances)
-    root, failed = lapack.dpotrf(raised.T, lower=1, overwrite_a=1)
-    if failed:
-        raise np.linalg.LinAlgError("The covariance is not positive definite.")
-    return np.asarray(lapack.dtrtri(root, lower=1, overwrite_c=1)[0])
+def cholesky_factor(correlation: Array) -> Array:
+    """A direction without variance was not sampled, and is not known exactly. So a singular matrix gets the smallest
+    variance that it resolves in all directions."""
+    by_columns = correlation.T  # the same matrix, in LAPACK's order
+    lower, failed = lapack.dpotrf(by_columns, lower=1)
+    if not failed and lapack.dpocon(lower, lapack.dlange("1", by_columns), uplo="L")[0] > SINGULAR:
+        return np.asarray(lower)
+    variances = np.linalg.eigvalsh(correlation)
+    if variances[0] < -MOST_NEGATIVE * variances[-1]:
+        raise InputError("covariance is not positive semidefinite. Check it, or give the errors alone.")
+    is_resolved = variances > max(SINGULAR * variances[-1], -ABOVE_ROUNDING * variances[0])
+    return np.linalg.cholesky(correlation + variances[is_resolved][0] * np.eye(len(correlation)))
