@@ -25,7 +25,7 @@ def gaussian_cost(samples, covariance, count):
 def model_of(data, *, smooth):
     measurement = measure(data, [])
     pooled = PooledData(measurement, screen(measurement, may_drown=False), is_self_energy=False)
-    return NoiseModel(pooled, smooth=smooth)
+    return NoiseModel(pooled, *pooled.trends(), smooth=smooth)
 
 
 def start(model):

@@ -45,11 +45,13 @@ class NoiseModel:
     """On the pools of `data`, in units of its first guess of the errors.
 
     Attributes:
+        trend: One of those of the data.
         smooth: Whether it has the smooth parts.
         as_stated: Whether all parts add up to the stated errors, so that D has no parameters.
     """
 
     data: PooledData
+    trend: Array
     smooth: bool = False
     as_stated: bool = False
 
@@ -60,7 +62,7 @@ class NoiseModel:
         count = int(np.clip(head // POOLS_PER_STEP, 1, MOST_STEPS))
         position = np.arange(len(self.data.pools)) * count / max(head - 1, 1)
         ramps = np.clip(position - np.arange(count)[:, None], 0, 1)
-        profiles = np.vstack([np.ones_like(position), self.data.trend, ramps - ramps[:, :head].mean(1, keepdims=True)])
+        profiles = np.vstack([np.ones_like(position), self.trend, ramps - ramps[:, :head].mean(1, keepdims=True)])
         return profiles[:0] if self.as_stated else profiles
 
     @cached_property
@@ -98,6 +100,17 @@ class NoiseModel:
     def expected_profile(self) -> Array:
         """ln D, up to its level."""
         return np.asarray(self.prior[0, : len(self.profiles)] @ self.profiles)
+
+    @cached_property
+    def costs_of_levels(self) -> Array:
+        """Of white noise that has the expected profile."""
+        profile = np.exp(self.expected_profile) / np.sqrt(self.data.pools.sizes)
+        costs = np.zeros(len(LOG_LEVELS))
+        for each in self.data.series:
+            own = profile[each.pools]
+            values = each.values.reshape(-1, len(own)) / own
+            costs += costs_of_levels(values, each.poles / own[:, None]) + 2 * len(values) * np.log(own).sum()
+        return costs
 
 
 # ────────────────────────────────────────
@@ -304,6 +317,7 @@ LOG_LEVELS = np.linspace(-25, 25, 1001)  # ln σ, 5% apart, and from rounding to
 PRICE_OF_RAISING = 22  # at any point
 PRICE_OF_LOWERING = 9  # at all points
 PRICE_OF_SMOOTH = 6  # lower still, since overlooking smooth noise does more harm than assuming it
+PRICE_OF_COUPLING = 2  # for each decade: most self-energies are those of metals
 FORESEEN = 0.5  # of the gain of a change, at least, by a quadratic model of the cost
 # A scatter this far below the stated errors is rounding. The data are then smooth, as those of an Eliashberg solver
 # are, and their errors describe something that no scatter shows.
@@ -312,6 +326,15 @@ SMOOTH_DATA = 1 / 500
 FEWEST_DEGREES = 4  # of freedom, for a scale of its own: fewer leave it in doubt by more than a third
 SAME_SCALE = 0.4  # in ln σ: series that differ by less share one scale, which keeps the result free of the basis
 SCALES_DIFFER = 5  # standard deviations by which the gain from separate scales must exceed chance
+
+
+def white_model(pooled: PooledData) -> NoiseModel:
+    """With the trend under which white noise is likeliest, if the scatter shows that along the whole axis."""
+    models = [NoiseModel(pooled, trend) for trend in pooled.trends()]
+    if len(models) == 1 or pooled.measurement.stated or pooled.screening.seam is not None:
+        return models[0]
+    costs = [model.costs_of_levels.min() + PRICE_OF_COUPLING * decades for decades, model in enumerate(models)]
+    return models[int(np.argmin(costs))]
 
 
 def best_covariance(white: NoiseModel) -> Trial | None:
@@ -326,7 +349,7 @@ def best_covariance(white: NoiseModel) -> Trial | None:
     stated = Trial(white, means, equal) if pooled.is_stated else None
     if stated and not _promises_change(stated, smooth):
         return None
-    level = _level_of_scatter(white)
+    level = likeliest_level(white.costs_of_levels)
     if level < np.log(SMOOTH_DATA if stated else ROUNDING / 2):
         return None
     # The scales of the series are first taken with the expected profile, and then with the fitted one.
@@ -382,14 +405,6 @@ def _promises_change(stated: Trial, smooth: NoiseModel) -> bool:
     return is_promising or may_be_smooth or _with_own_scales(stated) is not stated
 
 
-def _level_of_scatter(white: NoiseModel) -> float:
-    """ln σ of white noise that has the expected profile."""
-    profile = np.exp(white.expected_profile) / np.sqrt(white.data.pools.sizes)
-    costs = np.zeros(len(LOG_LEVELS))
-    for each in white.data.series:
-        own = profile[each.pools]
-        costs += costs_of_levels(each.values.reshape(-1, len(own)) / own, each.poles / own[:, None])
-    return likeliest_level(costs)
 
 
 def _with_own_scales(trial: Trial) -> Trial:

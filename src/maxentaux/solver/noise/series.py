@@ -26,8 +26,8 @@ MOST_BINS = 40  # that enter the likelihood: these fix its few parameters, and t
 FAINTEST = 1e-12  # of the data: less is rounding
 
 TREND_DEGREE = 8  # follows ln |G| through a gap, and not from point to point
-COUPLING = 0.5  # |Im Σ|/ω at the energy scale of a typical Σ
-BATH = 0.57  # of that scale: what the bath of a Bethe lattice adds to 1/|G| at this coupling
+COUPLINGS = 0.5 * 10.0 ** np.arange(5)[:, None]  # |Im Σ|/ω at the energy scale of Σ: from a metal to a Mott insulator
+BATH = 0.8  # for a Bethe lattice, the bath adds about this share of √(∫A_Σ dω) to 1/|G|
 LEAST_RISE = 0.04  # of ω |Im Σ| over an octave: Hubbard bands with a tenth of the weight give so much
 
 
@@ -101,20 +101,18 @@ class PooledData:
                 found += self._with_signal(members, part, components[factors.argmin()]) if len(members) else []
         return [each for each in found if len(each.pools)]
 
-    @cached_property
-    def trend(self) -> Array:
-        """ln 1/|G| on the pools, less its mean over the head. The noise of most solvers is a power of 1/|G|."""
-        trend = np.log(self._inverse_green()) if self.is_self_energy else -np.log(self.size)
+    def trends(self) -> list[Array]:
+        """ln 1/|G| on the pools, less its mean over the head. A self-energy has one for each of the COUPLINGS."""
+        logarithms = np.log(self._inverse_greens() if self.is_self_energy else 1 / self.size[None])
         if self.measurement.data._vanishing_rows().any():  # χ(0) may tower over the rest, and its noise does not
-            trend[0] = trend[1]
-        trend = self.smoothed(trend)
-        return np.asarray(trend - trend[: self.head].mean())
+            logarithms[:, 0] = logarithms[:, 1]
+        return [trend - trend[: self.head].mean() for trend in self.smoothed(logarithms)]
 
-    def smoothed(self, curve: Array) -> Array:
+    def smoothed(self, curves: Array) -> Array:
         """By a polynomial. A trend that kept the noise of the data would seem to explain that noise."""
-        powers = np.vander(self.position - self.position.mean(), min(TREND_DEGREE + 1, len(curve)))
+        powers = np.vander(self.position - self.position.mean(), min(TREND_DEGREE + 1, len(self.pools)))
         orthonormal, _ = np.linalg.qr(powers)
-        return np.asarray(orthonormal @ (curve @ orthonormal))
+        return np.asarray(curves @ orthonormal @ orthonormal.T)
 
     def for_all_series(self, scales: Array) -> Array:
         """Shape (parts, P). A copy takes after its original, and a zero after its other part or the noisiest."""
@@ -184,8 +182,8 @@ class PooledData:
         of_poles = POLE_SHARE * np.minimum(as_large_as_data[:-1], HEAVIEST * least_norm)
         return np.append(of_poles, as_large_as_data[-1] if self.measurement.fits_constant else 0.0)
 
-    def _inverse_green(self) -> Array:
-        """|iω + μ − Σ| with μ = Re Σ(iπT), plus a bath. Σ may have any factor, so it is scaled to a typical size."""
+    def _inverse_greens(self) -> Array:
+        """|iω + μ − Σ| with μ = Re Σ(iπT), plus a bath. Σ may have any factor, so it is scaled to each coupling."""
         measurement = self.measurement
         omega = self.pools.mean(measurement.data.points)
         sigma = self.pools.mean(measurement.data._from_rows(measurement.rows[:, : measurement.size].mean(1)))
@@ -198,15 +196,13 @@ class PooledData:
         has_ended = (rise < steepest / 2) & (steepest > LEAST_RISE)
         top = np.argmax(has_ended) if has_ended.any() else self.head - 1
 
-        factor = COUPLING * omega[top] / damping[top]
-        return np.asarray(np.hypot(omega + factor * damping, factor * (sigma.real - sigma.real[0])) + BATH * omega[top])
+        factor = COUPLINGS * omega[top] / damping[top]
+        # A peak of weight W at the energy E gives |Im Σ| = Wω/(ω² + E²), whose maximum is W/2E.
+        bath = BATH * np.sqrt(COUPLINGS) * omega[top]
+        return np.asarray(np.hypot(omega + factor * damping, factor * (sigma.real - sigma.real[0])) + bath)
 
 
 def _without_dips(size: Array, two_ends: bool) -> Array:
-    """Where the data cross zero, or their noise happens to."""
-    if two_ends:
-        padded = np.pad(size, 1, "edge")
-        filled = np.maximum(size, np.sqrt(padded[2:] * padded[:-2]))
-    else:
-        filled = np.maximum.accumulate(size[::-1])[::-1]
-    return np.asarray(filled)
+    """A signal falls away from each end of the axis. A dip is where it crosses zero, or where it is lost in noise."""
+    lowest = int(np.maximum(size[1:], size[:-1]).argmin()) + 1 if two_ends else len(size)
+    return np.append(np.maximum.accumulate(size[:lowest][::-1])[::-1], np.maximum.accumulate(size[lowest:]))

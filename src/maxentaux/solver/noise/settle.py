@@ -9,7 +9,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.data.components import conjugation
 from maxentaux.estimate import Estimate
 from maxentaux.solver.compression.channels import Compressor
-from maxentaux.solver.noise.likelihood import NoiseModel, Trial, best_covariance, factor_on_covariance
+from maxentaux.solver.noise.likelihood import NoiseModel, Trial, best_covariance, factor_on_covariance, white_model
 from maxentaux.solver.noise.measurement import Measurement, measure, with_measured_constant
 from maxentaux.solver.noise.screening import screen
 from maxentaux.solver.noise.series import PooledData
@@ -49,7 +49,7 @@ def settle_noise(
     is_self_energy = settings._structure_of(data).self_energy and not data._is_hermitian
     screening = screen(given, may_drown=is_self_energy and not settings.signed)
     pooled = PooledData(given, screening, is_self_energy=is_self_energy)
-    white = NoiseModel(pooled)
+    white = white_model(pooled)
 
     trial = None
     if given.has_stated_correlations:

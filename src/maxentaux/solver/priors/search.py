@@ -102,19 +102,18 @@ def search_alpha(
     return AlphaSearch(path=path, problem=problem, dual=dual, candidate=candidate)
 
 
-def loosened(search: AlphaSearch, margin: float = 1.0) -> AlphaSearch:
+def loosened(search: AlphaSearch) -> AlphaSearch:
     """The search itself if it fits. Else that for the same data with less weight, which is to say a larger α.
 
     Some positive spectrum always fits, but a grid cannot follow discrete levels to many digits, and the user's settings
-    may be in the way. The noise stays what it is, and the check of χ² tells of any misfit that matters. With a
-    `margin` the misfit counts twice, up to that factor.
+    may be in the way. The noise stays what it is, and the check of χ² tells of any misfit that matters.
     """
     if search.fits:
         return search
     if search.path:
         closest = polished(search.path)
         misfit = math.sqrt(max(2 * closest.chi2 / search.dual.modes, 1))  # a good fit leaves half of the modes' noise
-        for factor in min(margin, misfit) * misfit * LOOSENINGS:
+        for factor in misfit * LOOSENINGS:
             looser = search_alpha(search.problem, search.dual.loosened(factor, closest.chi2), search.candidate)
             if looser.mixture:
                 return looser

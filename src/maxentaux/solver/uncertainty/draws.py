@@ -28,6 +28,7 @@ from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.linear_algebra import TINY, non_negative_fit, real_if_possible
 from maxentaux.solver.matrix_settings import known_moments
+from maxentaux.solver.newton.dual import Spread
 from maxentaux.solver.newton.hessian import DenseHessian
 from maxentaux.solver.priors import coefficients
 from maxentaux.solver.priors.candidates import Candidates
@@ -94,8 +95,7 @@ ROUGH_FITS = 32  # for a scalar, and fewer for a matrix, whose fits are slow. Ea
 LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2 parts, whose cost grows only as d².
 NODES = 200  # a few more than an automatic grid starts with
 LARGEST_ALPHA = 1e3  # over the norm: that a default model happens to fit does not make it the only spectrum that does
-MARGIN_OF_MISFIT = 30  # a fit at the limit of its grid puts spikes where the nodes suit it, not where the levels are
-FREE_NORM = 1.0  # the relative change of the norm that costs a rough fit as much as one standard deviation
+FREE_NORM = 0.5  # the relative error of the norm where the data do not see it: as much again may lie beyond their reach
 
 
 def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
@@ -136,8 +136,29 @@ def _reference(task: Task, omega: Array, trace: Array) -> AlphaSearch:
     grid = _thinned(omega, trace, allowed.mirrored)
     closed = not trace[-1]
     problem = Problem(block, grid, pilot, closed=closed, moments=known_moments(facts))
-    candidate = Candidates(problem, pilot, facts).first()
-    return loosened(search_alpha(problem, problem.dual, candidate), MARGIN_OF_MISFIT)
+    candidate = replace(Candidates(problem, pilot, facts).first(), spread=_between_nodes(problem))
+    return loosened(search_alpha(problem, problem.dual, candidate))
+
+
+def _between_nodes(problem: Problem) -> Spread:
+    """Makes the hidden weights those of the control points c of a cubic spline through the kernel.
+
+    A node's triangle is wider than a level, so precise data would only fit levels where the estimate has close nodes.
+    But K(ω) = Σ_j c_j B_j(ω), with B-splines B_j ≥ 0. So positive weights of the c_j stand for a level at any ω.
+    """
+    from scipy.interpolate import BSpline
+
+    grid = problem.grid
+    knots = np.concatenate([np.full(4, grid[0]), grid[2:-2], np.full(4, grid[-1])])
+    overlaps = piecewise.integral(grid, lambda omega: BSpline.design_matrix(omega, knots, 3).toarray().T, order=3)
+    overlaps /= piecewise.node_weights(grid)  # of B_j with the triangle of node i, whose weight is 1
+    free = np.ix_(*2 * [np.searchsorted(grid, problem.omega)])
+    if not problem.block.mirrored:
+        return Spread(even=np.linalg.inv(overlaps[free]))
+    is_pair = problem.multiplicity == 2
+    even = overlaps[free] + overlaps[::-1][free] * is_pair[:, None]
+    odd = overlaps[free] - overlaps[::-1][free] * is_pair[:, None]
+    return Spread(even=np.linalg.inv(even), odd=np.linalg.inv(odd), is_odd=problem.block.parity < 0)
 
 
 def _thinned(omega: Array, trace: Array, mirrored: bool) -> Array:
@@ -170,7 +191,7 @@ def _parts(task: Task) -> Iterator[tuple[Array, Array]]:
 def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
     """Of the weights from x, with the shape (draws, P, nodes)."""
     optimum = search.best
-    dual = optimum.dual
+    dual = search.dual
     curvature = optimum.point().evaluation.curvature()
     alpha = min(optimum.alpha, LARGEST_ALPHA / dual.norm)
     determined = max(optimum.good_parameters / len(dual.kernel), 1)
@@ -185,30 +206,34 @@ def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
 def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
     """r, from non-negative least-squares fits to the data plus fresh noise. Shape (fits, P, nodes).
 
-    At each node it may use the matrix of x, and a random one of rank 1 that is the same on average.
+    At each node a fit may use the matrix of x, and a random one of rank 1 that is the same on average. It gets a random
+    half of those pieces, which fit nearly as well in half the time.
     """
     block = search.problem.block
     dual = search.best.dual
-    weights = search.best.weights
+    weights = search.best.hidden_weights
     shapes = weights + TINY * block.identity[:, None]
     shapes /= block.identity @ shapes
     roots = np.tensordot(block.algebra.apply(shapes, np.sqrt).T, block.basis, 1)
+    # Far out a spike of any weight is unseen. One more datum keeps the sum of the weights near that of x.
+    norm_error = FREE_NORM * (block.identity @ weights).sum()
+    target = np.append(dual.target, 1 / FREE_NORM)
     changes = []
     for _ in range(ROUGH_FITS // (2 * block.size - 1)):
-        pieces = shapes[None]
+        pieces = shapes
         if block.size > 1:
-            real, imaginary = rng.standard_normal((2, 1, *roots.shape[:2], 1))
+            real, imaginary = rng.standard_normal((2, *roots.shape[:2], 1))
             vectors = roots @ (real + 1j * imaginary * block.basis.imag.any())
-            pieces = np.concatenate([pieces, block.components_of(vectors @ dagger(vectors)).swapaxes(0, 1)])
-        design = np.einsum("pri,kpi->prki", dual.kernel, pieces).reshape(len(dual.target), -1)
-        # Far out a spike of any weight is unseen. One more row keeps the sum of the weights near that of x.
-        design = np.vstack([design, (block.identity @ pieces).ravel() / (FREE_NORM * (block.identity @ weights).sum())])
+            pieces = np.hstack([shapes, block.components_of(vectors @ dagger(vectors))])
+        offered = np.flatnonzero(rng.random(pieces.shape[1]) < 1 / 2)
+        pieces, nodes = pieces[:, offered], offered % weights.shape[1]
+        of_data = (dual.kernel[..., nodes] * pieces[:, None]).reshape(len(dual.target), -1)
+        design = np.vstack([of_data, block.identity @ pieces / norm_error])
         lengths = np.linalg.norm(design, axis=0)
-        noisy = np.append(dual.target + rng.standard_normal(len(dual.target)), 1 / FREE_NORM)
-        factors = non_negative_fit(design / lengths, noisy)[0] / lengths
-        spikes = factors.reshape(len(pieces), -1)
-        fit = np.einsum("ki,kpi->pi", spikes, pieces)
-        changes.append((fit - weights) / np.sqrt(max(np.count_nonzero(spikes) / block.size, 1)))
+        spikes = non_negative_fit(design / lengths, target + rng.standard_normal(len(target)))[0] / lengths
+        change = -weights
+        np.add.at(change.T, nodes, (pieces * spikes).T)
+        changes.append(change / np.sqrt(max(np.count_nonzero(spikes) / block.size, 1)))
     return np.array(changes)
 
 
