@@ -67,26 +67,25 @@ def in_own_process(code, *words, folder=None):
 
 def scalars():
     data = scalar_zone()
-    ours, _ = timed(mx.maxent_many, data, workers=1)
+    ours, spectra = timed(mx.maxent_many, data, workers=1)
+    of_errors, _ = timed(lambda: [each.weight() for each in spectra])
     theirs, _ = timed(lambda: [ana_cont(each, WINDOW, 1.0) for each in data[::10]])
-    print_row(
-        f"{COUNT} scalars with errors on one core",
-        f"{ours:.1f} s",
-        f"{10 * theirs / ours:.1f} times as fast as ana_cont",
-    )
+    for name, seconds in ((f"{COUNT} scalars on one core", ours), ("the same with errors", ours + of_errors)):
+        print_row(name, f"{seconds:.1f} s", f"{10 * theirs / seconds:.1f} times as fast as ana_cont")
 
 
 def matrices():
     data = matrix_zone()
-    loop, _ = timed(lambda: [mx.maxent(each).weight() for each in data])  # `maxent_many` computes the errors too
+    loop, _ = timed(lambda: [mx.maxent(each) for each in data])
     many, _ = timed(mx.maxent_many, data, workers=1)
-    print_row(f"{COUNT} 2×2 with errors on one core", f"{many:.1f} s", f"{loop / many:.2f} times as fast as a loop")
+    print_row(f"{COUNT} 2×2 on one core", f"{many:.1f} s", f"{loop / many:.2f} times as fast as a loop")
 
 
 def cores():
     data = matrix_zone()
-    one, two = (timed(mx.maxent_many, data, workers=workers)[0] for workers in (1, 2))
-    print_row(f"{COUNT} 2×2 on two cores, with their start", f"{two:.1f} s", f"{two / one:.2f} of the time on one")
+    one, _ = timed(lambda: [mx.maxent(each).weight() for each in data])  # workers draw the errors too
+    two, _ = timed(mx.maxent_many, data, workers=2)
+    print_row(f"{COUNT} 2×2 with errors on two cores", f"{two:.1f} s", f"{two / one:.2f} of the time on one")
 
 
 def long():

@@ -132,9 +132,10 @@ def test_error_is_that_of_the_self_energy_carried_to_first_order():
     found = mx.local_spectrum(sigma, square, z, mu=1, with_error=True)
     assert np.all(abs(found.value - mx.local_spectrum(exact, square, z, mu=1)) < 3 * found.error)
 
-    # For a flat band δA = −Im(G² δΣ)/π, and far from the real axis G = 1/z and δΣ = δ(norm)/z.
-    flat = mx.lattice_spectrum(sigma, 0.0, 300j, with_error=True)
-    assert flat.error == pytest.approx(sigma.weight().error / (np.pi * 300**3), rel=0.1)
+    # For a flat band far from the real axis, πA(iy) = 1/y − (Σ∞² + norm)/y³.
+    flat = mx.lattice_spectrum(sigma, 0.0, 3000j, with_error=True)
+    second_moment = sigma.estimate(lambda changed: changed.constant**2 + changed.moment(0))
+    assert flat.error == pytest.approx(second_moment.error / (np.pi * 3000**3), rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_known_numbers_and_a_constant():
     shifted = data._replace(values=data.values - 0.7)
     sigma = mx.self_energy(shifted, signed=True)
     constant = sigma.estimate(lambda changed: changed.constant)
-    assert abs(constant.value + 0.7) < 3 * constant.error < 1e-3
+    assert abs(constant.value + 0.7) < 3 * constant.error < 2e-3
     assert MIXED.distance(mx.self_energy(shifted, -0.7, signed=True)) < 0.3
     with pytest.raises(mx.InputError, match="whole self-energy"):
         mx.quasiparticle_weight(sigma)

@@ -102,4 +102,5 @@ def test_a_copied_element_counts_once():
     values = scalar.values[:, None, None] * np.array([[1, 0.5], [0.5, 1]])
     matrix = mx.maxent(mx.MatsubaraData(values, 20, error=1e-4 * np.array([[1, 0.5], [0.5, 1]])))
     assert matrix.fit.noise_scale == 1
-    assert matrix.weight().error[0, 0] == pytest.approx(mx.maxent(scalar).weight().error, rel=0.4)
+    errors = [each.estimate(lambda changed: changed.retarded(2j)).error for each in (matrix, mx.maxent(scalar))]
+    assert errors[0][0, 0] == pytest.approx(errors[1], rel=0.25)

@@ -101,7 +101,7 @@ def maxent_many(
             showing(progress),
             counting("function", len(copies)) as advance,
         ):
-            work = partial(_continued, settings)
+            work = partial(_continued, settings, not engine.serial)
             for position, outcome in completed(work, [items[first] for first, *_ in copies], engine):
                 for index in copies[position]:
                     if outcome.error is None:
@@ -148,10 +148,13 @@ def _engine(executor: Executor | None, workers: int | None) -> AbstractContextMa
     return nullcontext(engines.of_executor(executor))
 
 
-def _continued(settings: Settings, data: Data) -> Spectrum:
+def _continued(settings: Settings, with_errors: bool, data: Data) -> Spectrum:
+    """Workers draw the errors at once. Without any, nothing is gained by that, and they wait until they are needed."""
     if data.structure.self_energy and not data.values.any():
         return _of_an_uncorrelated_orbital(data)
-    return continue_data(data, settings)._detached()
+    spectrum = continue_data(data, settings)
+    # The solver's state is many times larger than the result.
+    return replace(spectrum, _solved=None, _stored_posterior=spectrum._posterior if with_errors else None)
 
 
 def _of_an_uncorrelated_orbital(data: Data) -> Spectrum:

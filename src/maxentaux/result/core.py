@@ -214,10 +214,6 @@ class Result(EqualByValue):
             posterior = replace(posterior, count=len(shapes), blocks=(block,))
         return replace(self, omega=omega, values=values, poles=None, _solved=None, _stored_posterior=posterior)
 
-    def _detached(self) -> Self:
-        """With its errors in place of the solver's state, which is many times larger."""
-        return replace(self, _solved=None, _stored_posterior=self._posterior)
-
     @property
     def _failed_checks(self) -> list[Check]:
         return [check for check in self.checks if not check.passed]

@@ -32,17 +32,6 @@ def real_if_possible(array: Array) -> Array:
     return array if array.imag.any() else array.real
 
 
-def block_diagonal(*blocks: Array) -> Array:
-    """SciPy's takes twenty times as long on small ones."""
-    matrix = np.zeros(np.sum([block.shape for block in blocks], axis=0))
-    row = column = 0
-    for block in blocks:
-        matrix[row : row + block.shape[0], column : column + block.shape[1]] = block
-        row += block.shape[0]
-        column += block.shape[1]
-    return matrix
-
-
 def triangular_factor(columns: Array) -> Array:
     """R of the factorisation `columns` = QR."""
     count = columns.shape[1]

@@ -62,7 +62,7 @@ def test_a_fitted_tail_of_a_self_energy_is_no_measurement(seam):
     assert sigma.noise.seam == pytest.approx(Z[seam].imag, rel=0.25)
     assert sigma.noise.counted.sum() < seam + 20
     assert_within_errors(sigma.estimate(lambda changed: changed.constant), 2, 0.03)
-    assert_within_errors(sigma.weight(), 4, 0.2)
+    assert_within_errors(sigma.weight(-NEAR, NEAR), 4, 0.2)
 
 
 @pytest.mark.parametrize(("beta", "count", "ripple"), [(60, 600, 0), (120, 400, 1e-4), (150, 800, 5e-4)])
@@ -204,3 +204,25 @@ def test_too_few_legendre_coefficients_give_wide_errors_and_no_wrong_weight(coun
     for edge in (1, 2, NEAR):
         share = 2 / np.pi * (np.arcsin(min(edge / 3, 1)) + edge / 3 * np.sqrt(max(1 - edge**2 / 9, 0)))
         assert_within_errors(sigma.weight(-edge, edge), 4 * share, 3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_noise_of_a_deep_mott_insulator_is_largest_at_its_pole(seed):
+    z = Z[:200]
+    sigma = 30 / z + 2 * (band(z - 9, 3) + band(z + 9, 3))
+    green = 1 / (z - sigma)
+    found = mx.self_energy(mx.MatsubaraData(z - 1 / (green + 1e-4 * complex_noise(200, seed)), 10))
+    ratio = found.fit.error[:30].real / (1e-4 / abs(green[:30]) ** 2)
+    assert 0.1 < ratio.min() < ratio.max() < 5
+    assert_within_errors(found.weight(3, 15), 2, 1.5)
+
+
+@pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")  # three points say little of its shape
+@pytest.mark.parametrize("seed", range(10))
+def test_a_core_level_that_only_the_first_times_show_is_no_noise(seed):
+    tau = np.linspace(0, 20, 101)
+    values = -np.exp(-11 * tau) + 7e-4 * np.random.default_rng(seed).standard_normal(101)
+    spectrum = mx.maxent(mx.TimeData(values, 20))
+    if all(check.passed for check in spectrum.checks):
+        assert_within_errors(spectrum.weight(5), 1, 0.1)
+    assert spectrum.fit.error[5:].max() < 2e-3

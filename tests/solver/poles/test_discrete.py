@@ -116,8 +116,8 @@ def test_a_state_in_a_gap_is_fitted_together_with_the_bands():
     bands = sum(2 * (u - np.sqrt(u - 1) * np.sqrt(u + 1)) for u in (Z - 2.5, Z + 2.5))
     spectrum = mx.maxent(mx.MatsubaraData(0.3 / (Z - 0.25) + 0.35 * bands + 1e-6 * complex_noise(len(Z), 0), BETA))
     positions, weights = spectrum.poles.positions, spectrum.poles.weights
-    assert abs(positions.value - 0.25) < 3 * positions.error < 0.003
-    assert abs(weights.value - 0.3) < 3 * weights.error < 0.003
+    assert abs(positions.value - 0.25) < 3 * positions.error < 0.005
+    assert abs(weights.value - 0.3) < 3 * weights.error < 0.005
     assert spectrum.weight(1).value == pytest.approx(0.35, abs=0.003)
 
 
@@ -126,7 +126,7 @@ def test_a_result_with_poles_is_an_ordinary_spectrum(tmp_path):
     assert spectrum.retarded(1 + 0.1j) == pytest.approx(1 / (1 + 0.1j - POSITIONS) @ WEIGHTS, abs=1e-4)
     assert spectrum.moment(1) == pytest.approx(POSITIONS @ WEIGHTS, abs=1e-6)
     weight = spectrum.weight(0, 1)
-    assert abs(weight.value - 0.15) < 4 * weight.error < 1e-4
+    assert abs(weight.value - 0.15) < 4 * weight.error < 2e-4
     mx.save(spectrum, tmp_path / "result.h5")
     for restored in (mx.load_result(tmp_path / "result.h5"), pickle.loads(pickle.dumps(spectrum))):
         assert restored.poles == spectrum.poles

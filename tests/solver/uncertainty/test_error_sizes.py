@@ -97,3 +97,19 @@ def test_the_order_parameter():
         exact = np.trapezoid(model(omega)[:, 0, 1] * expit(BETA * omega), omega)
         pairs.append((mx.cumulative_order_parameter(found, np.inf, with_error=True), exact))
     assert_misses(pairs, 0.14, 0.4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_precise_levels_may_lie_between_the_nodes_of_the_estimate(seed):
+    """Two sites of a molecule, at a temperature that hides its levels. Errors from the nodes alone missed by 100σ."""
+    rng = np.random.default_rng(seed)
+    hopping = np.diag(rng.uniform(0.5, 1.2, 6), 1)
+    levels, states = np.linalg.eigh(np.diag(rng.uniform(-1, 1, 7)) - hopping - hopping.T)
+    weights = np.einsum("ik,jk->kij", states[:2], states[:2])
+    tau = np.linspace(0, 5, 65)
+    values = -np.tensordot(np.exp(-np.outer(tau, levels)) * expit(5 * levels), weights, 1)
+    spectrum = mx.maxent(mx.TimeData(values + 1e-7 * rng.standard_normal(values.shape), 5, error=1e-7))
+    omega = np.linspace(-2, 2, 17)
+    exact = np.tensordot(np.exp(-(((omega[:, None] - levels) / 0.2) ** 2) / 2), weights, 1) / (0.2 * np.sqrt(2 * np.pi))
+    found = spectrum.band(omega, 0.2)
+    assert np.max(abs(found.value - exact) / (found.error + 1e-3)) < 10

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import blas, get_blas_funcs, get_lapack_funcs, lapack
+from scipy.linalg import get_blas_funcs, get_lapack_funcs, lapack
 
 from maxentaux.data.arrays import Array
 from maxentaux.solver.linear_algebra import TINY
@@ -324,11 +324,6 @@ class Cholesky:
                 break
 
     def solve(self, vectors: Array) -> Array:
-        is_one_vector = vectors.size == len(vectors)
-        if is_one_vector and len(vectors) > DENSE_UP_TO:
-            # For one long vector, two triangular solves are faster than LAPACK's routine for many.
-            halfway = blas.dtrsv(self._lower, vectors.ravel(), lower=1)
-            return np.reshape(blas.dtrsv(self._lower, halfway, lower=1, trans=1), vectors.shape)
         solution: Array = lapack.dpotrs(self._lower, vectors, lower=1)[0]
         return solution
 

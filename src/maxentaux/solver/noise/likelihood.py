@@ -405,8 +405,6 @@ def _promises_change(stated: Trial, smooth: NoiseModel) -> bool:
     return is_promising or may_be_smooth or _with_own_scales(stated) is not stated
 
 
-
-
 def _with_own_scales(trial: Trial) -> Trial:
     """Each series at the level that it shows, if they clearly differ. The smallest scale is 1."""
     chi2, freedom = trial.chi2_and_freedom()

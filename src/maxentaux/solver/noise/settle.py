@@ -184,20 +184,20 @@ LINEAR_TERM = 1e-4
 def _with_room_for_spectrum(
     fitted: Measurement, compressor: Compressor, expected: Array, is_self_energy: bool
 ) -> tuple[Measurement, Compressor, Misfit]:
-    """The further noise has the profile of the variance `expected`, or one that rises towards the first points.
+    """The further noise has the profile of the variance `expected`, or another that Dyson's equation allows.
 
-    The scatter does not show those, and a Green function with a gap gives its Σ a noise δG/G² ∝ 1/ω² there. The profile
-    that leaves more of the data is taken. All octaves of the axis say equally much, so point n counts as 1/n.
+    A Green function with a gap gives its Σ a noise δG/G² ∝ 1/ω² at the first points, where no scatter shows it. The
+    profile that leaves more of the data is taken. All octaves say equally much, so a point counts as 1/ω.
     """
     first = _worst_fit(fitted, compressor, is_self_energy)
-    if first.excess <= 1 or first.share_missed < SEARCH_REACHES:
-        return fitted, compressor, Misfit()
     used = fitted.informative()
-    distance = np.arange(len(fitted.data.points)) + 1 / 2
-    if fitted.data._mirror_reverses_points:
-        distance = np.minimum(distance, distance[::-1])
-    distance = np.resize(distance, len(used))[:, None]
-    rising = np.median(expected[np.isfinite(expected).all(1)], axis=0) / distance**4
+    missed = np.sqrt(first.excess * fitted.variance[used].sum())
+    if first.excess <= 1 or missed < SEARCH_REACHES * np.linalg.norm(fitted.rows):
+        return fitted, compressor, Misfit()
+    omega = np.resize(np.arange(len(fitted.data.points)) + 1 / 2, len(used))[:, None]  # in units of 2πT
+    profiles = [expected]
+    if is_self_energy and not fitted.stated:
+        profiles.append(np.median(expected[np.isfinite(expected).all(1)], axis=0) / omega**4)
 
     def least_noise(profile: Array) -> tuple[Array, PoleFit]:
         """With which a spectrum fits. χ² falls no faster than the variance grows, so no step passes it by much."""
@@ -210,10 +210,9 @@ def _with_room_for_spectrum(
             variance = variance * max(closest.excess, LEAST_GROWTH)
 
     def information_lost(variance: Array) -> float:
-        return float((np.log(fitted.variance + ABSORBED**2 * variance) / distance)[used].sum())
+        return float((np.log(fitted.variance + ABSORBED**2 * variance) / omega)[used].sum())
 
-    found = map(least_noise, [expected] if fitted.stated else [expected, rising])
-    variance, closest = min(found, key=lambda each: information_lost(each[0]))
+    variance, closest = min(map(least_noise, profiles), key=lambda each: information_lost(each[0]))
     misfit = Misfit(factor=fitted.with_white_noise(variance).errors_over(fitted), share=closest.share_missed)
     raised = fitted.with_white_noise(ABSORBED**2 * variance)
     return raised, Compressor(raised), misfit

@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import null_space, solve_triangular
+from scipy.linalg import block_diag, null_space, solve_triangular
 
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.estimate import Estimate
-from maxentaux.solver.linear_algebra import block_diagonal
 from maxentaux.solver.noise.measurement import ROUNDING
 from maxentaux.solver.poles.listed import ListedPoles, SharpFeature
 from maxentaux.solver.poles.real import Sharpness, fit_real, noise_variance
@@ -100,7 +99,7 @@ def error_directions(fit: SeparableFit[AnyShapes], weights: Array, unknown: Arra
     parameters = design.shape[1]
     if unknown is not None:
         columns = unknown.reshape(-1, unknown.shape[2])
-        design = block_diagonal(design, np.eye(columns.shape[1]))
+        design = block_diag(design, np.eye(columns.shape[1]))
         design[: len(columns), parameters:] = columns
     triangle = np.linalg.qr(design, mode="r")
     directions = solve_triangular(triangle, np.eye(len(triangle))).T[:, :parameters]
@@ -133,7 +132,7 @@ def _linearised(fit: SeparableFit[AnyShapes], weights: Array, spaces: list[Array
     design = np.concatenate([*by_weights, by_shapes], axis=2).reshape(len(target), -1)
     # A step in θ of one unit costs one standard deviation, so that a pole without weight stays put.
     steps = by_shapes.shape[2]
-    prior = block_diagonal(np.eye(design.shape[1] - steps) * RIDGE / fit.setting.norm, np.eye(steps))
+    prior = block_diag(np.eye(design.shape[1] - steps) * RIDGE / fit.setting.norm, np.eye(steps))
     return np.vstack([design, prior]), np.append(target, np.zeros(len(prior)))
 
 

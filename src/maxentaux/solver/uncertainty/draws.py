@@ -6,9 +6,9 @@ They know nothing of how the estimate was made, so no guess of it can shrink the
     x + δ − CV (H + α)⁻¹ (Vᵀδ + ε),        δ = PRIOR_SPREAD √(C/αN) ξ + ROUGHNESS (r + ⟨r⟩)
 
 x is the solution of the first prior. δ changes it at random, and the data undo the part of δ that they can see, up to
-their noise ε.
+their noise ε. C is the curvature of Shannon's entropy around x, which for a scalar is x itself.
 
-- The Gaussian ξ alone would give the posterior of that prior, which takes for granted that the spectrum is smooth. It
+- The Gaussian ξ alone would give the posterior of that entropy, which takes for granted that the spectrum is smooth. It
   is wider where the data have tested the prior less: N is the number of good parameters of a component.
 - r = (rough fit − x)/√K is the other extreme: K spikes that fit the data with fresh noise. Where few suffice they may
   be the truth, and where it takes many they stand for a continuum. What all rough fits agree on, ⟨r⟩, counts twice.
@@ -30,6 +30,7 @@ from maxentaux.solver.linear_algebra import TINY, non_negative_fit, real_if_poss
 from maxentaux.solver.matrix_settings import known_moments
 from maxentaux.solver.newton.dual import Spread
 from maxentaux.solver.newton.hessian import DenseHessian
+from maxentaux.solver.newton.iteration import Point
 from maxentaux.solver.priors import coefficients
 from maxentaux.solver.priors.candidates import Candidates
 from maxentaux.solver.priors.grid import is_symmetric
@@ -95,7 +96,7 @@ ROUGH_FITS = 32  # for a scalar, and fewer for a matrix, whose fits are slow. Ea
 LARGEST_WHOLE = 4  # size of a block. A larger one is drawn in its 1×1 and 2×2 parts, whose cost grows only as d².
 NODES = 200  # a few more than an automatic grid starts with
 LARGEST_ALPHA = 1e3  # over the norm: that a default model happens to fit does not make it the only spectrum that does
-FREE_NORM = 0.5  # the relative error of the norm where the data do not see it: as much again may lie beyond their reach
+FREE_NORM = 1 / 3  # the relative error of the norm where the data do not see it: Hubbard bands have about this share
 
 
 def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
@@ -108,10 +109,10 @@ def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
     blocks = []
     for columns, wanted in _parts(task):
         trace = np.einsum("ia,nij,ja->n", columns, estimate, columns).real
-        reference = _reference(task.within(columns), omega, trace)
+        reference, candidates = _reference(task.within(columns), omega, trace)
         problem = reference.problem
         images = to_components(wanted * (columns @ problem.block.basis @ columns.T)).real
-        blocks.append(_block_draws(problem, deviations(reference, rng), images))
+        blocks.append(_block_draws(problem, deviations(reference, candidates, rng), images))
         distance += piecewise.interpolate(problem.grid, problem.values(reference.best.weights) @ images, omega)
     heights = Factorised(amplitudes=np.ones((DRAWS, 1)), shapes=distance.T[None])
     blocks.append(BlockDraws(grid=omega, heights=heights, images=np.eye(distance.shape[1])))
@@ -122,7 +123,7 @@ def draw_posterior(task: Task, omega: Array, values: Array) -> Posterior:
     return posterior if task.signed_shape is None else _of_off_diagonal(posterior, task.signed_shape)
 
 
-def _reference(task: Task, omega: Array, trace: Array) -> AlphaSearch:
+def _reference(task: Task, omega: Array, trace: Array) -> tuple[AlphaSearch, Candidates]:
     """The first prior's search, with no guess and none of the user's choices of a shape."""
     settings = task.settings
     facts = Settings(norm=settings.norm, moments=settings.moments, constant=settings.constant, signed=settings.signed)
@@ -136,8 +137,9 @@ def _reference(task: Task, omega: Array, trace: Array) -> AlphaSearch:
     grid = _thinned(omega, trace, allowed.mirrored)
     closed = not trace[-1]
     problem = Problem(block, grid, pilot, closed=closed, moments=known_moments(facts))
-    candidate = replace(Candidates(problem, pilot, facts).first(), spread=_between_nodes(problem))
-    return loosened(search_alpha(problem, problem.dual, candidate))
+    candidates = Candidates(problem, pilot, facts)
+    candidate = replace(candidates.first(), spread=_between_nodes(problem))
+    return loosened(search_alpha(problem, problem.dual, candidate)), candidates
 
 
 def _between_nodes(problem: Problem) -> Spread:
@@ -188,11 +190,12 @@ def _parts(task: Task) -> Iterator[tuple[Array, Array]]:
         yield from ((identity[:, pair], 1 - identity) for pair in combinations(block, 2))
 
 
-def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
+def deviations(search: AlphaSearch, candidates: Candidates, rng: np.random.Generator) -> Array:
     """Of the weights from x, with the shape (draws, P, nodes)."""
     optimum = search.best
     dual = search.dual
-    curvature = optimum.point().evaluation.curvature()
+    around = candidates.around(optimum.hidden_weights / search.problem.measure).prior
+    curvature = Point.at_default_model(dual, around).evaluation.curvature()
     alpha = min(optimum.alpha, LARGEST_ALPHA / dual.norm)
     determined = max(optimum.good_parameters / len(dual.kernel), 1)
     changes = coefficients.PRIOR_SPREAD / np.sqrt(alpha * determined) * curvature.draws(rng, DRAWS)
@@ -206,8 +209,7 @@ def deviations(search: AlphaSearch, rng: np.random.Generator) -> Array:
 def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
     """r, from non-negative least-squares fits to the data plus fresh noise. Shape (fits, P, nodes).
 
-    At each node a fit may use the matrix of x, and a random one of rank 1 that is the same on average. It gets a random
-    half of those pieces, which fit nearly as well in half the time.
+    At each node a fit may use the matrix of x, and a random one of rank 1 that is the same on average.
     """
     block = search.problem.block
     dual = search.best.dual
@@ -220,20 +222,17 @@ def _rough_changes(search: AlphaSearch, rng: np.random.Generator) -> Array:
     target = np.append(dual.target, 1 / FREE_NORM)
     changes = []
     for _ in range(ROUGH_FITS // (2 * block.size - 1)):
-        pieces = shapes
+        pieces = shapes[None]
         if block.size > 1:
-            real, imaginary = rng.standard_normal((2, *roots.shape[:2], 1))
+            real, imaginary = rng.standard_normal((2, 1, *roots.shape[:2], 1))
             vectors = roots @ (real + 1j * imaginary * block.basis.imag.any())
-            pieces = np.hstack([shapes, block.components_of(vectors @ dagger(vectors))])
-        offered = np.flatnonzero(rng.random(pieces.shape[1]) < 1 / 2)
-        pieces, nodes = pieces[:, offered], offered % weights.shape[1]
-        of_data = (dual.kernel[..., nodes] * pieces[:, None]).reshape(len(dual.target), -1)
-        design = np.vstack([of_data, block.identity @ pieces / norm_error])
+            pieces = np.concatenate([pieces, block.components_of(vectors @ dagger(vectors)).swapaxes(0, 1)])
+        of_data = np.einsum("pri,kpi->prki", dual.kernel, pieces).reshape(len(dual.target), -1)
+        design = np.vstack([of_data, (block.identity @ pieces).ravel() / norm_error])
         lengths = np.linalg.norm(design, axis=0)
         spikes = non_negative_fit(design / lengths, target + rng.standard_normal(len(target)))[0] / lengths
-        change = -weights
-        np.add.at(change.T, nodes, (pieces * spikes).T)
-        changes.append(change / np.sqrt(max(np.count_nonzero(spikes) / block.size, 1)))
+        fit = np.einsum("ki,kpi->pi", spikes.reshape(len(pieces), -1), pieces)
+        changes.append((fit - weights) / np.sqrt(max(np.count_nonzero(spikes) / block.size, 1)))
     return np.array(changes)
 
 

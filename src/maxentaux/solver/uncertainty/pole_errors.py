@@ -11,7 +11,8 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.estimate import Estimate, Poles
 from maxentaux.solver.poles.listed import ListedPoles
-from maxentaux.solver.priors.candidates import listed_features
+from maxentaux.solver.priors.candidates import Candidates, listed_features
+from maxentaux.solver.settings import Settings
 from maxentaux.solver.solution import Solution, SolvedBlock
 from maxentaux.solver.uncertainty.draws import deviations
 
@@ -63,7 +64,8 @@ def poles_of(solution: Solution) -> Poles | None:
 def _listed(solved: SolvedBlock) -> ListedPoles | None:
     if not solved.sharp:
         return solved.poles
-    draws = deviations(solved.searches[0], np.random.default_rng(0))
+    candidates = Candidates(solved.problem, solved.pilot, Settings())
+    draws = deviations(solved.searches[0], candidates, np.random.default_rng(0))
     return listed_features(solved.problem, solved.sharp, solved.weights, draws)
 
 
