@@ -18,6 +18,7 @@ from maxentaux.reading.containers.table import parse_number
 from maxentaux.reading.dispatch import Entry, Source, list_file, read_source
 from maxentaux.reading.errors import located, spelt
 from maxentaux.reading.infer.sign import Sign
+from maxentaux.reading.infer.slices import slices_of_times
 from maxentaux.reading.options import FileOrArray, FileOrWords, ReadOptions, Slices
 from maxentaux.reading.sources import join_source, lies_within, split_source
 
@@ -73,11 +74,13 @@ def read_nambu(sources: NambuSources, options: ReadOptions) -> Reading:
 
 def _shared_options(normal: Data, options: ReadOptions) -> ReadOptions:
     """A single number is the noise of every part; a file or an array belongs to the normal function alone."""
+    has_slices = normal.axis == "time" and not normal._is_cold
     return replace(
         options,
         beta=normal.beta,
         statistics=normal.statistics,
         axis=normal.axis,
+        slices=options.slices or (slices_of_times(normal.points, normal.beta) if has_slices else None),
         error=options.error if _is_number(options.error) else None,
         covariance=None,
     )

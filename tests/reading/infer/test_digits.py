@@ -52,9 +52,7 @@ def test_short_file_without_a_header_is_refused_or_known_to_be_a_guess(path):
             assert (data.axis, data.structure.guessed_mesh) == ("time", True)
 
 
-@pytest.mark.parametrize(
-    "tau", [TAU, TAU[:-1], TAU[:51], (TAU[1:] + TAU[:-1]) / 2, BETA * np.sin(np.linspace(0.01, 1.5, 30)) ** 2]
-)
+@pytest.mark.parametrize("tau", [TAU, TAU[:-1], TAU[:51], BETA * np.sin(np.linspace(0.01, 1.5, 30)) ** 2])
 def test_times_that_bear_out_the_header(path, tau):
     data = mx.load(save(path, tau, poles.g_tau(tau), header="beta = 12.5"))
     assert (data.beta, data.structure.guessed_mesh) == (BETA, False)

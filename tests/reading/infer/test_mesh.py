@@ -80,6 +80,7 @@ def test_kind_is_recognised_in_any_unit(scratch, kind, beta, unit, count, noise,
     else:
         x = (np.arange(count) + 0.5) * beta / count if kind == "g_centres" else np.linspace(0, beta, count)
         exact, sign = poles.g_tau(x, beta, **model), -1 if kind == "positive_g" else 1
+        options = {"slices": "centres"} if kind == "g_centres" else {}
     sigma = max(noise, 1e-12) * abs(exact).max()
     parts = [exact.real, exact.imag] if np.iscomplexobj(exact) else [sign * exact]
     columns = [part + sigma * rng.standard_normal(len(x)) for part in parts] + [sigma + 0 * x] * with_errors
@@ -112,7 +113,8 @@ def test_empty_band_on_bin_centres_is_not_taken_for_frequencies(path):
     save(path, centres, poles.g_tau(centres, energies=poles.ENERGIES + 2))
     with pytest.raises(mx.InputError, match="--beta"):
         mx.load(path)
-    assert isinstance(mx.load(path, beta=BETA), mx.TimeData)
+    with pytest.raises(mx.InputError, match="centres of bins"):
+        mx.load(path, beta=BETA)
 
 
 def test_rounded_times_are_snapped(path):

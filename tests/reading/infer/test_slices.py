@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maxentaux as mx
+from maxentaux.reading.load import load_job
 
 BETA = 8.0
 COUNT = 32
@@ -129,3 +130,22 @@ def test_rows_may_begin_with_one_label(tmp_path):
     (tmp_path / "c.dat").write_text("".join([*lines, *(line.replace("C2", "pion") for line in lines)]))
     with pytest.raises(mx.InputError, match="labels"):
         mx.load(tmp_path / "c.dat", beta=BETA)
+
+
+def test_centres_of_bins_need_a_word_only_where_means_would_differ_beyond_the_noise(tmp_path):
+    tau = TIMES["centres"]
+    with pytest.raises(mx.InputError, match=r"--slices\): bins if .* or centres if"):
+        mx.load(saved(tmp_path, tau, fermion(tau), 1e-6))
+    data = mx.load(saved(tmp_path, tau, fermion(tau), 3e-3))
+    assert data.beta == pytest.approx(BETA) and data.bin_width is None
+
+
+@pytest.mark.parametrize("slices", ["ends", "from-zero"])
+def test_an_anomalous_function_without_times_has_those_of_the_normal_one(tmp_path, slices):
+    tau = TIMES[slices]
+    np.savez(tmp_path / "run.npz", g=fermion(tau), f=0.1 * (np.exp(-tau) - np.exp(2 * (tau - BETA)) / 2))
+    normal, anomalous = (f"{tmp_path / 'run.npz'}:{name}" for name in "gf")
+    job = load_job(normal, anomalous=anomalous, hole=normal, beta=BETA)
+    assert job.data.tau == pytest.approx(tau)
+    with pytest.raises(mx.InputError, match="--slices"):
+        load_job(anomalous, signed=True, beta=BETA, axis="time")

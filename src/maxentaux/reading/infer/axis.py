@@ -1,7 +1,7 @@
 """Whether data depend on imaginary time or on Matsubara frequency.
 
 The points alone may not tell: a uniform grid of times has the spacing of bosonic frequencies, and the
-centres of its bins that of fermionic ones. Then the shape of the data decides, and last the roundness of β.
+centres of its bins that of fermionic ones. Then the shape of the data and the digits of β must agree on one.
 """
 
 import numpy as np
@@ -70,9 +70,6 @@ _QUADRATIC_POWERS = (-2.3, -1.5)
 _LINEAR_POWER_SLACK = 0.1
 
 _DECISIVE_DIGITS = 2  # by which one β must be rounder than the other
-_USUAL_DIGITS = 3  # of a β that someone chose
-_MOST_DIGITS = 4  # of such a β
-_STEP_DIGITS = 2  # of a time step that someone chose
 
 
 def are_indices(points: Array) -> bool:
@@ -149,7 +146,7 @@ def _axis_by_points(points: Array, columns: Array, beta: float | None) -> Axis:
         return "frequency"
     if rises_at_end(real):
         return "time"
-    return _axis_by_roundness(points, real, fit)
+    return _axis_by_evidence(points, real, fit)
 
 
 def _axis_off_the_frequencies(points: Array, columns: Array, beta: float) -> Axis:
@@ -166,29 +163,17 @@ def _axis_off_the_frequencies(points: Array, columns: Array, beta: float) -> Axi
     return "frequency" if could_be_frequencies else "time"
 
 
-def _axis_by_roundness(points: Array, curve: Array, fit: MatsubaraFit) -> Axis:
-    """People choose a round β or temperature, and functions of frequency end in a power."""
+def _axis_by_evidence(points: Array, curve: Array, fit: MatsubaraFit) -> Axis:
+    """Each finding excludes one reading. Without any, or with two that disagree, the user must say."""
     is_fermionic = fit.statistics == "fermion"
-    beta_if_times = points[-1] + points[0] if is_fermionic else points[-1]
-    digits_if_times = digits_of_beta(beta_if_times)
-    digits_if_frequencies = digits_of_beta(fit.beta)
-    digits_saved_by_times = digits_if_frequencies - digits_if_times
-    # A G(τ) that lost its last lines may end in a power by chance, but is negative unlike χ.
-    may_be_cut_short = not is_fermionic and curve[0] < 0 and digits_if_frequencies > _MOST_DIGITS
-    has_tail = _is_tail(tail_power(points, curve), is_fermionic) and not may_be_cut_short
-
-    if digits_saved_by_times <= -_DECISIVE_DIGITS and not may_be_cut_short:
-        return "frequency"
-    if has_tail and (digits_saved_by_times <= 0 or digits_if_times > _USUAL_DIGITS):
-        return "frequency"
-    # Centres of bins are rarer than fermionic frequencies, which therefore need no tail.
-    if is_fermionic and (digits_saved_by_times <= 0 or digits_if_times > _MOST_DIGITS):
-        return "frequency"
-    if not has_tail:
-        step = points[1] - points[0]
-        if digits_saved_by_times >= _DECISIVE_DIGITS or significant_digits(step) <= _STEP_DIGITS:
-            return "time"
-    raise InputError(f"The first column could be times or frequencies, and the data fit both. {_ASK}")
+    # Even steps are round, add up to a round β, or are 2π over one only by a rare chance.
+    digits_if_times = min(significant_digits(points[1] - points[0]), digits_of_beta(points[-1] + points[0]))
+    digits_saved_by_times = digits_of_beta(fit.beta) - digits_if_times
+    for_time = digits_saved_by_times >= _DECISIVE_DIGITS
+    for_frequency = digits_saved_by_times <= -_DECISIVE_DIGITS or _is_tail(tail_power(points, curve), is_fermionic)
+    if for_time == for_frequency:
+        raise InputError(f"The first column could be times or frequencies, and the data fit both. {_ASK}")
+    return "time" if for_time else "frequency"
 
 
 def _is_tail(power: float | None, is_fermionic: bool) -> bool:

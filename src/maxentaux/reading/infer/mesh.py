@@ -28,7 +28,14 @@ from maxentaux.reading.infer.curves import (
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, HeaderBeta, rounded, rounding_error, significant_digits
 from maxentaux.reading.infer.frequencies import frequency_mesh
 from maxentaux.reading.infer.mesh_records import Mesh, StatedMesh, assumed
-from maxentaux.reading.infer.slices import ASK, beta_of_slices, possible_slices, times_of_slices
+from maxentaux.reading.infer.slices import (
+    ASK,
+    beta_of_slices,
+    possible_slices,
+    refuse_possible_histogram,
+    slices_of_times,
+    times_of_slices,
+)
 from maxentaux.reading.options import ReadOptions, Slices
 from maxentaux.reading.stated import SAME_BETA, StatedFunction
 
@@ -69,6 +76,8 @@ def time_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions
     else:
         times, beta, is_guessed = _times_and_beta(function, points[order], curve, noise, stated.beta)
 
+    if options.slices is None and function.beta is None and slices_of_times(times, beta) == "centres":
+        refuse_possible_histogram(curve, noise)
     if options.slices == "bins":
         function.bin_width = beta / count
     return Mesh(
@@ -205,8 +214,7 @@ def _slices_of_rows(
     index: Array, curve: Array, noise: Array | None, stated: StatedMesh, options: ReadOptions
 ) -> Slices:
     """Where the first column counts time slices, or is missing. `index` ascends."""
-    is_anomalous = options.role == "anomalous"
-    if ends_midway(curve) and not is_anomalous:
+    if ends_midway(curve) and options.role != "anomalous":
         if index[0] == 0 and index[-1] == np.divide(stated.beta or np.nan, 2):  # the slices are the times themselves
             return "half"
         raise InputError(f"The function does not rise again at its end, so it may stop short of β. {ASK}")
@@ -217,7 +225,7 @@ def _slices_of_rows(
         if stated.points is not None and stated.beta == len(index) and "from-zero" in (possible or ["from-zero"]):
             return "from-zero"
     # Readings that the noise does not tell apart differ by less than it.
-    if "ends" in possible or (is_anomalous and not possible):
+    if "ends" in possible:
         return "ends"
     if len(possible) != 1:
         raise InputError(f"There are no times, and the values do not show whether the rows include 0 and β. {ASK}")

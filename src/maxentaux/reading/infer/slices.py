@@ -7,6 +7,7 @@ f(τ) = ±f(β − τ), which pairs other rows in each case, and the sum rule |G
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
 from maxentaux.reading.infer.curves import SIGNIFICANT, keeps_sum_rule, lacks_last_point, scatter
 from maxentaux.reading.options import Slices
@@ -36,6 +37,22 @@ def times_of_slices(slices: Slices, steps: Array, beta: float) -> Array:
     """For rows that lie so many steps after the first."""
     before, after, end = _MARGINS[slices]
     return np.asarray((before + steps) * end * beta / (before + steps.max() + after))
+
+
+def slices_of_times(times: Array, beta: float) -> Slices | None:
+    """Those that are these times, if any."""
+    steps = np.arange(len(times))
+    return next((each for each in _MARGINS if np.allclose(times_of_slices(each, steps, beta), times)), None)
+
+
+def refuse_possible_histogram(curve: Array, noise: Array | None) -> None:
+    """A mean over a bin exceeds the value at its centre by Δτ² G''/24. Below the noise both readings are the same."""
+    deviation = max(scatter(curve) if noise is None else noise.max(), _ROUNDING * abs(curve).max())
+    if abs(np.diff(curve, 2)).max(initial=0) / 24 > deviation:
+        raise InputError(
+            f"The times are the centres of bins. Give {spelt('slices')}: bins if the values are means over them, as "
+            "those of a histogram are, or centres if they are values at these times."
+        )
 
 
 def beta_of_slices(slices: Slices, times: Array) -> float:
