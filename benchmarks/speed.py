@@ -20,7 +20,7 @@ import maxentaux as mx
 from benchmarks import models, solvers
 from benchmarks.harness import print_header, print_row
 from benchmarks.other_programs import NoResultError, ana_cont, minipole, positive_functions
-from maxentaux.solver.compression.kernel import forget
+from maxentaux.solver.compression.kernel import _shelf
 
 TWO_BY_TWO = [family for family in models.FAMILIES if family not in (models.three_orbitals, models.two_orbital_pairing)]
 HIGHEST_FREQUENCY = 20  # that ana_cont is given of a real or Monte Carlo file; we take all of it
@@ -77,7 +77,7 @@ def monte_carlo_scalars():
 def seconds(function, *arguments, repeat=1, **options):
     times = []
     for _ in range(repeat):
-        forget()  # every call compresses its kernel anew
+        _shelf.cache_clear()  # every call compresses its kernel anew
         start = time.process_time()
         try:
             function(*arguments, **options)

@@ -10,7 +10,6 @@ TINY = 1e-300  # keeps a divisor from being zero, and is lost in the rounding of
 SHORTEST_COLUMN = 1e-12  # relative to the longest: a shorter one is mostly rounding
 STEPS_PER_COLUMN = 50  # of a non-negative fit, which is slow to end on so ill-conditioned a kernel
 JITTER = 1e-9  # relative: added to the variances, it keeps very smooth noise positive definite
-LAPACK_BLOCK = 64  # columns that LAPACK gets the workspace to treat at once
 
 
 def positive_part(matrices: Array) -> Array:
@@ -30,13 +29,6 @@ def non_negative_fit(kernel: Array, target: Array) -> tuple[Array, float]:
 
 def real_if_possible(array: Array) -> Array:
     return array if array.imag.any() else array.real
-
-
-def triangular_factor(columns: Array) -> Array:
-    """R of the factorisation `columns` = QR."""
-    count = columns.shape[1]
-    factors: Array = lapack.dgeqrf(columns, lwork=LAPACK_BLOCK * count)[0]
-    return np.triu(factors[:count])
 
 
 def orthogonal_factors(columns: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from maxentaux.solver import piecewise
 from maxentaux.solver.compression.block import Block
 from maxentaux.solver.compression.problem import Problem
 from maxentaux.solver.linear_algebra import real_if_possible
-from maxentaux.solver.newton.iteration import TIGHT, Mixture, Optimum, mean_weights
+from maxentaux.solver.newton.iteration import TIGHT, Mixture, Optimum, mean_weights, minimise
 from maxentaux.solver.poles.listed import Curve, ListedPoles, SharpFeature
 from maxentaux.solver.priors.grid import SAME_NODE
 from maxentaux.solver.priors.pilot import Pilot
@@ -103,7 +103,7 @@ class SolvedBlock:
             precision = replace(TIGHT, distance=allowed, gradient=allowed)
         weights = []
         for decade in decades:
-            result = point.minimised(self.leading.alpha * 10**decade, precision)
+            result = minimise(point, self.leading.alpha * 10**decade, precision)
             if decade < 0 and not result.converged:
                 break
             point = result.point

@@ -5,11 +5,10 @@ spaced in t, span all the others. Its rows on the nodes of the `panels` determin
 are columns, picked by LU pivoting, determine the rest: the skeleton.
 """
 
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
-from threading import Lock
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,9 +29,6 @@ Key = tuple[Any, ...]
 MOST_ENTRIES = 24  # trades memory against the variety of points and noise that a batch may have
 MOST_POINTS = 5000  # what belongs to more is too large to keep
 
-_entries: OrderedDict[Key, Any] = OrderedDict()
-_lock = Lock()
-
 
 def key_of_points(data: Data) -> Key | None:
     """All that the kernel depends on."""
@@ -43,22 +39,15 @@ def key_of_points(data: Data) -> Key | None:
 
 def remembered(key: Key | None, make: Callable[[], T]) -> T:
     """What `make` gives, or gave for the same key. Without a key nothing is kept."""
-    if key is None:
-        return make()
-    with _lock:
-        found: T | None = _entries.pop(key, None)
-    if found is None:
-        found = make()
-    with _lock:
-        _entries[key] = found
-        while len(_entries) > MOST_ENTRIES:
-            _entries.popitem(last=False)
-    return found
+    kept: list[T] = [] if key is None else _shelf(key)
+    if not kept:
+        kept.append(make())
+    return kept[0]
 
 
-def forget() -> None:
-    with _lock:
-        _entries.clear()
+@lru_cache(MOST_ENTRIES)
+def _shelf(key: Key) -> list[Any]:
+    return []
 
 
 # ────────────────────────────────────────

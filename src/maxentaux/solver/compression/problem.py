@@ -12,7 +12,6 @@ from maxentaux.data.arrays import Array
 from maxentaux.estimate import Estimate
 from maxentaux.solver import piecewise
 from maxentaux.solver.compression.block import Block, ChannelGroup
-from maxentaux.solver.linear_algebra import triangular_factor
 from maxentaux.solver.newton.dual import Dual
 from maxentaux.solver.priors.pilot import Pilot
 
@@ -202,7 +201,7 @@ def _quadrature_order(targets: list[Array], highest_moment: int) -> int:
 def _strongest_modes(response: Array, target: Array, typical: Array, noise: float) -> _KeptModes:
     """The leading left singular vectors of the response to changes of the weights that have the size `typical`."""
     # The SVD of the triangular factor is that of the wide matrix, at a fraction of the cost.
-    square = triangular_factor((response * typical).T).T
+    square = np.asarray(np.linalg.qr((response * typical).T, mode="r")).T
     rotation, singular_values, _ = np.linalg.svd(square, full_matrices=False)
     rotation *= np.where(rotation.T @ target[:, 0] < 0, -1, 1)  # else rounding would choose the signs, and so the draws
     within_reach = np.count_nonzero(singular_values / noise > WITHIN_REACH)

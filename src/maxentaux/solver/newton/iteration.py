@@ -43,12 +43,6 @@ class Precision:
     steps: int
 
 
-def default_field(dual: Dual, prior: Prior) -> Array:
-    """h at λ = 0."""
-    components, _, nodes = dual.kernel.shape
-    return np.zeros((components, nodes)) if prior.offset is None else prior.offset
-
-
 class Point:
     """Multipliers λ, and what follows from them whatever α is: the field h, the weights x and the misfit Vᵀx − b."""
 
@@ -68,7 +62,9 @@ class Point:
     @classmethod
     def at_default_model(cls, dual: Dual, prior: Prior) -> "Point":
         """λ = 0."""
-        return cls.at(dual, prior, np.zeros_like(dual.target), default_field(dual, prior))
+        components, _, nodes = dual.kernel.shape
+        field = np.zeros((components, nodes)) if prior.offset is None else prior.offset
+        return cls.at(dual, prior, np.zeros_like(dual.target), field)
 
     @classmethod
     def at(cls, dual: Dual, prior: Prior, multipliers: Array, field: Array) -> "Point":
@@ -88,13 +84,6 @@ class Point:
     @property
     def weights(self) -> Array:
         return self.evaluation.weights
-
-    @property
-    def hessian_trace(self) -> float:
-        return self.hessian.trace()
-
-    def minimised(self, alpha: float, precision: Precision) -> "NewtonResult":
-        return minimise(self, alpha, precision)
 
     def advanced(self, step: Array, decrement: float, alpha: float) -> "Point | None":
         """The point λ + t s for the first of t = 1, 1/2, 1/4, … at which f has fallen enough; None if there is none."""
@@ -265,15 +254,15 @@ def descend(
     The path ends where χ² no longer falls, or where Newton's method keeps failing.
     """
     point = Point.at_default_model(dual, prior)
-    alpha = min(start * point.hessian_trace, largest_alpha)
+    alpha = min(start * point.hessian.trace(), largest_alpha)
     path: list[Optimum] = []
     settled = settle_below == np.inf
     failures = 0
     while alpha * dual.norm > SMALLEST_ALPHA and failures < MOST_FAILURES:
-        result = point.minimised(alpha, tight if settled else loose)
+        result = minimise(point, alpha, tight if settled else loose)
         if not settled and result.converged and result.chi2 < settle_below:
             settled = True
-            result = result.point.minimised(alpha, tight)
+            result = minimise(result.point, alpha, tight)
         point = result.point
         if not result.converged:
             failures += 1
@@ -304,7 +293,7 @@ def _has_stalled(path: list[Optimum]) -> bool:
 def polished(path: list[Optimum]) -> Optimum:
     """The last optimum that converges tightly: a loosely converged one does not reproduce its own fit."""
     for optimum in reversed(path):
-        result = optimum.point().minimised(optimum.alpha, TIGHT)
+        result = minimise(optimum.point(), optimum.alpha, TIGHT)
         if result.converged:
             return Optimum.of(result)
     return path[-1]
@@ -321,7 +310,7 @@ def solve_at(path: list[Optimum], alpha: float) -> Optimum:
         current = alpha
     while True:
         current = max(current / 10**FINE_STRIDE, alpha)
-        result = point.minimised(current, EXACT)
+        result = minimise(point, current, EXACT)
         if not result.converged:
             raise ConvergenceError(
                 f"Newton's method did not converge at alpha = {current:.3g}. Give a larger alpha, or none."
