@@ -4,5 +4,5 @@ load            the entry, and the list of the functions in a file
 archive         all functions of one quantity, also with iterations as bins
 dispatch        opens the file (`containers`) and finds its format (`formats`, `protocol`)
 stated          what that format finds in the file; `options` is what the user adds
-construction    works out the rest (`infer`) and builds the data
+construction    adds what is given apart (`companions`), works out the rest (`infer`) and builds the data
 """

@@ -14,12 +14,11 @@ import numpy as np
 from maxentaux.data.abstract import Data
 from maxentaux.data.builders.bins import FEWEST_BINS, mean_like
 from maxentaux.errors import InputError
-from maxentaux.reading.construction import Reading, with_notes_first
+from maxentaux.reading.construction import Job, with_notes_first
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.opening import container
 from maxentaux.reading.dispatch import Entry, list_file, read_source
-from maxentaux.reading.errors import located, spelt
-from maxentaux.reading.load import Job
+from maxentaux.reading.errors import MOST_LISTED, located, spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.sources import (
     SELF_ENERGY_NAME,
@@ -126,7 +125,7 @@ def _by_impurity(entries: list[Entry]) -> tuple[Entry, ...]:
 # The last iterations of a DMFT loop as Monte Carlo bins: their mean, with errors from their scatter.
 
 
-def read_iterations(path: Path, part: str, count: int, options: ReadOptions) -> Reading:
+def read_iterations(path: Path, part: str, count: int, options: ReadOptions) -> Job:
     """The function at `part`, from the `count` iterations that end with its own."""
     if not isinstance(count, int | np.integer) or count < FEWEST_BINS:
         raise InputError(
@@ -187,8 +186,6 @@ def _mean(samples: dict[str, Data], newest: Data) -> Data:
 # All orbitals, spins, blocks and impurities of one quantity in a file, by name.
 
 MOST_FUNCTIONS = 200  # a dozen f shells; more are momenta, for which one page and one table are no use
-
-_MOST_LISTED = 30  # groups in a message
 
 
 def load_archive(
@@ -262,7 +259,7 @@ def load_archive_jobs(
         data = with_notes_first(reading.data, notes)
         if self_energy:
             data = _as_self_energy(data, entry)
-        jobs[name] = Job(data=data, options=reading.solver_options, files=reading.files)
+        jobs[name] = replace(reading, data=data)
     return jobs
 
 
@@ -299,7 +296,7 @@ def _no_single_group(path: Path, groups: list[Group], self_energy: bool) -> Inpu
     wanted = "self-energy" if self_energy else "quantity"
     choices = [
         group.entries[0].source if len(group.entries) == 1 else join_source(path, group.pattern)
-        for group in groups[:_MOST_LISTED]
+        for group in groups[:MOST_LISTED]
     ]
     return InputError("\n  ".join([f"This names no single {wanted}. Name one of these:", *choices]))
 

@@ -1,6 +1,5 @@
 """The steps from what any file states to data: points, element, noise, mesh, sign and length."""
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,83 +18,20 @@ from maxentaux.data.builders.dyson import from_self_energy
 from maxentaux.data.structure import Structure
 from maxentaux.data.types import DATA_TYPES, MatsubaraData
 from maxentaux.errors import InputError
-from maxentaux.reading.containers.base import ArrayFile
-from maxentaux.reading.containers.opening import open_file
-from maxentaux.reading.containers.table import Table, parse_number, read_table
-from maxentaux.reading.errors import check_array_size, check_function_size, located, spelt
-from maxentaux.reading.formats import triqs
-from maxentaux.reading.infer.arrays import real_points, share_of_function
+from maxentaux.reading.companions import numbers_of_matrix, read_covariance, read_error, read_points
+from maxentaux.reading.errors import check_function_size, spelt
 from maxentaux.reading.infer.frequencies import without_padding
 from maxentaux.reading.infer.mesh import find_mesh
-from maxentaux.reading.infer.mesh_records import Mesh
-from maxentaux.reading.infer.noise_tables import covariance_in_table, error_in_table
 from maxentaux.reading.infer.sign import KEPT, Sign, choose_sign, has_both_signs, refuse_real_frequency_data
-from maxentaux.reading.matrices import numbers_of_matrix
-from maxentaux.reading.options import FileOrArray, ReadOptions
-from maxentaux.reading.sources import is_index, split_source
-from maxentaux.reading.stated import StatedFunction
-
-# ────────────────────────────────────────
-# Errors, covariances and points that come apart from the values: as a number, an array or another file.
-
-
-def read_error(source: FileOrArray, function: StatedFunction) -> Array:
-    found = _fetch(source, function, "error", own_axes=1)
-    if isinstance(found, Table):
-        with located(source):
-            return error_in_table(found, function)
-    is_scalar_as_matrix = found.shape[1:] == (1, 1) and function.values.ndim == 1
-    return found[:, 0, 0] if is_scalar_as_matrix else found
-
-
-def read_covariance(source: FileOrArray, function: StatedFunction) -> Array:
-    found = _fetch(source, function, "covariance", own_axes=2)
-    count = len(function.values)
-    if isinstance(found, Table):
-        with located(source):
-            return covariance_in_table(found, count)
-    if found.ndim == 0:  # one variance for all points
-        check_array_size((count, count))
-        return found * np.eye(count)
-    return found
-
-
-def read_points(source: FileOrArray, function: StatedFunction) -> Array:
-    found = _fetch(source, function, "points", own_axes=1)
-    points = found.finite() if isinstance(found, Table) else found
-    if points.ndim == 2:  # a single row, or the first column
-        points = points[0] if len(points) == 1 else points[:, 0]
-    count = len(function.values)
-    if points.shape != (count,):
-        raise InputError(f"points has shape {points.shape}, but there are {count} values. Give one for each.")
-    return real_points(points)
-
-
-def _fetch(source: FileOrArray, function: StatedFunction, name: str, own_axes: int) -> Array | Table:
-    """`name` is that of the option, and `own_axes` the fewest axes that one function's array has."""
-    number = parse_number(source) if isinstance(source, str) else None
-    if number is not None and not Path(str(source)).is_file():
-        return finite_array(number, name)
-    if triqs.is_live(source):
-        return finite_array(getattr(source, "data", ""), name)
-    if not isinstance(source, str | os.PathLike):
-        return share_of_function(finite_array(source, name), function, own_axes)
-
-    path, part = split_source(source)
-    function.files.append(path)
-    with located(source), open_file(path) as file:
-        if isinstance(file, ArrayFile):
-            return finite_array(share_of_function(file.array(part), function, own_axes), name)
-        if part:
-            raise InputError(f"A text file of {name.removesuffix('s')}s has no parts. Leave out ':{part}'.")
-        return read_table(path)
-
+from maxentaux.reading.options import ReadOptions
+from maxentaux.reading.sources import is_index
+from maxentaux.reading.stated import Mesh, StatedFunction
 
 # ────────────────────────────────────────
 # One element of a function that has indices: a matrix, or a tensor such as χ_abcd.
 
 
-def chosen_element(shape: tuple[int, ...], options: ReadOptions) -> tuple[int, ...] | None:
+def _chosen_element(shape: tuple[int, ...], options: ReadOptions) -> tuple[int, ...] | None:
     """The element that was asked for or is the only one; None for a scalar or a whole matrix."""
     if options.element is not None:
         return _parse_element(options.element, shape)
@@ -111,7 +47,7 @@ def chosen_element(shape: tuple[int, ...], options: ReadOptions) -> tuple[int, .
     return None
 
 
-def keep_element(function: StatedFunction, element: tuple[Any, ...]) -> None:
+def _keep_element(function: StatedFunction, element: tuple[Any, ...]) -> None:
     """Noise that all elements share stays as it is."""
     shape = function.values.shape[1:]
     function.values = function.values[:, *element]
@@ -123,7 +59,7 @@ def keep_element(function: StatedFunction, element: tuple[Any, ...]) -> None:
         function.bins = function.bins[:, :, *element]
     moments = function.origin.moments
     if moments is not None:
-        is_diagonal = len(element) == 2 and np.array_equal(*element) and np.ndim(element[0]) == 0
+        is_diagonal = len(element) == 2 and element[0] == element[1]
         function.origin = replace(function.origin, moments=moments[:, *element, None, None] if is_diagonal else None)
 
 
@@ -151,46 +87,45 @@ _LARGEST_NUMBER = 1e100  # squares and sums of the values must stay finite
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
-    """Data, and what else reading them brought to light.
+class Job:
+    """Data that are ready for `maxent(job.data, **job.options)`, and what else reading them brought to light.
 
     Attributes:
+        options: Those that the file states.
+        files: All that were read.
         sign: What was done to the file's sign.
         im_first: Whether untitled columns were found to be in the order Im, Re.
-        files: All that were read.
-        solver_options: Keywords for `maxent` that the file states.
     """
 
     data: Data
+    options: dict[str, Any] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
     sign: Sign = KEPT
     im_first: bool = False
-    files: tuple[Path, ...] = ()
-    solver_options: dict[str, Any] = field(default_factory=dict)
 
 
-def construct(function: StatedFunction, options: ReadOptions) -> Reading:
+def construct(function: StatedFunction, options: ReadOptions) -> Job:
     """Completes `function` in place on the way."""
     if function.finished is not None:
         finished = function.finished._replace(structure=replace(function.finished.structure, origin=function.origin))
-        reading = Reading(data=with_notes_first(finished, function.notes))
+        data, sign = with_notes_first(finished, function.notes), KEPT
     else:
         options = _apply_options(function, options)
         _settle_conjugation(function, options)
         to_data = _on_mesh if function.dlr_poles is None else _from_dlr
-        reading = to_data(function, options)
+        data, sign = to_data(function, options)
 
-    data = reading.data
     if function.highest_frequency is not None:
         below_cutoff = np.count_nonzero(data.points <= function.highest_frequency)
         data = _first_points(data, max(2, int(below_cutoff)))
     data = converted(_first_points(data, options.max_points), options, function.files)
     is_as_stated = options.basis is None and options.level is None
-    return Reading(
+    return Job(
         data=data,
-        sign=reading.sign,
+        sign=sign,
         im_first=function.im_first,
         files=tuple(function.files),
-        solver_options=function.solver_options if is_as_stated else {},
+        options=function.solver_options if is_as_stated else {},
     )
 
 
@@ -216,18 +151,16 @@ def _apply_options(function: StatedFunction, options: ReadOptions) -> ReadOption
         function.indexed = False
         _check_numbers(function)
 
-    element = chosen_element(function.values.shape[1:], options)
+    element = _chosen_element(function.values.shape[1:], options)
     if element is None:
         _replace_noise(function, options)
         return options
     if options.error is None:
-        keep_element(function, element)
+        _keep_element(function, element)
         _replace_noise(function, options)
     else:  # errors that are given apart may cover the whole matrix
-        function.error = read_error(options.error, function)
-        function.covariance = None
-        function.bins = None
-        keep_element(function, element)
+        _replace_noise(function, options)
+        _keep_element(function, element)
     is_off_diagonal = len(element) == 2 and element[0] != element[1]
     return replace(options, role="anomalous") if is_off_diagonal else options
 
@@ -247,12 +180,8 @@ def _replace_noise(function: StatedFunction, options: ReadOptions) -> None:
         return
     if function.has_noise:
         function.notes.append("The given noise replaces that which the file holds.")
-    function.error = None
-    function.covariance = None
-    if options.error is not None:
-        function.error = read_error(options.error, function)
-    if options.covariance is not None:
-        function.covariance = read_covariance(options.covariance, function)
+    function.error = None if options.error is None else read_error(options.error, function)
+    function.covariance = None if options.covariance is None else read_covariance(options.covariance, function)
     function.bins = None
 
 
@@ -263,18 +192,18 @@ def _settle_conjugation(function: StatedFunction, options: ReadOptions) -> None:
         function.notes.append(f"The values were conjugated: {reason}.")
 
 
-def _on_mesh(function: StatedFunction, options: ReadOptions) -> Reading:
+def _on_mesh(function: StatedFunction, options: ReadOptions) -> tuple[Data, Sign]:
     function = without_padding(function, options)
     mesh = find_mesh(function, options)
     if mesh.axis != "time":
         options.refuse("data that are not in imaginary time", "slices")
     sign = _settle_sign(function, mesh, options)
     if options.role == "anomalous" and has_both_signs(mesh):
-        return Reading(data=_build_halves(function, mesh), sign=sign)
+        return _build_halves(function, mesh), sign
     if options.axis is None and function.axis is None:
         refuse_real_frequency_data(function.values, mesh)
     data = _build(function, mesh)
-    return Reading(data=data if function.bin_width is None else data._replace(bin_width=function.bin_width), sign=sign)
+    return data if function.bin_width is None else data._replace(bin_width=function.bin_width), sign
 
 
 def _build_halves(function: StatedFunction, mesh: Mesh) -> Data:
@@ -332,7 +261,7 @@ def _build(function: StatedFunction, mesh: Mesh) -> Data:
     )
 
 
-def _from_dlr(function: StatedFunction, options: ReadOptions) -> Reading:
+def _from_dlr(function: StatedFunction, options: ReadOptions) -> tuple[Data, Sign]:
     options.refuse("DLR coefficients", "covariance", "axis")
     beta = function.agreed_beta(options)
     statistics = function.agreed_statistics(options)
@@ -348,7 +277,7 @@ def _from_dlr(function: StatedFunction, options: ReadOptions) -> Reading:
         notes=(*data.notes, *function.notes),
         structure=replace(data.structure, origin=function.origin),
     )
-    return Reading(data=data, sign=sign)
+    return data, sign
 
 
 def _first_points(data: Data, count: int | None) -> Data:

@@ -3,13 +3,12 @@
 This is advice for `maxentaux inspect`. Its thresholds are empirical, and no result depends on them.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from maxentaux.data.abstract import Axis, Data
+from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.reading.infer.curves import (
     NEAR_BETA,
@@ -82,24 +81,25 @@ class Description:
 
 def describe(data: Data, name: str = "") -> Description:
     """`name` is the function's place or file, which may mark a self-energy whose constant does not show."""
-    mesh, tail = _MESH_AND_TAIL_ON[data.axis](data, name)
+    tail = _tail(data, diagonal(data.values))
+    if data.axis == "frequency" and data.statistics == "fermion" and SELF_ENERGY_NAME.search(name):
+        tail = replace(tail, has_constant=True)
     shape = "scalar" if data.values.ndim == 1 else f"{data.size}×{data.size} matrix"
-    sign = _weight_sign(data, tail, name)
+    sign = _weight_sign(data, tail)
     if sign == "zero":
         tail = Tail(text="none", positive=False)
     if data.structure.self_energy:
         tail = replace(tail, has_constant=True)
-    return Description(mesh=mesh, shape=shape, tail=tail, sign=sign, noise=_noise(data))
+    return Description(mesh=_mesh(data), shape=shape, tail=tail, sign=sign, noise=_noise(data))
 
 
-def _weight_sign(data: Data, tail: Tail, name: str) -> WeightSign:
+def _weight_sign(data: Data, tail: Tail) -> WeightSign:
     elements = data.values.reshape(len(data.values), -1).T
     if all(map(_is_only_noise, [*elements.real, *elements.imag])):
         return "zero"
     if tail.positive:
         return "positive"
-    _, of_opposite = _MESH_AND_TAIL_ON[data.axis](data._with_values(-data.values), name)
-    return "negative" if of_opposite.positive else "mixed"
+    return "negative" if _tail(data, -diagonal(data.values)).positive else "mixed"
 
 
 def _is_only_noise(curve: Array) -> bool:
@@ -109,31 +109,25 @@ def _is_only_noise(curve: Array) -> bool:
     return bool(values_are_small and abs(means).max() <= SIGNIFICANT * noise_of_mean)
 
 
-def _on_frequencies(data: Data, name: str) -> tuple[str, Tail]:
-    mesh = f"{len(data.values)} Matsubara frequencies up to {data.points[-1]:.5g}"
-    curves = diagonal(data.values)
+def _mesh(data: Data) -> str:
+    count = len(data.values)
+    if data.axis == "frequency":
+        return f"{count} Matsubara frequencies up to {data.points[-1]:.5g}"
+    if data.axis == "time":
+        return f"{count} times from {data.points[0]:.5g} to {data.points[-1]:.5g}"
+    return f"{count} Legendre coefficients"
+
+
+def _tail(data: Data, curves: Array) -> Tail:
+    """Of diagonal elements on the points of the data."""
+    if data.axis == "time":
+        return _tail_from_ends(data, data.points, curves.real)
+    if data.axis == "legendre":
+        return _tail_from_ends(data, *legendre_in_time(curves.real, data.beta))
     if data.statistics == "boson":
-        return mesh, _bosonic_tail(data.points, curves.real)
+        return _bosonic_tail(data.points, curves.real)
     quiet = quiet_count(data.points, curves.mean(axis=1).imag)
-    tail = _fermionic_tail(data.points[:quiet], curves[:quiet])
-    return mesh, replace(tail, has_constant=True) if SELF_ENERGY_NAME.search(name) else tail
-
-
-def _in_time(data: Data, name: str) -> tuple[str, Tail]:
-    mesh = f"{len(data.values)} times from {data.points[0]:.5g} to {data.points[-1]:.5g}"
-    return mesh, _tail_from_ends(data, data.points, diagonal(data.values).real)
-
-
-def _in_legendre(data: Data, name: str) -> tuple[str, Tail]:
-    times, curves = legendre_in_time(diagonal(data.values).real, data.beta)
-    return f"{len(data.values)} Legendre coefficients", _tail_from_ends(data, times, curves)
-
-
-_MESH_AND_TAIL_ON: dict[Axis, Callable[[Data, str], tuple[str, Tail]]] = {
-    "frequency": _on_frequencies,
-    "time": _in_time,
-    "legendre": _in_legendre,
-}
+    return _fermionic_tail(data.points[:quiet], curves[:quiet])
 
 
 def _start_of_upper_half(count: int) -> int:

@@ -8,18 +8,17 @@ from typing import Any
 
 from maxentaux.errors import InputError
 from maxentaux.reading import formats
-from maxentaux.reading.construction import Reading, construct
-from maxentaux.reading.containers.base import PythonObject
+from maxentaux.reading.construction import Job, construct
+from maxentaux.reading.containers.base import File
 from maxentaux.reading.containers.opening import open_file
-from maxentaux.reading.errors import NoSuchPartError, SeveralFunctionsError, located, spelt
+from maxentaux.reading.errors import MOST_LISTED, NoSuchPartError, SeveralFunctionsError, located, spelt
+from maxentaux.reading.formats import triqs
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.protocol import Format
+from maxentaux.reading.protocol import LAYOUT_OPTIONS, Format
 from maxentaux.reading.sources import join_source, lies_within, split_source, without_indices
 from maxentaux.reading.stated import Momentum, StatedFunction
 
-Source = str | os.PathLike[str] | Any  # a file, "FILE:PART", or an object that a format knows
-
-_MOST_LISTED = 30  # functions in a message
+Source = str | os.PathLike[str] | Any  # a file, "FILE:PART", or a TRIQS object
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +42,15 @@ class Entry:
     group: str = ""
 
 
-def read_source(source: Source, options: ReadOptions) -> Reading:
+def read_source(source: Source, options: ReadOptions) -> Job:
+    if triqs.is_live(source):
+        options.refuse("a TRIQS object", "links", "sites", *LAYOUT_OPTIONS)
+        return construct(triqs.read_live(source), options)
     if not isinstance(source, str | os.PathLike):
-        return construct(_read_object(PythonObject(source), options), options)
+        raise InputError(
+            f"The source is a {type(source).__name__}. Give a file's name or a TRIQS Green function; "
+            "for arrays use MatsubaraData, TimeData or LegendreData."
+        )
     path, part = split_source(source)
     with located(join_source(path, part)):
         try:
@@ -61,7 +66,7 @@ def read_source(source: Source, options: ReadOptions) -> Reading:
 def list_file(path: Path, within: str, options: ReadOptions) -> tuple[Format[Any], list[Entry]]:
     """The format of the file and all its functions. `within` is a hint to formats that list only some."""
     with open_file(path) as file:
-        found = next(one for one in _formats_for(file) if one.recognises(file, options))
+        found = next(one for one in _formats_for(file, options) if one.recognises(file, options))
         return found, [
             Entry(
                 source=join_source(path, part.name),
@@ -75,36 +80,22 @@ def list_file(path: Path, within: str, options: ReadOptions) -> tuple[Format[Any
         ]
 
 
-def _formats_for(container: object) -> Iterator[Format[Any]]:
-    return (one for one in formats.registered() if isinstance(container, one.container))
+def _formats_for(file: File, options: ReadOptions) -> Iterator[Format[Any]]:
+    for one in formats.registered():
+        if isinstance(file, one.container) and all(getattr(options, name) is None for name in one.yields_to):
+            yield one
 
 
 def _read_part(path: Path, part: str, options: ReadOptions) -> StatedFunction:
     with open_file(path) as file:
-        found = next(one for one in _formats_for(file) if one.claims(file, part, options))
-        _refuse_foreign_options(found, options)
+        found = next(one for one in _formats_for(file, options) if one.claims(file, part, options))
+        useless = [name for name in LAYOUT_OPTIONS if name not in found.takes]
+        options.refuse(f"a function of the format {found.name!r}", *useless)
+        if not found.holds_clusters:
+            options.refuse(f"a function without {spelt('links')}", "sites")
         function = found.read(file, part, options)
     function.origin = replace(function.origin, unit=function.origin.unit or found.unit)
     return function
-
-
-def _read_object(source: PythonObject, options: ReadOptions) -> StatedFunction:
-    for one in _formats_for(source):
-        if one.claims(source, "", options):
-            options.refuse("an object", "links")
-            _refuse_foreign_options(one, options)
-            return one.read(source, "", options)
-    raise InputError(
-        f"The source is a {type(source.value).__name__}. Give a file's name or a TRIQS Green function; "
-        "for arrays use MatsubaraData, TimeData or LegendreData."
-    )
-
-
-def _refuse_foreign_options(found: Format[Any], options: ReadOptions) -> None:
-    if not found.holds_bare_arrays:
-        options.refuse(f"a function of the format {found.name!r}", "point_axis")
-    if not found.holds_clusters:
-        options.refuse(f"a function without {spelt('links')}", "sites")
 
 
 def _only_part_within(path: Path, part: str, options: ReadOptions, error: NoSuchPartError) -> str:
@@ -122,7 +113,7 @@ def _only_part_within(path: Path, part: str, options: ReadOptions, error: NoSuch
 def _choices(entries: list[Entry]) -> str:
     if not entries:
         return "The file holds no function on the imaginary axis."
-    lines = [entry.source for entry in entries[:_MOST_LISTED]]
-    if len(entries) > _MOST_LISTED:
-        lines.append(f"… and {len(entries) - _MOST_LISTED} more, which `maxentaux inspect` lists")
+    lines = [entry.source for entry in entries[:MOST_LISTED]]
+    if len(entries) > MOST_LISTED:
+        lines.append(f"… and {len(entries) - MOST_LISTED} more, which `maxentaux inspect` lists")
     return "\n  ".join(["Name one of these:", *lines])

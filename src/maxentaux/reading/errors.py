@@ -6,6 +6,9 @@ from contextlib import contextmanager
 
 from maxentaux.errors import InputError
 
+FEWEST_POINTS = 4  # that the solver takes
+MOST_LISTED = 30  # choices in a message
+
 
 class NoSuchPartError(InputError):
     """The source names no single function of its file. `load` adds the list of those that it holds."""
@@ -45,13 +48,6 @@ def located(place: object) -> Iterator[None]:
     except OSError as error:
         cause = f"The file cannot be read ({error.strerror or error}). Check it."
         raise LocatedError.at(place, cause) from None
-
-
-def points_come_first(evidence: str) -> InputError:
-    return InputError(
-        f"The array's first axis {evidence}, so it seems to run along the points rather than to count functions. "
-        f"If so, give {spelt('point_axis')} 0; and if another axis counts bins, {spelt('bin_axis')}."
-    )
 
 
 def spelt(option: str) -> str:

@@ -2,8 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -13,12 +12,13 @@ from maxentaux.data.builders.dyson import dyson
 from maxentaux.data.builders.nambu import nambu
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import InputError
-from maxentaux.reading.construction import Reading, converted, with_notes_first
+from maxentaux.reading.construction import Job as Job
+from maxentaux.reading.construction import converted, with_notes_first
 from maxentaux.reading.containers.table import parse_number
 from maxentaux.reading.dispatch import Entry, Source, list_file, read_source
 from maxentaux.reading.errors import located, spelt
 from maxentaux.reading.infer.sign import Sign
-from maxentaux.reading.infer.slices import slices_of_times
+from maxentaux.reading.infer.times import slices_of_times
 from maxentaux.reading.options import FileOrArray, FileOrWords, ReadOptions, Slices
 from maxentaux.reading.sources import join_source, lies_within, split_source
 
@@ -28,33 +28,19 @@ from maxentaux.reading.sources import join_source, lies_within, split_source
 _FLIPPED_ALONG = "The sign was flipped along with that of the normal function."
 
 
-@dataclass(frozen=True, kw_only=True)
-class NambuSources:
-    """Where the parts are. See `load_job`."""
-
-    normal: Source
-    anomalous: Source
-    anomalous_error: FileOrArray | None
-    hole: Source | None
-    down: Source | None
-
-
-def read_nambu(sources: NambuSources, options: ReadOptions) -> Reading:
+def _read_nambu(sources: dict[str, Source], anomalous_error: FileOrArray | None, options: ReadOptions) -> Job:
+    """`sources` are those of "normal", "anomalous", "hole" and "down". See `load_job`."""
     of_parts = replace(options, basis=None, level=None)  # these apply to the whole matrix
-    normal = read_source(sources.normal, of_parts)
-    shared = replace(_shared_options(normal.data, of_parts), im_first=normal.im_first)
-    anomalous = _read_anomalous(sources, normal.sign, shared)
-    diagonal = {
-        name: read_source(source, shared)
-        for name, source in (("hole", sources.hole), ("down", sources.down))
-        if source is not None
-    }
+    normal = read_source(sources["normal"], of_parts)
+    shared = _shared_options(normal, of_parts)
+    anomalous = _read_anomalous(sources["anomalous"], anomalous_error, normal.sign, shared)
+    diagonal = {name: read_source(sources[name], shared) for name in ("hole", "down") if sources[name] is not None}
 
-    blocks = {name: _without_notes(part.data) for name, part in diagonal.items()}
-    with located(f"{_name(sources.normal)} with {_name(sources.anomalous)}"):
+    blocks = {name: part.data._replace(notes=()) for name, part in diagonal.items()}
+    with located(f"{_name(sources['normal'])} with {_name(sources['anomalous'])}"):
         if np.array_equal(normal.data.values, anomalous.data.values):
             raise InputError("The anomalous function is the normal one again. Name each as FILE:PART.")
-        matrix = nambu(_without_notes(normal.data), _without_notes(anomalous.data), **blocks)
+        matrix = nambu(normal.data._replace(notes=()), anomalous.data._replace(notes=()), **blocks)
 
     notes = list(normal.data.notes)
     files = list(normal.files)
@@ -62,18 +48,14 @@ def read_nambu(sources: NambuSources, options: ReadOptions) -> Reading:
         notes += [f"{name}: {note}" for note in _own_notes(part, normal)]
         files += part.files
     # A norm, moments or a value of Σ∞ in a parameter file describe the normal function, not the matrix.
-    fits_constant = normal.solver_options.get("constant") == "fit" and options.level is None
+    fits_constant = normal.options.get("constant") == "fit" and options.level is None
     data = converted(with_notes_first(matrix, notes), options, files)
-    return Reading(
-        data=data,
-        sign=normal.sign,
-        files=tuple(files),
-        solver_options={"constant": "fit"} if fits_constant else {},
-    )
+    return Job(data=data, options={"constant": "fit"} if fits_constant else {}, files=tuple(files))
 
 
-def _shared_options(normal: Data, options: ReadOptions) -> ReadOptions:
+def _shared_options(of_normal: Job, options: ReadOptions) -> ReadOptions:
     """A single number is the noise of every part; a file or an array belongs to the normal function alone."""
+    normal = of_normal.data
     has_slices = normal.axis == "time" and not normal._is_cold
     return replace(
         options,
@@ -83,14 +65,15 @@ def _shared_options(normal: Data, options: ReadOptions) -> ReadOptions:
         slices=options.slices or (slices_of_times(normal.points, normal.beta) if has_slices else None),
         error=options.error if _is_number(options.error) else None,
         covariance=None,
+        im_first=of_normal.im_first,
     )
 
 
-def _read_anomalous(sources: NambuSources, normal_sign: Sign, shared: ReadOptions) -> Reading:
+def _read_anomalous(source: Source, own_error: FileOrArray | None, normal_sign: Sign, shared: ReadOptions) -> Job:
     """Nothing in F shows its sign, so it is flipped exactly when the normal function was."""
-    error = shared.error if sources.anomalous_error is None else sources.anomalous_error
+    error = shared.error if own_error is None else own_error
     options = replace(shared, error=error, flip_sign=normal_sign.flipped, role="anomalous")
-    reading = read_source(sources.anomalous, options)
+    reading = read_source(source, options)
     if not reading.sign.flipped:
         return reading
     other_notes = [note for note in reading.data.notes if note != reading.sign.note]
@@ -98,13 +81,9 @@ def _read_anomalous(sources: NambuSources, normal_sign: Sign, shared: ReadOption
     return replace(reading, data=data, sign=Sign(flipped=True, note=_FLIPPED_ALONG))
 
 
-def _own_notes(part: Reading, normal: Reading) -> list[str]:
+def _own_notes(part: Job, normal: Job) -> list[str]:
     """Those that the normal function has not made already. What was done to a sign is said of each part."""
     return [note for note in part.data.notes if note not in normal.data.notes or note == part.sign.note]
-
-
-def _without_notes(data: Data) -> Data:
-    return data._replace(notes=())
 
 
 def _is_number(error: FileOrArray | None) -> bool:
@@ -117,15 +96,6 @@ def _name(source: Source) -> str:
 
 # ────────────────────────────────────────
 # Read imaginary-axis data from the files that solvers write.
-
-
-@dataclass(frozen=True, kw_only=True)
-class Job:
-    """Data that are ready for `maxent(job.data, **job.options)`, and the files that they came from."""
-
-    data: Data
-    options: dict[str, Any] = field(default_factory=dict)
-    files: tuple[Path, ...] = ()
 
 
 def load(
@@ -204,28 +174,9 @@ def load(
         >>> mx.load("run.npz:g/1", beta=20, max_points=30)
         <MatsubaraData: fermion, beta=20, shape (30,), no errors>
     """
-    options = ReadOptions(
-        beta=beta,
-        statistics=statistics,
-        axis=axis,
-        columns=columns,
-        error=error,
-        covariance=covariance,
-        points=points,
-        slices=slices,
-        element=element,
-        max_points=max_points,
-        flip_sign=flip_sign,
-        conjugate=conjugate,
-        bin_axis=bin_axis,
-        point_axis=point_axis,
-        links=links,
-        anomalous_links=anomalous_links,
-        sites=sites,
-        basis=basis,
-        level=level,
-    )
-    return read_source(source, options).data
+    keywords = dict(locals())  # the arguments, since nothing else is defined yet
+    del keywords["source"]
+    return read_source(source, ReadOptions(**keywords)).data
 
 
 def load_job(
@@ -250,13 +201,11 @@ def load_job(
         for name, value in (("hole", hole), ("down", down), ("anomalous_error", anomalous_error)):
             if value is not None:
                 raise InputError(f"{spelt(name)} is part of a Nambu matrix. Give {spelt('anomalous')} too.")
-        reading = read_source(source, options)
+        job = read_source(source, options)
     else:
-        sources = NambuSources(
-            normal=source, anomalous=anomalous, anomalous_error=anomalous_error, hole=hole, down=down
-        )
-        reading = read_nambu(sources, options)
-    job = Job(data=reading.data, options=reading.solver_options, files=tuple(dict.fromkeys(reading.files)))
+        sources = {"normal": source, "anomalous": anomalous, "hole": hole, "down": down}
+        job = _read_nambu(sources, anomalous_error, options)
+    job = replace(job, files=tuple(dict.fromkeys(job.files)))
     return job if g0 is None else by_dyson(job, load_job(g0, beta=job.data.beta))
 
 

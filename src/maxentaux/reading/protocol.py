@@ -6,14 +6,18 @@ A new format is a module in `formats` that ends in `FORMATS = [ItsFormat()]`, an
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from typing import ClassVar, Generic, TypeVar
 
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.text import TextFile
 from maxentaux.reading.options import ReadOptions
+from maxentaux.reading.sources import join_part
 from maxentaux.reading.stated import Momentum, StatedFunction
 
 Container = TypeVar("Container")
+
+LAYOUT_OPTIONS = ("columns", "bin_axis", "point_axis", "points")
 
 
 @dataclass(frozen=True)
@@ -33,12 +37,19 @@ class Part:
     group: str | None = None
 
 
+def parts_by_spin_and_momentum(path: str, spins: int, momenta: list[Momentum]) -> list[Part]:
+    pairs = product(range(spins), momenta)
+    return [Part(join_part(path, f"spin={spin}", k.word), momentum=k, group=path) for spin, k in pairs]
+
+
 class Format(ABC, Generic[Container]):
     """The way in which one program lays out its functions in one kind of container.
 
     Attributes:
         name: For people to read.
-        container: `TextFile`, `NpyFile`, `NpzFile`, `Hdf5File` or `PythonObject`. It is shown no others.
+        container: `TextFile`, `NpyFile`, `NpzFile` or `Hdf5File`. It is shown no others.
+        takes: Those of `LAYOUT_OPTIONS` that it has a use for. The others are refused.
+        yields_to: Options by which a user asks for the numbers as they are, which leaves the file to a plain format.
         parts_name_quantities: Whether a part says what the function is, so that the file's name is no hint.
         holds_bare_arrays: Whether what is listed as many functions may be the bins of one.
         may_be_anomalous: Whether a fermionic function that changes sign can be an F.
@@ -48,6 +59,8 @@ class Format(ABC, Generic[Container]):
 
     name: ClassVar[str]
     container: type[Container]
+    takes: ClassVar[tuple[str, ...]] = ()
+    yields_to: ClassVar[tuple[str, ...]] = ()
     parts_name_quantities: ClassVar[bool] = False
     holds_bare_arrays: ClassVar[bool] = False
     may_be_anomalous: ClassVar[bool] = True
@@ -80,9 +93,9 @@ class SingleFunctionText(Format[TextFile]):
     """A text file with one function, whose columns are fixed."""
 
     container = TextFile
+    takes = ("points",)
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"a file of {self.name}", "columns", "bin_axis")
         if part:
             raise InputError(f"A file of {self.name} holds one function. Leave out ':{part}'.")
         return self.read_function(file, options)

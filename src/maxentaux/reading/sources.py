@@ -12,7 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from maxentaux.reading.errors import MAX_ARRAY_BYTES, LocatedError, NoSuchPartError
+import numpy as np
+
+from maxentaux.reading.errors import MAX_ARRAY_BYTES, LocatedError, NoSuchPartError, check_function_count
 
 # ────────────────────────────────────────
 # The standard input as a file. A pipe can be read only once, so it is copied to a temporary file.
@@ -116,6 +118,12 @@ def indices(words: Sequence[str], shape: Sequence[int]) -> tuple[int, ...]:
     if len(words) > len(shape) or not all(map(is_index, words, shape)):
         raise NoSuchPartError(f"There is no function {'/'.join(words)!r}.")
     return tuple(map(int, words))
+
+
+def indexed_parts(name: str, shape: tuple[int, ...]) -> list[str]:
+    """One for each place in a stack of this shape."""
+    check_function_count(f"A stack of shape {shape}", math.prod(shape))
+    return [join_part(name, *index) for index in np.ndindex(shape)]
 
 
 def is_index(word: str, length: int) -> bool:

@@ -16,7 +16,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.data.origin import Origin
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
-from maxentaux.reading.containers.base import StoredArray
+from maxentaux.reading.containers.base import StoredArray, take
 from maxentaux.reading.errors import NoSuchPartError, spelt
 from maxentaux.reading.infer.digits import HeaderBeta
 from maxentaux.reading.options import ReadOptions
@@ -68,6 +68,13 @@ def named_index(word: str, name: str, count: int) -> int:
     return int(match[1])
 
 
+def spin_and_momentum(words: list[str], spins: int, momenta: int) -> tuple[int, int]:
+    """From "spin=0" and "k=3"."""
+    if len(words) != 2:
+        raise NoSuchPartError("There is one function for each spin and momentum.")
+    return named_index(words[0], "spin", spins), named_index(words[1], "k", momenta)
+
+
 def _in_units_of_pi(component: float) -> str:
     fraction = Fraction(component / np.pi).limit_denominator(_LARGEST_DENOMINATOR)
     if abs(fraction - component / np.pi) > _ROUNDING:
@@ -109,10 +116,8 @@ class StatedFunction:
         dlr_poles: The energies that `values` are DLR coefficients of.
         bin_width: If the values are means over bins of time.
         highest_frequency: Where the file says to cut the data off.
-        stack_shape: The leading axes of the array that held the function.
-        stack_index: Its place along them.
-        share_of: For an array with its points on another axis: what belongs to this function in
-            another array of that shape, and None for any other.
+        share_of: What belongs to this function in an array of errors or points, which may be stacked like the
+            values. Its second argument is the fewest axes that such a share has.
         notes: What was guessed or converted so far.
         files: Those that were read for it.
         solver_options: Keywords for `maxent` that the file states.
@@ -142,9 +147,7 @@ class StatedFunction:
     dlr_poles: Array | None = None
     bin_width: float | None = None
     highest_frequency: float | None = None
-    stack_shape: tuple[int, ...] = ()
-    stack_index: tuple[int, ...] = ()
-    share_of: Callable[[StoredArray], Array | None] | None = None
+    share_of: Callable[[StoredArray, int], Array] = lambda array, own_axes: take(array)
     notes: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     solver_options: dict[str, Any] = field(default_factory=dict)
@@ -153,6 +156,13 @@ class StatedFunction:
     @classmethod
     def of_bins(cls, bins: Array, **known: Any) -> Self:
         return cls(values=bins.mean(axis=0), bins=bins, **known)
+
+    @classmethod
+    def of_fermion(cls, values: Array, frequencies: Array | None, **known: Any) -> Self:
+        """On these Matsubara frequencies, or with None on n = 0, 1, …"""
+        indexed = frequencies is None
+        points = np.arange(len(values)) if indexed else frequencies
+        return cls(values=values, points=points, indexed=indexed, axis="frequency", statistics="fermion", **known)
 
     @property
     def has_noise(self) -> bool:
@@ -214,3 +224,37 @@ def _agreed(name: str, in_file: _Word | None, given: _Word | None) -> _Word | No
 
 def _contradiction(name: str, in_file: object, given: object) -> InputError:
     return InputError(f"The file states {name} = {in_file}, but {given} was given. Leave out {spelt(name)}.")
+
+
+# ────────────────────────────────────────
+# The mesh of a function, before and after the guesses.
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatedMesh:
+    """What the file and the user say together. Where the points have no scale, β is known."""
+
+    points: Array | None
+    indexed: bool
+    beta: float | None
+    statistics: Statistics | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mesh:
+    """`points` are frequencies, times or Legendre orders, in the order of the file's rows.
+
+    `is_guessed` says that β or the points rest on an assumption which the file does not bear out.
+    """
+
+    axis: Axis
+    points: Array
+    beta: float
+    statistics: Statistics
+    is_guessed: bool = False
+
+
+def assumed(statistics: Statistics, notes: list[str]) -> Statistics:
+    """The statistics, with a note that they are a guess."""
+    notes.append(f"Taken for a {statistics}ic function; {spelt('statistics')} says otherwise.")
+    return statistics

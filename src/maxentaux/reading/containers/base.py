@@ -1,7 +1,6 @@
 """What all containers offer."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -26,13 +25,6 @@ def take(array: StoredArray, index: tuple[int, ...] = ()) -> Array:
     """The array, or what lies at an index of its leading axes, in memory."""
     check_array_size(array.shape[len(index) :])
     return np.array(array[index])
-
-
-@dataclass(frozen=True)
-class PythonObject:
-    """A source that is no file, such as a solver's own Green function."""
-
-    value: Any
 
 
 class File:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.base import ArrayFile, Shape
 from maxentaux.reading.errors import check_array_size
@@ -28,7 +28,7 @@ class Hdf5File(ArrayFile):
 
     @cached_property
     def leaves(self) -> dict[str, Node]:
-        """Every dataset and every group that wraps an array, by its own path. Links are passed over."""
+        """Every dataset and every tagged Green function, by its own path. Links are passed over."""
         return dict(_leaves_below(self.root, "", seen=set()))
 
     def descend(self, part: str) -> tuple[str, Node, list[str]]:
@@ -49,7 +49,7 @@ class Hdf5File(ArrayFile):
 
     def array(self, part: str) -> "Numbers":
         node = required(self.root, part)
-        return _RealIfPossible(required(node, "data") if wraps_array(node) else node)
+        return _RealIfPossible(required(node, "data") if is_gf(node) else node)
 
 
 @contextmanager
@@ -81,7 +81,7 @@ def class_tag(node: Node) -> str:
     return text_of(attribute(node, "Format")) or text_of(attribute(node, "TRIQS_HDF5_data_scheme"))
 
 
-def wraps_array(node: Node) -> bool:
+def is_gf(node: Node) -> bool:
     """Whether the node is a tagged Green function: the array "data", with datasets that only describe it."""
     return is_group(node) and class_tag(node).startswith("Gf")
 
@@ -190,6 +190,22 @@ class _RealIfPossible(Numbers):
         return array if np.any(array.imag) else array.real
 
 
+def numbers(group: Node, path: str) -> Numbers:
+    return Numbers(required(group, path))
+
+
+def real_array(dataset: Node) -> Array:
+    return finite_array(fetch(dataset), dataset.name, real=True)
+
+
+def with_axes(dataset: Node, *axes: str) -> Numbers:
+    """An array with the axes of these names, and perhaps one more for Re and Im."""
+    stored = Numbers(dataset, is_complex=len(Numbers(dataset).shape) > len(axes))
+    if len(stored.shape) != len(axes) or not all(stored.shape):
+        raise InputError(f"{dataset.name} has shape {stored.shape}, not ({', '.join(axes)}). Check the file.")
+    return stored
+
+
 def _leaves_below(group: Node, prefix: str, seen: set[Any]) -> Iterator[tuple[str, Node]]:
     import h5py
 
@@ -197,7 +213,7 @@ def _leaves_below(group: Node, prefix: str, seen: set[Any]) -> Iterator[tuple[st
         if not isinstance(group.get(name, getlink=True), h5py.HardLink):
             continue
         node = group[name]
-        if is_dataset(node) or wraps_array(node):
+        if is_dataset(node) or is_gf(node):
             yield prefix + name, node
         elif is_group(node) and node.id not in seen and prefix.count("/") < _MAX_DEPTH:
             seen.add(node.id)

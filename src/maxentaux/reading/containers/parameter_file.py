@@ -79,7 +79,7 @@ class Parameters:
             if wanted and not all(0 <= column < width for column in wanted):
                 listed = ", ".join(str(column + 1) for column in wanted)
                 raise InputError(f"The parameters ask for the columns {listed}, but there are {width}. Check both.")
-            return table.head(rows).finite(wanted)
+            return table.at_rows(slice(rows)).finite(wanted)
 
     def notes_on_unused(self) -> list[str]:
         left = [f"{name} = {value}" for name, value in self._entries.items() if name not in self._used]

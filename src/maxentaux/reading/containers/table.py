@@ -78,11 +78,6 @@ def close_up_complex(line: str) -> str:
     return line
 
 
-def as_written(word: str) -> str:
-    """A word from `close_up_complex`, for a message."""
-    return word.replace(_PAIR_JOINT, ",")
-
-
 # ────────────────────────────────────────
 # How the lines of a table separate their cells.
 
@@ -219,7 +214,7 @@ def _titles_in_line(line: str, width: int) -> Iterator[Titles]:
 # ────────────────────────────────────────
 # A file that is cut inside its last number still parses, but that number is spelt unlike those above it.
 
-SEARCHED_ROWS = 100  # for a final zero, which one number in ten has if the format keeps them
+_SEARCHED_ROWS = 100  # for a final zero, which one number in ten has if the format keeps them
 _COMPARED_ROWS = 11  # few, so that they are of one size and thus of one spelling
 _FEWEST_COMPARED = 4  # to show a format
 
@@ -228,14 +223,18 @@ _DROPPED_ZEROS = 2
 _EXPONENT_JUMP = 1e3
 
 
-def last_is_cut(column: list[str]) -> bool:
+def _check_last_number(column: list[str], line: int) -> None:
     """`column` has the words at the end of the last rows."""
     *earlier, last = column
     above = earlier[-_COMPARED_ROWS:]
     if len(above) < _FEWEST_COMPARED or last in earlier:
-        return False
+        return
     is_start_of_constant = len(set(above)) == 1 and above[0].startswith(last)
-    return is_start_of_constant or _lost_exponent(last, above) or _lost_digits(last, above, earlier)
+    if is_start_of_constant or _lost_exponent(last, above) or _lost_digits(last, above, earlier):
+        raise InputError(
+            f"Line {line} ends in {last!r} with no line end, so the file looks truncated. "
+            "Copy it again, remove that line, or add a line end if the number is complete."
+        )
 
 
 def _lost_exponent(last: str, above: list[str]) -> bool:
@@ -317,15 +316,16 @@ class Table:
         rows, width = numbers.shape
         return cls(numbers=numbers, lines=np.arange(1, rows + 1), names=("",) * width)
 
-    def head(self, count: int | None) -> "Table":
-        return self.at_rows(slice(count))
+    @property
+    def width(self) -> int:
+        return len(self.names)
 
     def at_rows(self, rows: slice) -> "Table":
         return replace(self, numbers=self.numbers[rows], lines=self.lines[rows])
 
     def finite(self, columns: list[int] | None = None) -> Array:
         """These columns, or all, checked for NaN and infinity."""
-        columns = list(range(len(self.names))) if columns is None else columns
+        columns = list(range(self.width)) if columns is None else columns
         chosen = self.numbers[:, columns]
         if not np.isfinite(chosen).all():
             row, column = np.argwhere(~np.isfinite(chosen))[0]
@@ -336,6 +336,10 @@ class Table:
 
     def column(self, column: int) -> Array:
         return self.finite([column])[:, 0]
+
+    def orbital(self, number: int) -> Array:
+        """Of a table that has the axis, and then Re and Im of each orbital."""
+        return self.column(1 + 2 * number) + 1j * self.column(2 + 2 * number)
 
 
 class _Line(NamedTuple):
@@ -383,7 +387,7 @@ def parse_table(text: str) -> Table:
         _check_is_no_row(preamble[-1], dialect, width)
     lacks_line_end = rows[-1].line == len(lines) and not lines[-1][-1].isspace()
     if lacks_line_end and not dialect.label_columns:
-        last_rows = content[-min(len(rows), SEARCHED_ROWS) :]
+        last_rows = content[-min(len(rows), _SEARCHED_ROWS) :]
         _check_last_number([dialect.split(line.text)[-1] for line in last_rows], len(lines))
 
     header = tuple(lines[: rows[0].line - 1][-_LONGEST_PREAMBLE:])
@@ -409,17 +413,15 @@ def _without_leading_labels(content: list[_Line], notes: list[str]) -> list[_Lin
     if any(_STARTS_WITH_NUMBER.match(line.text) or parse_cell(line.text.split()[0]) for line in content):
         return content
     labels = {line.number: found[0] for line in content if (found := _LEADING_WORDS.match(line.text))}
-    kinds = Counter(tuple(re.sub(r"\d+", "#", label).split()) for label in labels.values())
-    frequent = [kind for kind, count in kinds.items() if count >= _FEWEST_LABELLED]
+    kinds = {line: " ".join(re.sub(r"\d+", "#", label).split()) for line, label in labels.items()}
+    frequent = [kind for kind, count in Counter(kinds.values()).items() if count >= _FEWEST_LABELLED]
     if len(frequent) > 1:
-        listed = ", ".join(repr(" ".join(kind)) for kind in frequent[:_FEWEST_LABELLED])
+        listed = ", ".join(repr(kind) for kind in frequent[:_FEWEST_LABELLED])
         raise InputError(f"The rows begin with different labels, such as {listed}. Keep those of one label in a file.")
     if not frequent:
         return content
 
-    of_rows = {
-        line: label for line, label in labels.items() if tuple(re.sub(r"\d+", "#", label).split()) == frequent[0]
-    }
+    of_rows = {line: label for line, label in labels.items() if kinds[line] == frequent[0]}
     counters = {line: re.findall(r"\d+", label) for line, label in of_rows.items()}
     varies = [len(set(column)) > 1 for column in zip(*counters.values(), strict=True)]
     notes.append("The labels at the start of each row were ignored, but for any number that counts in them.")
@@ -474,7 +476,7 @@ def _cells(line: _Line, dialect: Dialect, below_numbers: bool) -> list[Cell]:
         return cells
     if _is_damaged_row(line.text, len(cells), len(parsed), below_numbers):
         column = parsed.index(None)
-        word = as_written(words[column])
+        word = words[column].replace(_PAIR_JOINT, ",")
         cause = f"{word[:40]!r} is not a number" if word else "A value is missing"
         raise InputError(f"Line {line.number}, column {column + 1}: {cause}. Repair or remove the line.")
     return []
@@ -524,11 +526,3 @@ def _check_is_no_row(line: _Line, dialect: Dialect, width: int) -> None:
     cells = [parse_cell(word) for word in last_words]
     if len(cells) > 1 and None not in cells and any(cell[0] % 1 for cell in cells if cell):
         raise InputError(f"Line {line.number} mixes words with a row of numbers. Repair it, or begin it with #.")
-
-
-def _check_last_number(column: list[str], line: int) -> None:
-    if last_is_cut(column):
-        raise InputError(
-            f"Line {line} ends in {column[-1]!r} with no line end, so the file looks truncated. "
-            "Copy it again, remove that line, or add a line end if the number is complete."
-        )

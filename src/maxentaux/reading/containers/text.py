@@ -15,6 +15,7 @@ from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.base import File
 from maxentaux.reading.errors import MAX_TEXT_BYTES, MAX_TEXT_LINES
+from maxentaux.reading.sources import join_part
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _FOREIGN_SIGNATURES = {
@@ -27,6 +28,7 @@ _FOREIGN_SIGNATURES = {
 # Legacy code pages agree on digits and signs, so one stands for all.
 _ENCODINGS = "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be cp1252".split()  # noqa: SIM905
 _WORTH_KEEPING = 2**20  # bytes. A smaller file could be rewritten within one tick of the clock
+_HEAD_CHARACTERS = 50_000  # the titles of a few hundred orbitals
 _DOS_END_OF_FILE = "\x1a"
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _READABLE = "text (plain or gzipped), .npy, .npz or HDF5"
@@ -39,6 +41,11 @@ class TextFile(File):
         if status.st_size < _WORTH_KEEPING:
             return read_text(self.path)
         return _kept_text(self.path.absolute(), status.st_size, status.st_mtime_ns)
+
+    @property
+    def head(self) -> str:
+        """Where a header is looked for, so that a long file is not searched to its end."""
+        return self.text[:_HEAD_CHARACTERS]
 
 
 @lru_cache(maxsize=1)  # every function of a large file asks for the same text
@@ -60,21 +67,14 @@ def read_text(path: Path) -> str:
 def _read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         is_packed = file.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE
-    if not is_packed:
-        _check_size(path.stat().st_size)
-        return path.read_bytes()
     try:
-        with gzip.open(path) as file:
-            content = file.read(MAX_TEXT_BYTES + 1)
+        with gzip.open(path) if is_packed else path.open("rb") as stream:
+            content = stream.read(MAX_TEXT_BYTES + 1)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"The gzip file is truncated or damaged ({error}). Copy it again.") from None
-    _check_size(len(content))
-    return content
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_TEXT_BYTES:
+    if len(content) > MAX_TEXT_BYTES:
         raise _past_the_limit(f"{MAX_TEXT_BYTES >> 20} MiB")
+    return content
 
 
 def _past_the_limit(limit: str) -> InputError:
@@ -133,3 +133,12 @@ def numbers(document: Any, path: str) -> Array:
         return finite_array(np.array(listed, dtype=float), path)
     except OverflowError:
         raise InputError(f"{path} holds a number that is too large to be data. Repair or remove it.") from None
+
+
+def complex_numbers(document: Any, path: str) -> Array:
+    """From the lists "real" and "imag" below `path`."""
+    real = numbers(document, join_part(path, "real"))
+    imaginary = numbers(document, join_part(path, "imag"))
+    if len(real) != len(imaginary):
+        raise InputError(f"There are {len(real)} real parts, but {len(imaginary)} imaginary ones. Check the file.")
+    return real + 1j * imaginary

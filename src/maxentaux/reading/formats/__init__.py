@@ -13,7 +13,6 @@ MODULES = [
     "acflow",
     "cqmp",
     "alf",
-    "alf_bins",
     "abinit",
     "cellular_dmft",
     "comdmft",
@@ -27,7 +26,6 @@ MODULES = [
     "epw",
     "w2dynamics",
     "smoqy",
-    "smoqy_exported",
     "triqs",
     "plain",
 ]

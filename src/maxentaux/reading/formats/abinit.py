@@ -12,6 +12,7 @@ from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import parse_table
 from maxentaux.reading.containers.text import TextFile
+from maxentaux.reading.errors import FEWEST_POINTS
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText
 from maxentaux.reading.stated import StatedFunction
@@ -21,21 +22,18 @@ _HEADER = re.compile(
     r"^ *####\s*\d+\s+[12]\s+(?P<spinors>[12])\s+(?P<orbitals>[1357])\s*(?P<frequencies>\d{1,9})\s+\S+ *$",
     re.MULTILINE,
 )
-_SEARCHED_CHARACTERS = 2000  # for the header
 _ON_THE_MESH = 1e-7  # relative; the frequencies have at least ten digits
-_FEWEST_POINTS = 4  # that the solver takes
 
 
 class Abinit(SingleFunctionText):
     name = "ABINIT"
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        if options.columns is not None:  # whoever names the columns wants them as they are
-            return False
-        return _HEADER.search(file.text[:_SEARCHED_CHARACTERS]) is not None
+        return _HEADER.search(file.head) is not None
 
     def read_function(self, file: TextFile, options: ReadOptions) -> StatedFunction:
-        header = _HEADER.search(file.text[:_SEARCHED_CHARACTERS])
+        header = _HEADER.search(file.head)
         assert header is not None
         spinors = int(header["spinors"])
         orbitals = int(header["orbitals"])
@@ -52,12 +50,9 @@ class Abinit(SingleFunctionText):
             raise InputError("This is a self-energy on real frequencies. Give the file Self-omega_iatom…")
         entries = numbers[:, 1::2] + 1j * numbers[:, 2::2]
         by_indices = entries.reshape(-1, spinors, spinors, orbitals, orbitals)  # s′, s, m′, m
-        function = StatedFunction(
-            values=by_indices.transpose(0, 2, 4, 1, 3).reshape(-1, size, size),
-            points=frequencies,
-            indexed=False,
-            axis="frequency",
-            statistics="fermion",
+        function = StatedFunction.of_fermion(
+            by_indices.transpose(0, 2, 4, 1, 3).reshape(-1, size, size),
+            frequencies,
             self_energy=True,
             opposite_sign=False,
             notes=["Energies are in hartree. The double counting of the footer was not subtracted."],
@@ -72,7 +67,7 @@ def _on_matsubara_frequencies(function: StatedFunction, frequencies: Array) -> S
     multiples = frequencies / frequencies[0]
     nearest_odd = 2 * np.round((multiples - 1) / 2) + 1
     rows = np.flatnonzero(abs(multiples - nearest_odd) <= _ON_THE_MESH * nearest_odd)
-    if len(rows) == len(frequencies) or len(rows) < _FEWEST_POINTS:
+    if len(rows) == len(frequencies) or len(rows) < FEWEST_POINTS:
         return function
     function.notes.append(f"{len(frequencies) - len(rows)} rows lie between Matsubara frequencies, and were left out.")
     return function.at_rows(rows)

@@ -12,7 +12,6 @@ from maxentaux.reading.protocol import SingleFunctionText
 from maxentaux.reading.stated import StatedFunction
 
 _BASE_TABLE = re.compile(r"^[ \t]*\[BASE\]", re.MULTILINE)
-_SEARCHED_CHARACTERS = 20_000  # a long data file need not be searched to its end
 _TIME_GRIDS = ("ftime", "btime", "fpart", "bpart")
 _FREQUENCY_GRIDS = ("ffreq", "bfreq", "ffrag", "bfrag")
 
@@ -21,7 +20,7 @@ class AcFlow(SingleFunctionText):
     name = "ACFlow"
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        return _BASE_TABLE.search(file.text[:_SEARCHED_CHARACTERS]) is not None
+        return _BASE_TABLE.search(file.head) is not None
 
     def read_function(self, file: TextFile, options: ReadOptions) -> StatedFunction:
         parameters = Parameters(file.path, _entries(file.text))

@@ -8,14 +8,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from maxentaux.data.arrays import positive_number
 from maxentaux.errors import InputError
-from maxentaux.reading.clusters import Cluster
-from maxentaux.reading.containers.text import TextFile, numbers, parse_json
+from maxentaux.reading.containers.text import TextFile, complex_numbers, parse_json
 from maxentaux.reading.errors import NoSuchPartError, spelt
-from maxentaux.reading.formats.linked import read_cluster, split_cluster_part
+from maxentaux.reading.formats.linked import Cluster, split_cluster_part
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import is_index, join_part
@@ -48,19 +45,22 @@ class CellularDmft(Format[TextFile]):
         return [Part(join_part(iteration, name)) for name in iterations[iteration]]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"a file of {self.name}", "columns", "bin_axis", "points")
         if split_cluster_part(part)[1]:
             cluster = _cluster_beside(file.path, options)
             if cluster is None:
                 raise InputError(f"There is no LinkN.json beside the file. Put it there, or give {spelt('links')}.")
-            return read_cluster(cluster, file, part, options)
+            return cluster.read(file.path, part, options)
         iteration, _, name = part.rpartition("/")
         component = _iterations(file).get(iteration, {}).get(name)
         if component is None:
             raise NoSuchPartError(f"There is no component {part!r}." if part else "The file holds a whole cluster.")
-        function = _read_component(component)
-        function.self_energy = file.path.name.startswith(_SELF_ENERGY)
-        return function
+        return StatedFunction.of_fermion(
+            complex_numbers(component, ""),
+            frequencies=None,
+            beta=positive_number(component["beta"], "beta"),
+            self_energy=file.path.name.startswith(_SELF_ENERGY),
+            opposite_sign=False,
+        )
 
 
 def _iterations(file: TextFile) -> dict[str, dict[str, Any]]:
@@ -84,22 +84,6 @@ def _cluster_beside(path: Path, options: ReadOptions) -> Cluster | None:
             anomalous = normal.with_name("LinkA.json")
             return Cluster.of(normal, anomalous if anomalous.is_file() else None, options)
     return None
-
-
-def _read_component(component: dict[str, Any]) -> StatedFunction:
-    real = numbers(component, "real")
-    imaginary = numbers(component, "imag")
-    if len(real) != len(imaginary):
-        raise InputError(f"There are {len(real)} real parts, and {len(imaginary)} imaginary ones. Check the file.")
-    return StatedFunction(
-        values=real + 1j * imaginary,
-        points=np.arange(len(real)),
-        indexed=True,
-        axis="frequency",
-        statistics="fermion",
-        beta=positive_number(component["beta"], "beta"),
-        opposite_sign=False,
-    )
 
 
 FORMATS = [CellularDmft()]

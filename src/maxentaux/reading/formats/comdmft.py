@@ -10,20 +10,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from maxentaux.data.arrays import positive_number
 from maxentaux.data.origin import Block, Origin
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import parse_table
-from maxentaux.reading.containers.text import TextFile, is_json_object, member, numbers, parse_json, read_text
+from maxentaux.reading.containers.text import (
+    TextFile,
+    complex_numbers,
+    is_json_object,
+    member,
+    numbers,
+    parse_json,
+    read_text,
+)
 from maxentaux.reading.errors import NoSuchPartError, located, spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import in_natural_order
 from maxentaux.reading.stated import StatedFunction
 
-_SEARCHED_CHARACTERS = 50_000  # for the header: the titles of a few hundred orbitals
 _HEADER = re.compile(r"#\s*omega\(eV\)\W+Re\sSig_\{.*")
 _TITLE = re.compile(r"Re\sSig_\{(-?[0-9]{1,9}),([0-9]{1,9})\}")
 _SELF_ENERGY_FILE = "sig"  # how its name begins: the Green function's file has the same header
@@ -39,36 +44,32 @@ class ComdmftTable(Format[TextFile]):
     name = "ComDMFT"
     unit = "eV"
     container = TextFile
+    takes = ("points",)
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        return options.columns is None and bool(_titles(file.text))
+        return bool(_titles(file.head))
 
     def claims(self, file: TextFile, part: str, options: ReadOptions) -> bool:
         return self.recognises(file, options) and not part.isdecimal()
 
     def parts(self, file: TextFile, within: str, options: ReadOptions) -> list[Part]:
-        return [Part(",".join(title), group="") for title in _titles(file.text)]
+        return [Part(",".join(title), group="") for title in _titles(file.head)]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a table of ComDMFT", "bin_axis")
-        titles = _titles(file.text)
+        titles = _titles(file.head)
         names = [",".join(title) for title in titles]
         if part not in names:
             raise NoSuchPartError("The columns hold a function for each impurity and orbital.")
         table = parse_table(file.text)
-        if len(table.names) != 1 + 2 * len(titles):
-            raise InputError(
-                f"The header names {1 + 2 * len(titles)} columns, but there are {len(table.names)}. Check it."
-            )
+        if table.width != 1 + 2 * len(titles):
+            raise InputError(f"The header names {1 + 2 * len(titles)} columns, but there are {table.width}. Check it.")
         place = names.index(part)
         impurity, orbital = titles[place]
         impurities = list(dict.fromkeys(impurity for impurity, _ in titles))
-        return StatedFunction(
-            values=table.column(1 + 2 * place) + 1j * table.column(2 + 2 * place),
-            points=table.column(0),
-            indexed=False,
-            axis="frequency",
-            statistics="fermion",
+        return StatedFunction.of_fermion(
+            table.orbital(place),
+            table.column(0),
             self_energy=file.path.name.startswith(_SELF_ENERGY_FILE),
             notes=list(table.notes),
             origin=Origin(
@@ -95,23 +96,15 @@ class ComctqmcObservables(Format[TextFile]):
         return [Part(f"{quantity}/{orbital}", group=quantity) for quantity, orbital in functions]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("ComCTQMC output", "columns", "bin_axis", "points")
         document = parse_json(file.text)
         quantity, _, orbital = part.partition("/")
         orbitals = [name for of, name in _functions(document) if of == quantity]
         if orbital not in orbitals:
             raise NoSuchPartError("The file holds a function for each quantity and orbital.")
-        real = numbers(document, f"partition/{part}/function/real")
-        imaginary = numbers(document, f"partition/{part}/function/imag")
-        if len(real) != len(imaginary):
-            raise InputError(f"There are {len(real)} real parts, but {len(imaginary)} imaginary ones. Check the file.")
-
-        function = StatedFunction(
-            values=real + 1j * imaginary,
-            points=np.arange(len(real)),
-            indexed=True,
-            axis="frequency",
-            statistics="fermion",
+        values = complex_numbers(document, f"partition/{part}/function")
+        function = StatedFunction.of_fermion(
+            values,
+            frequencies=None,
             self_energy=quantity in _SELF_ENERGIES,
             origin=Origin(blocks=(Block(name=orbital, size=1),), functions_in_file=len(orbitals)),
         )
@@ -122,9 +115,9 @@ class ComctqmcObservables(Format[TextFile]):
         return function
 
 
-def _titles(text: str) -> list[tuple[str, str]]:
+def _titles(head: str) -> list[tuple[str, str]]:
     """The impurity and the orbital of each pair of columns."""
-    header = _HEADER.search(text[:_SEARCHED_CHARACTERS])
+    header = _HEADER.search(head)
     return [] if header is None else _TITLE.findall(header[0])
 
 

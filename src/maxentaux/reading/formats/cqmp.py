@@ -148,7 +148,7 @@ def _listed(parameters: Parameters, name: str, count: int) -> Array:
 
 
 def _flat(root: hdf5.Node, name: str, count: int) -> Array:
-    array = finite_array(hdf5.Numbers(hdf5.required(root, name))[()], name, real=True).ravel()
+    array = finite_array(hdf5.numbers(root, name)[()], name, real=True).ravel()
     if array.size < count:
         raise InputError(f"{name} has {array.size} numbers, but NDAT asks for {count}. Check both.")
     return array[:count]

@@ -14,11 +14,11 @@ from maxentaux.data.arrays import Array, finite_array, positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
-from maxentaux.reading.errors import NoSuchPartError, check_function_count
+from maxentaux.reading.errors import check_function_count
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.protocol import Format, Part
+from maxentaux.reading.protocol import Format, Part, parts_by_spin_and_momentum
 from maxentaux.reading.sources import join_part, lies_within, split_part
-from maxentaux.reading.stated import Momentum, StatedFunction, named_index
+from maxentaux.reading.stated import Momentum, StatedFunction, spin_and_momentum
 
 _SELF_ENERGY = "functions/Self_Energy"
 _FUNCTIONS = ("functions/cluster_greens_function_G_k_w", _SELF_ENERGY)
@@ -27,7 +27,6 @@ _LEFT_OUT_OF_ERRORS = "cluster_greens_function_"  # the jackknife's is G_k_w-err
 _STEP = re.compile(r"step_\d{1,9}")
 _FREQUENCIES = "domains/frequency-domain/elements"
 _MOMENTA = "domains/CLUSTER/MOMENTUM_SPACE/elements"
-_AXES = 6
 
 
 class Dcapp(Format[Hdf5File]):
@@ -46,32 +45,20 @@ class Dcapp(Format[Hdf5File]):
         for path in _functions(file.root):
             _, count, spins = _numbers(file.root, path).shape[:3]
             check_function_count(path, count * spins)
-            momenta = _momenta(file.root, path, count)
-            for spin in range(spins):
-                yield from (Part(join_part(path, f"spin={spin}", k.word), momentum=k, group=path) for k in momenta)
+            yield from parts_by_spin_and_momentum(path, spins, _momenta(file.root, path, count))
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"{self.name} output", "columns", "bin_axis", "points")
         path = next(path for path in _functions(file.root) if lies_within(part, path))
-        name = split_part(path)[-1]
-        words = split_part(part)[len(split_part(path)) :]
-        if len(words) != 2:
-            raise NoSuchPartError(f"{name} holds one function for each spin and momentum.")
-
         stored = _numbers(file.root, path)
         length, count, spins = stored.shape[:3]
-        spin = named_index(words[0], "spin", spins)
-        k = named_index(words[1], "k", count)
-        frequencies = finite_array(hdf5.fetch(_shared(file.root, path, _FREQUENCIES)), _FREQUENCIES, real=True)
+        spin, k = spin_and_momentum(split_part(part.removeprefix(path)), spins, count)
+        frequencies = hdf5.real_array(_shared(file.root, path, _FREQUENCIES))
         if frequencies.shape != (length,):
-            raise InputError(f"There are {frequencies.size} frequencies, but {name} has {length}. Check the file.")
+            raise InputError(f"There are {frequencies.size} frequencies, but {path} has {length}. Check the file.")
 
-        function = StatedFunction(
-            values=_matrices(stored, spin, k),
-            points=frequencies,
-            indexed=False,
-            axis="frequency",
-            statistics="fermion",
+        function = StatedFunction.of_fermion(
+            _matrices(stored, spin, k),
+            frequencies,
             beta=_beta(file.root, path),
             self_energy=path.endswith(_SELF_ENERGY),
             opposite_sign=False,
@@ -98,10 +85,8 @@ def _functions(root: Node) -> list[str]:
 
 def _shared(root: Node, function: str, name: str) -> Node | None:
     """A domain or a parameter, from the function's own step or else from any other."""
-    nodes = (
-        hdf5.child(root, join_part(step, name))
-        for step in (function.partition("functions/")[0].rstrip("/"), *_steps(root))
-    )
+    own_step = function.partition("functions/")[0]
+    nodes = (hdf5.child(root, join_part(step, name)) for step in (own_step, *_steps(root)))
     return next((node for node in nodes if node is not None), None)
 
 
@@ -111,11 +96,9 @@ def _dataset(node: Node) -> Node:
 
 
 def _numbers(root: Node, path: str) -> hdf5.Numbers:
-    dataset = _dataset(hdf5.required(root, path))
-    has_parts_last = len(hdf5.Numbers(dataset).shape) == _AXES + 1  # as in version 1
-    stored = hdf5.Numbers(dataset, is_complex=has_parts_last)
-    if len(stored.shape) != _AXES or stored.shape[2:4] != stored.shape[4:]:
-        raise InputError(f"{path} has shape {stored.shape}, not (ω, K, spin, band, spin, band). Check the file.")
+    stored = hdf5.with_axes(_dataset(hdf5.required(root, path)), "ω", "K", "spin", "band", "spin", "band")
+    if stored.shape[2:4] != stored.shape[4:]:
+        raise InputError(f"{path} has shape {stored.shape}, which is no square matrix. Check the file.")
     return stored
 
 

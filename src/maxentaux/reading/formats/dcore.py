@@ -30,7 +30,6 @@ _SPINS = ("up", "down", "ud")  # in DCore's own order; "ud" holds both, under sp
 _IN_ARCHIVE = re.compile(rf"(?:.+/)?Sigma_iw/ite[0-9]+/sh[0-9]+/(?:{'|'.join(_SPINS)})")
 _IN_NPZ = re.compile(r"data[0-9]{1,9}")
 _TITLE = re.compile(r"#\s*Local\s+self\s+energy\s+at\s+imaginary\s+frequency")
-_SEARCHED_CHARACTERS = 2000  # for the title
 _COLUMN = re.compile(
     r"#\s*\[(?P<column>[0-9]{1,9})\]\s*(?P<part>Re|Im)\(Sigma_\{shell=(?P<shell>[0-9]{1,9}),\s*spin=(?P<spin>\w+),"
     r"\s*(?P<row>[0-9]{1,9}),\s*(?P<other>[0-9]{1,9})\}\)"
@@ -57,20 +56,14 @@ class DcoreArchive(Format[Hdf5File]):
             yield Part(path, group=path.rpartition("/")[0])
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a function of DCore", "columns", "bin_axis", "points")
         group = hdf5.required(file.root, part)
-        stored = hdf5.Numbers(hdf5.required(group, "data"))
+        stored = hdf5.numbers(group, "data")
         if stored.shape[-1:] != (2,):
             raise InputError(f"The data have shape {stored.shape}, without a last axis for Re and Im. Check the file.")
         _check_shape(stored.shape[:-1])
         parts = finite_array(stored[()], "data", real=True)
-        frequencies = finite_array(hdf5.Numbers(hdf5.required(group, "wn"))[()], "wn", real=True)
-        origin = Origin(
-            impurity=impurity_in(part),
-            blocks=(Block(name=split_part(part)[-1], size=parts.shape[1]),),
-            functions_in_file=_count_functions(group.parent.parent),
-        )
-        return _self_energy(parts[..., 0] + 1j * parts[..., 1], frequencies, origin)
+        frequencies = finite_array(hdf5.numbers(group, "wn")[()], "wn", real=True)
+        return _of_shell(part, parts, frequencies, _count_functions(group.parent.parent))
 
 
 class DcoreNpz(Format[NpzFile]):
@@ -79,10 +72,10 @@ class DcoreNpz(Format[NpzFile]):
     name = "DCore"
     container = NpzFile
     parts_name_quantities = True
+    yields_to = ("points", "bin_axis")
 
     def recognises(self, file: NpzFile, options: ReadOptions) -> bool:
-        is_read_as_bare_arrays = options.points is not None or options.bin_axis is not None
-        return {"data0", "beta", "iwn"} <= set(file.names) and not is_read_as_bare_arrays
+        return {"data0", "beta", "iwn"} <= set(file.names)
 
     def claims(self, file: NpzFile, part: str, options: ReadOptions) -> bool:
         return self.recognises(file, options) and part in _arrays_of_functions(file)
@@ -91,7 +84,6 @@ class DcoreNpz(Format[NpzFile]):
         return [Part(name, group="") for name in _arrays_of_functions(file)]
 
     def read(self, file: NpzFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a function of DCore", "columns")
         stored = file.open(part)
         _check_shape(stored.shape)
         frequencies = finite_array(take(file.open("iwn")), "iwn").imag
@@ -107,9 +99,11 @@ class DcoreText(Format[TextFile]):
     name = "DCore"
     container = TextFile
     parts_name_quantities = True
+    takes = ("points",)
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        return options.columns is None and _TITLE.search(file.text[:_SEARCHED_CHARACTERS]) is not None
+        return _TITLE.search(file.head) is not None
 
     def claims(self, file: TextFile, part: str, options: ReadOptions) -> bool:
         return self.recognises(file, options) and not part.isdecimal()
@@ -118,14 +112,13 @@ class DcoreText(Format[TextFile]):
         return [Part(name, group="") for name in _named_columns(file.text)]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a function of DCore", "bin_axis")
         functions = _named_columns(file.text)
         if part not in functions:
             raise NoSuchPartError("The columns hold a self-energy for each shell and spin.")
         table = parse_table(file.text)
         named_width = 1 + sum(map(len, functions.values()))
-        if len(table.names) != named_width:
-            raise InputError(f"The header names {named_width} columns, but there are {len(table.names)}. Check it.")
+        if table.width != named_width:
+            raise InputError(f"The header names {named_width} columns, but there are {table.width}. Check it.")
 
         columns = functions[part]
         size = math.isqrt(len(columns) // 2)
@@ -134,12 +127,7 @@ class DcoreText(Format[TextFile]):
         if not is_whole or not all(is_index(str(column), named_width) for column in columns.values()):
             raise InputError("The header does not name Re and Im of every element of a square matrix. Check it.")
         parts = table.finite([columns[place] for place in places]).reshape(-1, size, size, 2)
-        origin = Origin(
-            impurity=impurity_in(part),
-            blocks=(Block(name=split_part(part)[-1], size=size),),
-            functions_in_file=len(functions),
-        )
-        function = _self_energy(parts[..., 0] + 1j * parts[..., 1], table.column(0), origin)
+        function = _of_shell(part, parts, table.column(0), len(functions))
         function.notes += table.notes
         return function
 
@@ -173,18 +161,17 @@ def _check_shape(shape: Shape) -> None:
     check_function_size(shape)
 
 
+def _of_shell(part: str, numbers: Array, frequencies: Array, functions_in_file: int) -> StatedFunction:
+    """`part` ends in the shell and the spin, and `numbers` in an axis for Re and Im."""
+    block = Block(name=split_part(part)[-1], size=numbers.shape[1])
+    origin = Origin(impurity=impurity_in(part), blocks=(block,), functions_in_file=functions_in_file)
+    return _self_energy(numbers[..., 0] + 1j * numbers[..., 1], frequencies, origin)
+
+
 def _self_energy(values: Array, frequencies: Array, origin: Origin) -> StatedFunction:
     if frequencies.shape != (len(values),):
         raise InputError(f"There are {frequencies.size} frequencies, but {len(values)} values. Check the file.")
-    return StatedFunction(
-        values=values,
-        points=frequencies,
-        indexed=False,
-        axis="frequency",
-        statistics="fermion",
-        self_energy=True,
-        origin=origin,
-    )
+    return StatedFunction.of_fermion(values, frequencies, self_energy=True, origin=origin)
 
 
 FORMATS = [DcoreArchive(), DcoreNpz(), DcoreText()]

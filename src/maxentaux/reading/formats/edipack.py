@@ -23,10 +23,9 @@ _SELF_ENERGIES = ("Sigma", "Self")
 
 class Edipack(SingleFunctionText):
     name = "EDIpack"
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        if options.columns is not None:  # whoever names the columns wants them as they are
-            return False
         if _FILE_NAME.fullmatch(file.path.name) is None:
             return False
         titles = parse_table(file.text).names
@@ -40,12 +39,9 @@ class Edipack(SingleFunctionText):
         table = parse_table(file.text)
         frequencies, imaginary, real = table.finite().T
         quantity = name["quantity"]
-        function = StatedFunction(
-            values=real + 1j * imaginary,
-            points=frequencies,
-            indexed=False,
-            axis="frequency",
-            statistics="fermion",
+        function = StatedFunction.of_fermion(
+            real + 1j * imaginary,
+            frequencies,
             self_energy=quantity in _SELF_ENERGIES,
             opposite_sign=False,
             im_first=True,

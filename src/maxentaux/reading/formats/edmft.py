@@ -19,7 +19,6 @@ from maxentaux.reading.protocol import Format, Part
 from maxentaux.reading.sources import indices, split_part
 from maxentaux.reading.stated import StatedFunction
 
-_SEARCHED_CHARACTERS = 20_000  # for the header: two lists of a few hundred numbers
 _CONSTANTS = re.compile(r"#\s*s_oo\s*=(.*)")
 _DOUBLE_COUNTING = re.compile(r"#\s*[EV]dc\s*=(.*)")  # Vdc in old versions
 _OF_THE_SOLVER = re.compile(r"#\s*nf=\S+\s+mu=\S+\s+T=")
@@ -32,28 +31,26 @@ class Edmft(Format[TextFile]):
     name = "eDMFT"
     unit = "eV"
     container = TextFile
+    takes = ("points",)
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        if options.columns is not None:  # whoever names the columns wants them as they are
-            return False
-        start = file.text[:_SEARCHED_CHARACTERS]
-        return bool(_CONSTANTS.search(start) or _OF_THE_SOLVER.search(start))
+        return bool(_CONSTANTS.search(file.head) or _OF_THE_SOLVER.search(file.head))
 
     def parts(self, file: TextFile, within: str, options: ReadOptions) -> list[Part]:
-        count = _count_orbitals(parse_table(file.text), _listed(_CONSTANTS, file.text))
+        count = _count_orbitals(parse_table(file.text), _listed(_CONSTANTS, file.head))
         return [Part("")] if count == 1 else [Part(str(orbital)) for orbital in range(count)]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a file of eDMFT", "bin_axis")
         table = parse_table(file.text)
-        constants = _listed(_CONSTANTS, file.text)
+        constants = _listed(_CONSTANTS, file.head)
         count = _count_orbitals(table, constants)
         if not part and count > 1:
             raise NoSuchPartError(f"The columns hold {count} orbitals side by side.")
         (orbital,) = indices(split_part(part or "0"), [count])
 
         function = StatedFunction(
-            values=_pair(table, orbital),
+            values=table.orbital(orbital),
             points=table.column(0),
             indexed=False,
             axis="frequency",
@@ -61,32 +58,28 @@ class Edmft(Format[TextFile]):
             notes=list(table.notes),
             origin=Origin(functions_in_file=count),
         )
-        if len(table.names) > 1 + 2 * count:
+        if table.width > 1 + 2 * count:
             function.notes.append("The spread between the iterations, in the second half of the columns, was not used.")
         if constants is not None:
-            _add_header(function, orbital, constants, _listed(_DOUBLE_COUNTING, file.text), table)
+            _add_header(function, orbital, constants, _listed(_DOUBLE_COUNTING, file.head), table)
         return function
 
 
-def _pair(table: Table, orbital: int) -> Array:
-    return table.column(1 + 2 * orbital) + 1j * table.column(2 + 2 * orbital)
-
-
-def _listed(line: re.Pattern[str], text: str) -> Array | None:
+def _listed(line: re.Pattern[str], head: str) -> Array | None:
     """The numbers of a printed Python list, which is never evaluated. None if there is no such line."""
-    match = line.search(text[:_SEARCHED_CHARACTERS])
+    match = line.search(head)
     if match is None:
         return None
     inside = _NUMPY_SCALAR.sub(r"\1", match[1]).strip().removeprefix("[").removesuffix("]")
     numbers = [parse_number(word) for word in inside.replace(",", " ").split()]
     if not numbers or not all(number is not None and np.isfinite(number) for number in numbers):
-        number_of_line = text.count("\n", 0, match.start()) + 1
+        number_of_line = head.count("\n", 0, match.start()) + 1
         raise InputError(f"Line {number_of_line} is not a plain list of real numbers. Repair the header.")
     return np.array(numbers)
 
 
 def _count_orbitals(table: Table, constants: Array | None) -> int:
-    width = len(table.names)
+    width = table.width
     pairs = width // 2
     if width % 2 == 0 or pairs == 0:
         raise InputError(f"There are {width} columns. eDMFT writes the frequency, then Re and Im of each orbital.")
@@ -102,11 +95,7 @@ def _count_orbitals(table: Table, constants: Array | None) -> int:
 
 
 def _add_header(
-    function: StatedFunction,
-    orbital: int,
-    constants: Array,
-    double_counting: Array | None,
-    table: Table,
+    function: StatedFunction, orbital: int, constants: Array, double_counting: Array | None, table: Table
 ) -> None:
     """The columns are Σ − s_oo, but Σ − Edc in an impurity's `sig.out`. Their last row tells which."""
     count = _count_orbitals(table, constants)
@@ -115,7 +104,7 @@ def _add_header(
         if len(double_counting) != len(constants):
             raise InputError(f"s_oo lists {len(constants)} orbitals, but Edc {len(double_counting)}. Check the header.")
         candidates["Edc"] = double_counting
-    last_row = np.array([_pair(table, each)[-1].real for each in range(count)])
+    last_row = np.array([table.orbital(each)[-1].real for each in range(count)])
     name = min(candidates, key=lambda name: np.linalg.norm(last_row + (candidates[name] - constants)[:count]))
 
     function.self_energy = True

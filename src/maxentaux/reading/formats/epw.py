@@ -26,7 +26,6 @@ from maxentaux.reading.stated import StatedFunction
 _BOLTZMANN = 8.617333262e-5  # eV/K
 _FILE_NAME = re.compile(r"\.(imag|pade|acon)_(an)?iso_\d")
 _REAL_AXIS_FILE_NAME = re.compile(r"\.(pade|acon)_")
-_SEARCHED_CHARACTERS = 2000  # for the header
 
 
 # The file has neither the weights of its k points nor EPW's smearing, which is customarily this share of the window.
@@ -37,11 +36,10 @@ class Epw(Format[TextFile]):
     name = "EPW"
     container = TextFile
     unit = "eV"
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        if options.columns is not None:  # whoever names the columns wants them as they are
-            return False
-        return bool(_FILE_NAME.search(file.path.name) or _header(file.text))
+        return bool(_FILE_NAME.search(file.path.name) or _header(file.head))
 
     def parts(self, file: TextFile, within: str, options: ReadOptions) -> list[Part]:
         if not _is_anisotropic(file):
@@ -49,21 +47,14 @@ class Epw(Format[TextFile]):
         return [Part(str(state)) for state in range(_by_state(file.text).shape[1])]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("EPW output", "columns", "bin_axis", "covariance", "points", "element", "flip_sign", "conjugate")
-        header = _header(file.text)
+        options.refuse("EPW output", "covariance", "element", "flip_sign", "conjugate")
+        header = _header(file.head)
         if _REAL_AXIS_FILE_NAME.search(file.path.name) or "re[" in header:
             raise InputError("This is EPW's own continuation to real frequencies. Give the file prefix.imag_iso_T.")
 
         read_columns = _state if _is_anisotropic(file) else _isotropic
         (frequencies, z, delta, *unused), weight = read_columns(file.text, part)
-        function = StatedFunction(
-            values=z,
-            points=frequencies,
-            indexed=False,
-            axis="frequency",
-            statistics="fermion",
-            origin=Origin(fermi_weight=weight),
-        )
+        function = StatedFunction.of_fermion(z, frequencies, origin=Origin(fermi_weight=weight))
         mesh = find_mesh(function, options)
         function.notes.append(f"Energies are in eV, and T = {1 / mesh.beta / _BOLTZMANN:.5g} K.")
         if unused:
@@ -74,17 +65,17 @@ class Epw(Format[TextFile]):
 
 
 def _is_anisotropic(file: TextFile) -> bool:
-    return "_aniso_" in file.path.name or "enk" in _header(file.text)
+    return "_aniso_" in file.path.name or "enk" in _header(file.head)
 
 
 def _isotropic(text: str, part: str) -> tuple[Array, None]:
     if part:
         raise InputError(f"An isotropic solution is one function. Leave out ':{part}'.")
     table = parse_table(text)
-    width = len(table.names)
+    width = table.width
     if width not in (3, 4):
         raise InputError(f"There are {width} columns. EPW writes frequency, Z, Δ and at most one more.")
-    return table.finite(list(range(width))).T, None
+    return table.finite().T, None
 
 
 def _state(text: str, part: str) -> tuple[Array, float]:
@@ -103,10 +94,10 @@ def _state(text: str, part: str) -> tuple[Array, float]:
 def _by_state(text: str) -> Array:
     """Shape (frequencies, states, columns)."""
     table = parse_table(text)
-    width = len(table.names)
+    width = table.width
     if width not in (4, 5):
         raise InputError(f"There are {width} columns. EPW writes frequency, E − E_F, Z, Δ and at most one more.")
-    rows = table.finite(list(range(width)))
+    rows = table.finite()
     count = np.count_nonzero(rows[:, 0] == rows[0, 0])
     if len(rows) % count == 0:
         numbers = rows.reshape(-1, count, width)
@@ -115,9 +106,9 @@ def _by_state(text: str) -> Array:
     raise InputError(f"Not every frequency has the {count} states of the first. Check that the file is complete.")
 
 
-def _header(text: str) -> str:
+def _header(head: str) -> str:
     """In lower case, and empty if there is none."""
-    lines = text[:_SEARCHED_CHARACTERS].lower().split("\n")
+    lines = head.lower().split("\n")
     return next((line for line in lines if "znorm" in line and "delta" in line), "")
 
 

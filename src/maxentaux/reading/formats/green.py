@@ -5,17 +5,16 @@ Their axes are (time, spin, momentum, orbital, orbital), on the sparse times in 
 
 import re
 from collections.abc import Iterator
-from itertools import product
 
-from maxentaux.data.arrays import finite_array, positive_number
+from maxentaux.data.arrays import positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
 from maxentaux.reading.errors import NoSuchPartError, check_function_count
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.protocol import Format, Part
-from maxentaux.reading.sources import join_part, split_part
-from maxentaux.reading.stated import Momentum, StatedFunction, named_index
+from maxentaux.reading.protocol import Format, Part, parts_by_spin_and_momentum
+from maxentaux.reading.sources import split_part
+from maxentaux.reading.stated import Momentum, StatedFunction, spin_and_momentum
 
 _ITERATION = re.compile(r"iter(\d{1,9})")
 _SELF_ENERGY = "Selfenergy"
@@ -23,7 +22,6 @@ _NOTES = {
     "G_tau": "The orbitals need not be orthogonal: the norm is the inverse of their overlap matrix.",
     _SELF_ENERGY: "This is the dynamical part of the self-energy. The static one, Sigma1, was not added.",
 }
-_AXES = 5
 
 
 class Green(Format[Hdf5File]):
@@ -49,25 +47,21 @@ class Green(Format[Hdf5File]):
             if group is not None:
                 _, spins, count = _numbers(group).shape[:3]
                 check_function_count(name, spins * count)
-                path = join_part(iteration, name)
-                for spin, k in product(range(spins), Momentum.listed(count)):
-                    yield Part(join_part(path, f"spin={spin}", k.word), momentum=k, group=path)
+                yield from parts_by_spin_and_momentum(f"{iteration}/{name}", spins, Momentum.listed(count))
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"output of {self.name}", "columns", "bin_axis", "points")
         iteration, name, *words = split_part(part)
         group = hdf5.child(file.root, f"{iteration}/{name}")
         if group is None:
             raise NoSuchPartError(f"There is no {iteration}/{name}.")
-        if len(words) != 2:
-            raise NoSuchPartError(f"{name} holds one function for each spin and momentum.")
         stored = _numbers(group)
         length, spins, count = stored.shape[:3]
-        times = finite_array(hdf5.fetch(hdf5.required(group, "mesh")), "mesh", real=True).ravel()
+        spin, k = spin_and_momentum(words, spins, count)
+        times = hdf5.real_array(hdf5.required(group, "mesh")).ravel()
         if len(times) != length:
             raise InputError(f"The mesh has {len(times)} times, but the data have {length}. Check the file.")
         return StatedFunction(
-            values=stored[:, named_index(words[0], "spin", spins), named_index(words[1], "k", count)],
+            values=stored[:, spin, k],
             points=times,
             indexed=False,
             axis="time",
@@ -86,14 +80,7 @@ def _iterations(root: Node) -> list[str]:
 
 
 def _numbers(group: Node) -> hdf5.Numbers:
-    dataset = hdf5.required(group, "data")
-    has_parts_last = len(hdf5.Numbers(dataset).shape) == _AXES + 1
-    stored = hdf5.Numbers(dataset, is_complex=has_parts_last)
-    if len(stored.shape) != _AXES or not all(stored.shape):
-        raise InputError(
-            f"{dataset.name} has shape {stored.shape}, not (τ, spin, k, orbital, orbital). Check the file."
-        )
-    return stored
+    return hdf5.with_axes(hdf5.required(group, "data"), "τ", "spin", "k", "orbital", "orbital")
 
 
 FORMATS = [Green()]

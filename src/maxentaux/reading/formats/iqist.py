@@ -18,7 +18,7 @@ from maxentaux.reading.errors import NoSuchPartError
 from maxentaux.reading.infer.digits import roundest_beta
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
-from maxentaux.reading.sources import indices, join_part, split_part
+from maxentaux.reading.sources import indexed_parts, indices, split_part
 from maxentaux.reading.stated import StatedFunction
 
 # The first row, by the program's numbers of decimals. Other programs put other columns after a label.
@@ -33,19 +33,18 @@ _SELF_ENERGY = re.compile(r"\bsgm\b")  # as in solver.sgm.dat
 class Iqist(Format[TextFile]):
     name = "iQIST"
     container = TextFile
+    takes = ("points",)
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        if options.columns is not None:  # whoever names the columns wants them as they are
-            return False
         if not (_FIRST_FREQUENCY.match(file.text) or _FIRST_TIME.match(file.text)):
             return False
         return np.array_equal(parse_table(file.text).numbers[:2, 0], [1, 1])  # a label, and no index of the rows
 
     def parts(self, file: TextFile, within: str, options: ReadOptions) -> list[Part]:
-        return [Part(join_part(*index)) for index in np.ndindex(_stack_shape(_blocks(parse_table(file.text))))]
+        return [Part(name) for name in indexed_parts("", _stack_shape(_blocks(parse_table(file.text))))]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"a file of {self.name}", "bin_axis")
         blocks = _blocks(parse_table(file.text))
         shape = _stack_shape(blocks)
         index = indices(split_part(part), shape)

@@ -9,8 +9,8 @@ from maxentaux.data.arrays import Array, positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.parameter_file import Parameters
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.infer.axis import are_indices
 from maxentaux.reading.infer.frequencies import fit_matsubara
+from maxentaux.reading.infer.mesh import are_indices
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText
 from maxentaux.reading.stated import StatedFunction

@@ -24,7 +24,7 @@ from maxentaux.reading.infer.arrays import (
 )
 from maxentaux.reading.infer.tables import parts_of_table, read_from_table
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.protocol import Format, Part
+from maxentaux.reading.protocol import LAYOUT_OPTIONS, Format, Part
 from maxentaux.reading.sources import named_array, split_part
 from maxentaux.reading.stated import StatedFunction
 
@@ -37,6 +37,7 @@ _SUBTRACTED_CONSTANT = re.compile(r"#\s*s_oo\s*=")  # in a self-energy of eDMFT 
 class Columns(Format[TextFile]):
     name = "columns"
     container = TextFile
+    takes = ("columns", "bin_axis", "points")
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
         return True
@@ -67,6 +68,7 @@ class Npy(Format[NpyFile]):
     name = "NumPy"
     container = NpyFile
     holds_bare_arrays = True
+    takes = LAYOUT_OPTIONS
 
     def recognises(self, file: NpyFile, options: ReadOptions) -> bool:
         return True
@@ -82,6 +84,7 @@ class Npz(Format[NpzFile]):
     name = "NumPy"
     container = NpzFile
     holds_bare_arrays = True
+    takes = LAYOUT_OPTIONS
 
     def recognises(self, file: NpzFile, options: ReadOptions) -> bool:
         return True
@@ -119,6 +122,7 @@ class Datasets(Format[Hdf5File]):
     name = "HDF5"
     container = Hdf5File
     holds_bare_arrays = True
+    takes = LAYOUT_OPTIONS
 
     def recognises(self, file: Hdf5File, options: ReadOptions) -> bool:
         return True

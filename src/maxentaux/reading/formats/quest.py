@@ -31,7 +31,6 @@ _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.)")
 # An orbital with itself, at any momentum or at no displacement. A title may end in its multiplicity.
 _DIAGONAL = re.compile(r"[^/]*(/k=\d+/pair=(\d+),\2|/(\d+),\3(,-?0(\.0*)?)+(,\d{3})?)?")
 
-_SEARCHED_CHARACTERS = 5000  # for the first block
 _WIDTHS = (3, 5)  # τ, and the mean and the error of one part or of two
 _TIME_ROUNDING = 1e-5  # the last printed digit
 _SUM_RULE_ROUNDING = 2e-6  # of two printed values; a step in τ changes G by far more
@@ -52,14 +51,13 @@ class Quest(Format[TextFile]):
     may_be_anomalous = False
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        return _FIRST_BLOCK.search(file.text[:_SEARCHED_CHARACTERS]) is not None
+        return _FIRST_BLOCK.search(file.head) is not None
 
     def parts(self, file: TextFile, within: str, options: ReadOptions) -> Iterator[Part]:
         for name in _blocks(file.text):
             yield Part(name, obstacle=_NO_SELF_ENERGY if _SELF_ENERGY in name else None)
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"a file of {self.name}", "columns", "bin_axis", "points")
         blocks = _blocks(file.text)
         if part not in blocks:
             raise NoSuchPartError(f"There is no function {part!r}." if part else "The file holds titled blocks.")

@@ -14,18 +14,20 @@ import numpy as np
 from maxentaux.data.arrays import Array, finite_array, positive_number
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
+from maxentaux.reading.containers.base import Shape
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
 from maxentaux.reading.containers.table import Table, parse_number, parse_table, read_table
 from maxentaux.reading.containers.text import TextFile, read_text
-from maxentaux.reading.errors import MAX_FUNCTIONS, NoSuchPartError, located, spelt
+from maxentaux.reading.errors import NoSuchPartError, check_function_count, located, spelt
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
+from maxentaux.reading.sources import join_part
 from maxentaux.reading.stated import StatedFunction
 
 _Columns = Mapping[str, Array]  # by their titles, in lower case
+_Indices = dict[str, tuple[int | slice, ...]]  # of each function in a dataset, by its label
 
 _HEADER = re.compile(r"^(?=.*\bINDEX\b)(?=.*\b(?:MEAN|SIGN)_R(?:EAL)?\b)", re.MULTILINE | re.IGNORECASE)
-_SEARCHED_CHARACTERS = 2000  # for the header
 _GROUPS = ("CORRELATIONS/STANDARD/TIME-DISPLACED", "CORRELATIONS/COMPOSITE/TIME-DISPLACED")
 _DATASET_DEPTH = 5  # one of these groups, the correlation's name, and MOMENTUM or POSITION
 _SUMMARY_LEVELS = 4  # the simulation's folder lies at most so far above its results
@@ -38,11 +40,10 @@ _DIAGONAL_LABEL = re.compile(r"(id=(\d+),\2/)?(k=.*|r=0(,0)*)")
 class SmoqyCsv(Format[TextFile]):
     name = "SmoQyDQMC"
     container = TextFile
+    yields_to = ("columns",)
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        if options.columns is not None:  # whoever names the columns wants them as they are
-            return False
-        return _HEADER.search(file.text[:_SEARCHED_CHARACTERS]) is not None
+        return _HEADER.search(file.head) is not None
 
     def parts(self, file: TextFile, within: str, options: ReadOptions) -> list[Part]:
         columns = _columns(parse_table(file.text))
@@ -50,7 +51,6 @@ class SmoqyCsv(Format[TextFile]):
         return [Part(label) for label in _rows_of_functions(key)]
 
     def read(self, file: TextFile, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"a file of {self.name}", "bin_axis", "points")
         columns = _columns(parse_table(file.text))
         if "bin" in columns:
             key_path = _key_path(file.path)
@@ -64,8 +64,8 @@ class SmoqyCsv(Format[TextFile]):
             correlation = re.split("_(?:momentum|position)_", file.path.name)[0]
             values = _complex(columns, "mean")[rows]
             function = StatedFunction(values=values, error=_column(columns, "std")[rows])
-        add_beta_of_summary(function, file.path)
-        return completed(function, correlation, part, options)
+        _add_beta_of_summary(function, file.path)
+        return _completed(function, correlation, part, options)
 
 
 class SmoqyHdf5(Format[Hdf5File]):
@@ -80,47 +80,42 @@ class SmoqyHdf5(Format[Hdf5File]):
             yield from (Part(f"{path}/{label}") for label in _indices_of_functions(file.root, path))
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse(f"{self.name} output", "columns", "bin_axis", "points")
         words = part.split("/")
         path = "/".join(words[:_DATASET_DEPTH])
         label = "/".join(words[_DATASET_DEPTH:])
         node = hdf5.child(file.root, path) if label and path.startswith(_GROUPS) else None
         index = None if node is None else _indices_of_functions(file.root, path).get(label)
         if index is None:
-            raise no_such_function(part)
+            raise _no_such_function(part)
 
         if hdf5.is_group(node):
-            values = hdf5.Numbers(hdf5.required(node, "MEAN"))[index]
-            error = hdf5.Numbers(hdf5.required(node, "STD"))[index]
+            values = hdf5.numbers(node, "MEAN")[index]
+            error = hdf5.numbers(node, "STD")[index]
             function = StatedFunction(values=values, error=error)
         else:
             bins = finite_array(hdf5.Numbers(node)[index].T, path)
-            signs = hdf5.Numbers(hdf5.required(file.root, "GLOBAL/sgn"))[()].real
+            signs = hdf5.numbers(file.root, "GLOBAL/sgn")[()].real
             function = StatedFunction.of_bins(bins, bin_signs=signs)
         beta = _property(file.root, "BETA")
         if beta is None:
-            add_beta_of_summary(function, file.path)
+            _add_beta_of_summary(function, file.path)
         else:
             function.beta = positive_number(beta, "BETA")
         correlation = path.split("/")[-2]
-        return completed(function, correlation, label, options)
+        return _completed(function, correlation, label, options)
 
 
-def no_such_function(part: str) -> NoSuchPartError:
+def _no_such_function(part: str) -> NoSuchPartError:
     return NoSuchPartError(f"There is no function {part!r}." if part else "The file holds several functions.")
 
 
-def label_of(ids: Iterable[float], letter: str, place: Iterable[float]) -> str:
-    pair = ",".join(str(int(number)) for number in ids)
-    vector = ",".join(str(int(number)) for number in place)
-    return f"id={pair}/{letter}={vector}" if pair else f"{letter}={vector}"
+def _word(name: str, numbers: Iterable[float]) -> str:
+    """Such as "k=0,2". Empty without numbers."""
+    joined = ",".join(str(int(number)) for number in numbers)
+    return f"{name}={joined}" if joined else ""
 
 
-def is_diagonal(label: str) -> bool:
-    return _DIAGONAL_LABEL.fullmatch(label) is not None
-
-
-def completed(function: StatedFunction, correlation: str, label: str, options: ReadOptions) -> StatedFunction:
+def _completed(function: StatedFunction, correlation: str, label: str, options: ReadOptions) -> StatedFunction:
     """With what the name of the correlation and the label imply."""
     if correlation.startswith("greens_tautau"):
         raise InputError("greens_tautau is an equal-time function, which has no spectrum. Give greens.")
@@ -137,13 +132,13 @@ def completed(function: StatedFunction, correlation: str, label: str, options: R
     function.indexed = False
     if statistics is not None:
         function.opposite_sign = statistics == "fermion"
-    if is_diagonal(label):  # its imaginary part is only noise
+    if _DIAGONAL_LABEL.fullmatch(label):  # its imaginary part is only noise
         function.values = function.values.real
         function.bins = None if function.bins is None else function.bins.real
     return function
 
 
-def add_beta_of_summary(function: StatedFunction, path: Path) -> None:
+def _add_beta_of_summary(function: StatedFunction, path: Path) -> None:
     folders = list(path.resolve().parents)[:_SUMMARY_LEVELS]
     candidates = (folder / "model_summary.toml" for folder in folders)
     summary = next(filter(Path.is_file, candidates), None)
@@ -159,9 +154,7 @@ def add_beta_of_summary(function: StatedFunction, path: Path) -> None:
 
 def _columns(table: Table) -> _Columns:
     if not all(table.names):
-        raise InputError(
-            f"Line {table.lines[0]} has {len(table.names)} numbers, unlike the header. Export the file again."
-        )
+        raise InputError(f"Line {table.lines[0]} has {table.width} numbers, unlike the header. Export the file again.")
     return dict(zip(table.names, table.finite().T, strict=True))
 
 
@@ -198,7 +191,7 @@ def _read_key(path: Path) -> _Columns:
     with located(path):
         table = read_table(path)
         titles = " ".join(table.header[-1:]).lower().replace(",", " ").split()
-        if len(titles) == len(table.names) + 1 and titles[-1] in ("k_1", "r_1"):
+        if len(titles) == table.width + 1 and titles[-1] in ("k_1", "r_1"):
             return _with_fastest_index(titles, table.finite())
         return _columns(table)
 
@@ -213,7 +206,7 @@ def _with_fastest_index(titles: list[str], numbers: Array) -> _Columns:
 def _rows_of(label: str, key: _Columns) -> Array:
     rows = _rows_of_functions(key).get(label)
     if rows is None:
-        raise no_such_function(label)
+        raise _no_such_function(label)
     return rows
 
 
@@ -234,7 +227,7 @@ def _rows_of_functions(key: _Columns) -> dict[str, Array]:
     if not np.array_equal(tau[order], np.tile(slices, len(functions))):
         raise InputError("Some functions lack time slices, so the file looks truncated. Copy it again.")
     letter = space_titles[0][0]
-    labels = [label_of(function[: len(ids)], letter, function[len(ids) :]) for function in functions]
+    labels = [join_part(_word("id", row[: len(ids)]), _word(letter, row[len(ids) :])) for row in functions]
     return dict(zip(labels, order.reshape(len(functions), -1), strict=True))
 
 
@@ -273,32 +266,132 @@ def _property(node: Node, name: str) -> Array | None:
     return None if dataset is None else hdf5.fetch(dataset)
 
 
-def _shape_without_bins(node: Node) -> tuple[int, ...]:
-    if hdf5.is_group(node):  # statistics rather than bins
-        return hdf5.Numbers(hdf5.required(node, "MEAN")).shape
-    return hdf5.Numbers(node).shape[:-1]
-
-
-def _indices_of_functions(root: Node, path: str) -> dict[str, tuple[int | slice, ...]]:
-    """By label. Julia's axes appear reversed, as (pair, time, …space, bin); a composite has no pair."""
+def _indices_of_functions(root: Node, path: str) -> _Indices:
+    correlation, _, space = path.rpartition("/")
+    ids = _property(hdf5.required(root, correlation), "ID_PAIRS")
+    pairs = None if ids is None else [_word("id", pair) for pair in ids.tolist()]
     node = hdf5.required(root, path)
-    pairs = _property(hdf5.required(root, path.rpartition("/")[0]), "ID_PAIRS")
-    shape = _shape_without_bins(node)
-    ids_at_index: dict[tuple[int, ...], Iterable[int]]
-    if pairs is None:
-        ids_at_index = {(): ()}
-        space = shape[1:]
-    else:
-        ids_at_index = {(number,): pair for number, pair in enumerate(pairs.tolist())}
-        space = shape[2:]
-    if math.prod(space) * len(ids_at_index) > MAX_FUNCTIONS:
-        raise InputError(f"{path} holds over a million functions. Export a part of it.")
-    letter = "k" if path.endswith("MOMENTUM") else "r"
+    holds_bins = not hdf5.is_group(node)
+    shape = hdf5.Numbers(node).shape[:-1] if holds_bins else hdf5.numbers(node, "MEAN").shape
+    return _indices_by_label(pairs, shape, space)
+
+
+def _indices_by_label(pairs: list[str] | None, shape: Shape, space: str) -> _Indices:
+    """Julia's axes appear reversed, as (pair, time, …space); a composite correlation has no pair."""
+    pair_at: dict[tuple[int, ...], str] = {(): ""}
+    lengths = shape[1:]
+    if pairs is not None:
+        pair_at = {(number,): pair for number, pair in enumerate(pairs)}
+        lengths = shape[2:]
+    check_function_count("The correlation", math.prod(lengths) * len(pair_at))
+    letter = "k" if space == "MOMENTUM" else "r"
     return {
-        label_of(ids, letter, place[::-1]): (*index, slice(None), *place)
-        for index, ids in ids_at_index.items()
-        for place in np.ndindex(space)
+        join_part(pair, _word(letter, place[::-1])): (*index, slice(None), *place)
+        for index, pair in pair_at.items()
+        for place in np.ndindex(lengths)
     }
 
 
-FORMATS = [SmoqyCsv(), SmoqyHdf5()]
+# ────────────────────────────────────────
+# The HDF5 file into which SmoQyDQMC exports the bins of one correlation.
+#
+# Its dataset DATA has the axes (pair, time, …space, process, bin); a composite correlation has no pair.
+# The bins are weighted with the sign, which the file does not hold.
+
+
+_ATTRIBUTES = ("CORRELATION", "TYPE", "SPACE")
+_LEVELS_BELOW_RUN = 3  # it is written to time-displaced/NAME/SPACE in the folder of the run
+
+
+class SmoqyExported(Format[Hdf5File]):
+    name = "SmoQyDQMC"
+    container = Hdf5File
+
+    def recognises(self, file: Hdf5File, options: ReadOptions) -> bool:
+        return all(_text(file.root, name) for name in _ATTRIBUTES) and hdf5.child(file.root, "DATA") is not None
+
+    def claims(self, file: Hdf5File, part: str, options: ReadOptions) -> bool:
+        return not part.startswith("DATA") and self.recognises(file, options)
+
+    def parts(self, file: Hdf5File, within: str, options: ReadOptions) -> Iterator[Part]:
+        return map(Part, _exported_indices(file.root))
+
+    def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
+        index = _exported_indices(file.root).get(part)
+        if index is None:
+            raise _no_such_function(part)
+        stored = finite_array(hdf5.numbers(file.root, "DATA")[index], "DATA")
+        by_process = stored.transpose(1, 2, 0)
+        notes = []
+        if len(by_process) > 1 and np.all(by_process == by_process[0]):
+            # Some releases export the first process in place of each. The errors would come out too small.
+            notes.append(f"All {len(by_process)} processes hold the same bins, so only the first was used.")
+            by_process = by_process[:1]
+        function = StatedFunction.of_bins(np.concatenate(by_process), notes=notes)
+        correlation = _text(file.root, "CORRELATION").lower()
+        _add_signs(function, file, len(by_process), is_normalised=_has_sum_rule(correlation, part))
+        _add_beta_of_summary(function, file.path)
+        return _completed(function, correlation, part, options)
+
+
+def _text(root: Node, name: str) -> str:
+    return hdf5.text_of(hdf5.attribute(root, name))
+
+
+def _exported_indices(root: Node) -> _Indices:
+    """Without stored IDs a pair is "pair=P", counted from 0."""
+    if _text(root, "TYPE").upper() != "TIME-DISPLACED":
+        raise InputError(f"The correlation is {_text(root, 'TYPE').lower()}. Export a time-displaced one.")
+    dataset = hdf5.required(root, "DATA")
+    shape = hdf5.Numbers(dataset).shape
+    titles = [hdf5.text_of(title) for title in np.ravel(hdf5.attribute(dataset, "DIM_LABELS"))][::-1]
+    if len(titles) != len(shape) or "TAU" not in titles[:2] or titles[-2:] != ["PID", "BIN"] or not all(shape):
+        raise InputError(f"DATA has shape {shape} and the axes {titles}, not those of bins in time. Export it again.")
+    has_pairs = titles[0] != "TAU"
+    check_function_count("DATA", shape[0] if has_pairs else 1)
+    pairs = [f"pair={number}" for number in range(shape[0])] if has_pairs else None
+    ids = hdf5.attribute(root, "ID_PAIRS")
+    if has_pairs and ids is not None and len(ids) == shape[0]:
+        pairs = [_word("id", pair) for pair in ids.tolist()]
+    return _indices_by_label(pairs, shape[:-2], _text(root, "SPACE").upper())
+
+
+def _has_sum_rule(correlation: str, label: str) -> bool:
+    """Whether G(0) + G(β) = 1 in every configuration, as for the Green function of an orbital with itself."""
+    is_green_function = correlation in ("greens", "greens_up", "greens_dn")
+    return is_green_function and _DIAGONAL_LABEL.fullmatch(label) is not None
+
+
+def _add_signs(function: StatedFunction, file: Hdf5File, processes: int, is_normalised: bool) -> None:
+    assert function.bins is not None
+    signs = _signs_of_run(file, processes, function.files)
+    if signs is not None and len(signs) == len(function.bins):
+        function.bin_signs = signs
+    elif is_normalised:
+        function.bin_signs = (function.bins[:, 0] + function.bins[:, -1]).real
+        function.notes.append("The sign of each bin was taken from G(0) + G(β).")
+    else:
+        function.notes.append(
+            "The file holds no signs, and the folder bins of the run is not above it. "
+            "With a sign problem, the spectrum is too small by the mean sign."
+        )
+
+
+def _signs_of_run(file: Hdf5File, processes: int, files: list[Path]) -> Array | None:
+    """From the files of the processes, if they are still there. They join `files`."""
+    above = file.path.resolve().parents
+    numbers = np.ravel(hdf5.attribute(file.root, "PIDS"))[:processes]
+    if len(above) <= _LEVELS_BELOW_RUN or numbers.dtype.kind not in "iu":
+        return None
+    paths = [above[_LEVELS_BELOW_RUN] / "bins" / f"bins_pID-{number}.h5" for number in numbers]
+    if not paths or not all(path.is_file() for path in paths):
+        return None
+    signs = []
+    for path in paths:
+        with located(path), hdf5.opened(path) as root:
+            signs.append(np.ravel(hdf5.numbers(root, "GLOBAL/sgn")[()].real))
+    files += paths
+    return np.concatenate(signs)
+
+
+FORMATS = [SmoqyCsv(), SmoqyHdf5(), SmoqyExported()]

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from maxentaux.data.abstract import Statistics
+from maxentaux.data.abstract import Axis, Statistics
 from maxentaux.data.arrays import Array, as_matrices, finite_array, positive_number
 from maxentaux.data.origin import Block, Origin
 from maxentaux.errors import InputError
 from maxentaux.reading.containers import hdf5
-from maxentaux.reading.containers.base import PythonObject, Shape
+from maxentaux.reading.containers.base import Shape
 from maxentaux.reading.containers.hdf5 import Hdf5File, Node
 from maxentaux.reading.errors import NoSuchPartError, check_array_size, check_function_count, check_function_size, spelt
 from maxentaux.reading.options import ReadOptions
@@ -45,7 +45,7 @@ class ProductMesh:
         is_zone = [hdf5.class_tag(component) in _ZONE_TAGS for component in components[:2]]
         if is_zone.count(True) != 1:
             return None
-        data = hdf5.Numbers(hdf5.required(gf, "data"))
+        data = hdf5.numbers(gf, "data")
         if len(data.shape) < 2:
             raise InputError(f"The data have shape {data.shape}, but the mesh has two axes. Write the function again.")
         axis = is_zone.index(True)
@@ -73,10 +73,10 @@ def _vectors(zone: Node, count: int) -> Array | None:
     )
     if stored_lengths is None or stored_cell is None:
         return None
-    lengths = finite_array(hdf5.fetch(stored_lengths), "dims", real=True).astype(int)
+    lengths = hdf5.real_array(stored_lengths).astype(int)
     if lengths.shape == (3, 3) and np.array_equal(lengths, np.diag(lengths.diagonal())):
         lengths = lengths.diagonal()
-    cell = finite_array(hdf5.fetch(stored_cell), "units", real=True)
+    cell = hdf5.real_array(stored_cell)
     if lengths.shape != (3,) or lengths.min() < 1 or lengths.prod() != count or cell.ndim != 2:
         return None
     dimension = len(cell)
@@ -90,16 +90,20 @@ def _vectors(zone: Node, count: int) -> Array | None:
 # ────────────────────────────────────────
 # TRIQS Green functions: in archives of every layout, and as live objects. TRIQS itself is never imported.
 
-_MESHES = ("ImFreq", "ImTime", "Legendre", "DLRImFreq", "DLRImTime", "DLR")
-# So a susceptibility is often stored on the mesh of the Green function.
-_SAME_FOR_BOTH_STATISTICS = ("ImTime", "DLRImTime", "Legendre")
+_MESHES: dict[str, Axis | None] = {
+    "ImFreq": "frequency",
+    "DLRImFreq": "frequency",
+    "ImTime": "time",
+    "DLRImTime": "time",
+    "Legendre": "legendre",
+    "DLR": None,
+}
 # Before version 2 the function's tag names its mesh.
 _OLD_TAGS = {"GfImFreq": "ImFreq", "GfImTime": "ImTime", "GfLegendre": "Legendre", "GfReFreq": "ReFreq"}
 _HALF_BINS = 0  # the kind of time mesh in version 1.0 whose points are the centres of bins
 _LONGEST_LIST = 10_000  # characters of block names that are parsed
 _SELF_ENERGY = "Sigma"  # how its name begins in the solvers and in dft_tools
 _MOMENTS = "Sigma_moments"
-_USELESS_OPTIONS = ("columns", "bin_axis", "points")
 
 
 class TriqsArchive(Format[Hdf5File]):
@@ -110,19 +114,19 @@ class TriqsArchive(Format[Hdf5File]):
     parts_name_quantities = True
 
     def recognises(self, file: Hdf5File, options: ReadOptions) -> bool:
-        return any(map(_is_gf, file.leaves.values()))
+        return any(map(hdf5.is_gf, file.leaves.values()))
 
     def claims(self, file: Hdf5File, part: str, options: ReadOptions) -> bool:
         _, node, words = file.descend(part)
-        if _is_gf(node) and ProductMesh.of(node) is not None:
+        if hdf5.is_gf(node) and ProductMesh.of(node) is not None:
             return not words or words[0].startswith("k=")
-        return not words and (_is_gf(node) or _holds_blocks(node))
+        return not words and (hdf5.is_gf(node) or _holds_blocks(node))
 
     def parts(self, file: Hdf5File, within: str, options: ReadOptions) -> Iterator[Part]:
         """The blocks of a BlockGf come in its own order."""
         quantities: dict[str, dict[str, Node]] = {}
         for path, node in file.leaves.items():
-            if _is_gf(node):
+            if hdf5.is_gf(node):
                 above, _, name = path.rpartition("/")
                 if _holds_blocks(node.parent):
                     quantities.setdefault(above, {})[name] = node
@@ -134,7 +138,6 @@ class TriqsArchive(Format[Hdf5File]):
                 yield from (replace(part, group=quantity) for part in parts)
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a TRIQS function", *_USELESS_OPTIONS)
         _, node, words = file.descend(part)
         if hdf5.class_tag(node) == "Block2Gf":
             raise NoSuchPartError("This is a Block2Gf, which holds several functions.")
@@ -151,25 +154,9 @@ class TriqsArchive(Format[Hdf5File]):
         return function
 
 
-class TriqsObject(Format[PythonObject]):
-    name = "TRIQS"
-    container = PythonObject
-
-    def recognises(self, source: PythonObject, options: ReadOptions) -> bool:
-        return is_live(source.value)
-
-    def read(self, source: PythonObject, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("a TRIQS function", *_USELESS_OPTIONS)
-        return _read_live(source.value)
-
-
 def is_live(source: object) -> bool:
     """Whether this is a Gf, which has data, or a BlockGf, which has indices."""
     return hasattr(source, "mesh") and (hasattr(source, "data") or hasattr(source, "indices"))
-
-
-def _is_gf(node: Node) -> bool:
-    return hdf5.wraps_array(node)
 
 
 def _holds_blocks(node: Node) -> bool:
@@ -194,11 +181,7 @@ def _moments(node: Node, function: StatedFunction) -> Array | None:
     blocks = []
     for block in function.origin.blocks:
         stored = hdf5.child(quantity.parent, join_part(_MOMENTS, block.name))
-        if (
-            stored is None
-            or not hdf5.holds_numbers(stored)
-            or hdf5.Numbers(stored).shape != (2, block.size, block.size)
-        ):
+        if not hdf5.holds_numbers(stored) or hdf5.Numbers(stored).shape != (2, block.size, block.size):
             return None
         constant, weight = hdf5.Numbers(stored)[()]
         # The solver subtracts the square of each element of Σ∞, where the square of the matrix belongs.
@@ -214,7 +197,7 @@ def _parts_of_gf(path: str, gf: Node) -> list[Part]:
         if kind not in _MESHES:
             return [Part(path, obstacle=f"its mesh is {kind or 'unknown'}")]
         if product is None:
-            return [Part(path, obstacle=_obstacle(hdf5.Numbers(hdf5.required(gf, "data")).shape[1:]))]
+            return [Part(path, obstacle=_obstacle(hdf5.numbers(gf, "data").shape[1:]))]
         obstacle = _obstacle(product.target)
         return [Part(join_part(path, k.word), obstacle=obstacle, momentum=k) for k in product.momenta()]
     except InputError as error:
@@ -230,7 +213,7 @@ def _read_gf(gf: Node) -> StatedFunction:
     kind = _mesh_kind(gf)
     mesh = hdf5.required(gf, "mesh")
     _check_mesh(kind)
-    data = hdf5.Numbers(hdf5.required(gf, "data"))
+    data = hdf5.numbers(gf, "data")
     check_function_size(data.shape)
     return _on_mesh(data[()], mesh, kind)
 
@@ -246,68 +229,68 @@ def _read_at_momentum(product: ProductMesh, words: list[str]) -> StatedFunction:
 
 
 def _on_mesh(data: Array, mesh: Node, kind: str) -> StatedFunction:
-    beta = positive_number(hdf5.fetch(hdf5.required(mesh, "beta", "domain/beta")), "beta")
+    beta = hdf5.fetch(hdf5.required(mesh, "beta", "domain/beta"))
     letter = hdf5.fetch(hdf5.required(mesh, "statistic", "domain/statistic"))
-    statistics = _statistics(hdf5.text_of(letter))
-    values = finite_array(data, "data")
-    count = len(values) if values.ndim else 0
-    function = _stated(values, beta, statistics, kind)
+    function = _stated(data, beta, hdf5.text_of(letter), kind)
+    assert function.beta is not None
+    count = len(function.values) if function.values.ndim else 0
+    function.indexed = function.axis == "frequency"
     match kind:
         case "ImFreq":
-            index = _matsubara_indices(mesh, count, statistics)
-            return replace(function, axis="frequency", points=index, indexed=True)
+            function.points = _matsubara_indices(mesh, count, function.statistics)
         case "DLRImFreq":
-            index = _mesh_array(mesh, "dlr_if/if", count)
-            return replace(function, axis="frequency", points=index, indexed=True)
+            function.points = _mesh_array(mesh, "dlr_if/if", count)
         case "ImTime":
-            return replace(function, axis="time", points=_uniform_times(mesh, count, beta))
+            function.points = _uniform_times(mesh, count, function.beta)
         case "DLRImTime":
             fractions = _mesh_array(mesh, "dlr_it/it", count)  # negative ones count back from β
-            times = beta * np.where(fractions < 0, fractions + 1, fractions)
-            return replace(function, axis="time", points=times)
+            function.points = function.beta * np.where(fractions < 0, fractions + 1, fractions)
         case "DLR":
-            return replace(function, dlr_poles=_mesh_array(mesh, "dlr_freq", count) / beta)
-        case "Legendre":
-            return replace(function, axis="legendre")
-    raise NotImplementedError(kind)
+            function.dlr_poles = _mesh_array(mesh, "dlr_freq", count) / function.beta
+    return function
 
 
-def _read_live(gf: Any) -> StatedFunction:
+def read_live(gf: Any) -> StatedFunction:
     if not hasattr(gf, "data"):
-        return _block_diagonal({str(name): _read_live(block) for name, block in gf})
+        return _block_diagonal({str(name): read_live(block) for name, block in gf})
     mesh = gf.mesh
     kind = type(mesh).__name__.removeprefix("Mesh")
     _check_mesh(kind)
     domain = mesh if hasattr(mesh, "beta") else mesh.domain
-    values = finite_array(gf.data, "data")
-    beta = positive_number(domain.beta, "beta")
-    statistics = _statistics(str(domain.statistic))
-    function = _stated(values, beta, statistics, kind)
-    match kind:
-        case "ImFreq" | "DLRImFreq":
-            return replace(function, axis="frequency", points=_live_points(mesh).imag)
-        case "ImTime" | "DLRImTime":
-            return replace(function, axis="time", points=_live_points(mesh).real)
-        case "DLR":
-            return replace(function, dlr_poles=_live_points(mesh).real / beta)
-        case "Legendre":
-            return replace(function, axis="legendre")
-    raise NotImplementedError(kind)
+    function = _stated(gf.data, domain.beta, str(domain.statistic), kind)
+    if kind != "Legendre":
+        points = np.array([complex(getattr(point, "value", point)) for point in mesh])
+        if kind == "DLR":
+            function.dlr_poles = points.real / domain.beta
+        else:
+            function.points = points.imag if function.axis == "frequency" else points.real
+    return function
 
 
-def _stated(values: Array, beta: float, statistics: Statistics, kind: str) -> StatedFunction:
+def _stated(data: Array, beta: Any, statistic: str, kind: str) -> StatedFunction:
+    """All but the points."""
+    if statistic[:1] not in ("F", "B"):
+        raise InputError(
+            f"The mesh has the statistic {statistic[:20]!r}, which is neither 'F' nor 'B'. Write it again."
+        )
+    values = finite_array(data, "data")
     return StatedFunction(
         values=values,
         indexed=False,
-        beta=beta,
-        statistics=statistics,
-        statistics_is_nominal=kind in _SAME_FOR_BOTH_STATISTICS,
+        axis=_MESHES[kind],
+        beta=positive_number(beta, "beta"),
+        statistics="fermion" if statistic[0] == "F" else "boson",
+        # These meshes are the same for both, so a susceptibility is often stored on that of the Green function.
+        statistics_is_nominal=_MESHES[kind] in ("time", "legendre"),
         origin=Origin(is_matrix_valued=values.ndim == 3),
     )
 
 
-def _live_points(mesh: Any) -> Array:
-    return np.array([complex(getattr(point, "value", point)) for point in mesh])
+def _uniform_times(mesh: Node, count: int, beta: float) -> Array:
+    kind = hdf5.child(mesh, "kind")
+    if kind is not None and hdf5.fetch(kind).item() == _HALF_BINS:
+        return (np.arange(count) + 0.5) * beta / count
+    return np.linspace(0, beta, count)
 
 
 def _kind_of(mesh: Node) -> str:
@@ -328,13 +311,7 @@ def _check_mesh(kind: str) -> None:
         )
 
 
-def _statistics(name: str) -> Statistics:
-    if name[:1] not in ("F", "B"):
-        raise InputError(f"The mesh has the statistic {name[:20]!r}, which is neither 'F' nor 'B'. Write it again.")
-    return "fermion" if name[0] == "F" else "boson"
-
-
-def _matsubara_indices(mesh: Node, count: int, statistics: Statistics) -> Array:
+def _matsubara_indices(mesh: Node, count: int, statistics: Statistics | None) -> Array:
     """n = 0, 1, …; or of both signs, −N … N − 1 for fermions and −N … N for bosons."""
     positive_only = hdf5.child(mesh, "positive_freq_only") or hdf5.child(mesh, "start_at_0")
     # The earliest archives have no flag, and hold the positive half alone.
@@ -346,15 +323,8 @@ def _matsubara_indices(mesh: Node, count: int, statistics: Statistics) -> Array:
     return np.arange(count) - count // 2
 
 
-def _uniform_times(mesh: Node, count: int, beta: float) -> Array:
-    kind = hdf5.child(mesh, "kind")
-    if kind is not None and hdf5.fetch(kind).item() == _HALF_BINS:
-        return (np.arange(count) + 0.5) * beta / count
-    return np.linspace(0, beta, count)
-
-
 def _mesh_array(mesh: Node, name: str, count: int) -> Array:
-    array = finite_array(hdf5.fetch(hdf5.required(mesh, name)), name, real=True)
+    array = hdf5.real_array(hdf5.required(mesh, name))
     if array.shape != (count,):
         raise InputError(f"The mesh has {array.size} points, but the data have {count}. Write the function again.")
     return array
@@ -362,7 +332,7 @@ def _mesh_array(mesh: Node, name: str, count: int) -> Array:
 
 def _block(blocks: Node, name: str) -> Node:
     block = hdf5.required(blocks, name)
-    if not _is_gf(block):
+    if not hdf5.is_gf(block):
         raise InputError(f"The block {name!r} is not a Green function. Write the archive again.")
     return block
 
@@ -422,4 +392,4 @@ def _block_diagonal(blocks: dict[str, StatedFunction]) -> StatedFunction:
     return replace(first, values=values, notes=[note], origin=origin)
 
 
-FORMATS = [TriqsArchive(), TriqsObject()]
+FORMATS = [TriqsArchive()]

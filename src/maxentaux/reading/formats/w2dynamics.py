@@ -19,7 +19,7 @@ from maxentaux.reading.containers.hdf5 import Hdf5File, Node
 from maxentaux.reading.errors import NoSuchPartError
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import Format, Part
-from maxentaux.reading.sources import impurity_in, indices, join_part
+from maxentaux.reading.sources import impurity_in, indexed_parts, indices, join_part
 from maxentaux.reading.stated import StatedFunction
 
 _DIAGONAL_AXES = 3
@@ -72,7 +72,6 @@ class W2dynamics(Format[Hdf5File]):
                 yield from (Part(join_part(iteration, impurity, part)) for part in _parts_of_impurity(group))
 
     def read(self, file: Hdf5File, part: str, options: ReadOptions) -> StatedFunction:
-        options.refuse("w2dynamics output", "columns", "bin_axis", "points")
         iteration, impurity, name, *words = (word for word in part.split("/") if word != "value")
         path = f"{iteration}/{impurity}/{name}"
         group = hdf5.child(file.root, path)
@@ -81,7 +80,7 @@ class W2dynamics(Format[Hdf5File]):
             raise NoSuchPartError(f"There is no {path}.")
         config = hdf5.required(file.root, ".config")
         beta = positive_number(hdf5.attribute(config, "general.beta"), "general.beta")
-        stored = hdf5.Numbers(hdf5.required(group, "value"))
+        stored = hdf5.numbers(group, "value")
         if len(stored.shape) not in (_DIAGONAL_AXES, _FULL_AXES):
             raise InputError(f"{name} has shape {stored.shape}, not (band, spin, points). Check the file.")
         is_diagonal = len(stored.shape) == _DIAGONAL_AXES
@@ -117,7 +116,7 @@ def _parts_of_impurity(group: Node) -> Iterator[str]:
     for name in filter(_quantity, group):
         value = hdf5.child(group, f"{name}/value")
         if value is not None and len(value.shape) in (_DIAGONAL_AXES, _FULL_AXES):
-            yield from (join_part(name, *index) for index in np.ndindex(_indexed_axes(value.shape)))
+            yield from indexed_parts(name, _indexed_axes(value.shape))
 
 
 def _indexed_axes(shape: Shape) -> Shape:
@@ -169,7 +168,7 @@ def _stored_error(root: Node, path: str, index: tuple[int, ...], notes: list[str
     of_matrix = hdf5.child(root, f"{path}-full/error")
     if of_matrix is None or len(index) != 2:
         return None
-    shape = hdf5.Numbers(hdf5.required(root, f"{path}/value")).shape
+    shape = hdf5.numbers(root, f"{path}/value").shape
     if hdf5.Numbers(of_matrix).shape != (*shape[:2], *shape):
         return None
     notes.append(f"The errors are those of the diagonal of {path.rpartition('/')[2]}-full.")

@@ -21,18 +21,17 @@ from maxentaux.reading.containers.base import ArrayFile, Shape, StoredArray, tak
 from maxentaux.reading.containers.opening import open_file
 from maxentaux.reading.containers.table import Table
 from maxentaux.reading.errors import (
-    MAX_FUNCTIONS,
+    FEWEST_POINTS,
+    MOST_LISTED,
     NoSuchPartError,
     check_array_size,
-    check_function_count,
     check_function_size,
-    points_come_first,
     spelt,
 )
 from maxentaux.reading.infer.frequencies import fit_matsubara
 from maxentaux.reading.infer.tables import read_from_table
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.sources import indices, join_part, named_array
+from maxentaux.reading.sources import indexed_parts, indices, named_array
 from maxentaux.reading.stated import StatedFunction
 
 
@@ -51,11 +50,12 @@ class StoredMesh:
 FindNeighbour = Callable[[str], StoredArray | None]
 
 _BETA_NAMES = ("beta", "Beta", "BETA", "β")
-_TIME_NAMES = ("tau", "taus", "τ", "τs")
-_FREQUENCY_NAMES = ("frequencies", "wn", "w_n", "iwn", "iw", "omega_n", "ωn", "ωns")
-_POINT_NAMES: dict[Axis, tuple[str, ...]] = {"time": _TIME_NAMES, "frequency": _FREQUENCY_NAMES}
+_MESH_NAMES: dict[str, Axis | None] = {
+    **dict.fromkeys(("tau", "taus", "τ", "τs"), "time"),
+    **dict.fromkeys(("frequencies", "wn", "w_n", "iwn", "iw", "omega_n", "ωn", "ωns"), "frequency"),
+    "mesh": None,  # of either axis
+}
 _FREQUENCY_IN_NAME = re.compile(r"ω|iwn?(?![a-z])")  # as in Gω and G_iw, beside Gτ and G_tau
-_MESH_NAME = "mesh"  # of either axis
 _ERROR_NAMES = ("error", "err", "errors", "std")
 _COVARIANCE_NAMES = ("covariance", "cov")
 
@@ -64,21 +64,15 @@ def is_neighbour_name(path: str) -> bool:
     """Whether an array's name marks it as β, the axis or the noise of another."""
     name = path.rpartition("/")[2]
     suffix = name.rpartition("_")[2]
-    names_mesh = name in _BETA_NAMES or is_mesh_name(name)
+    names_mesh = name in _BETA_NAMES or name in _MESH_NAMES
     return names_mesh or suffix in (*_ERROR_NAMES, *_COVARIANCE_NAMES)
-
-
-def is_mesh_name(name: str) -> bool:
-    return name in (*_TIME_NAMES, *_FREQUENCY_NAMES, _MESH_NAME)
 
 
 def meshes_beside(name: str, find: FindNeighbour) -> list[StoredMesh]:
     """All that could be the points of the array `name`."""
-    axes: dict[str, Axis | None] = {other: axis for axis, names in _POINT_NAMES.items() for other in names}
-    axes[_MESH_NAME] = None
     return [
-        StoredMesh(name=other, length=array.shape[0], axis=axes[other])
-        for other, array in _found(find, [other for other in axes if other != name])
+        StoredMesh(name=other, length=array.shape[0], axis=_MESH_NAMES[other])
+        for other, array in _found(find, [other for other in _MESH_NAMES if other != name])
         if len(array.shape) == 1 and array.shape[0] > 1
     ]
 
@@ -102,21 +96,6 @@ def add_neighbours(function: StatedFunction, name: str, find: FindNeighbour, opt
         function.positive_in_time = bool(np.real(take(in_time)).mean() > 0)
 
 
-def share_of_function(array: StoredArray, function: StatedFunction, own_axes: int) -> Array:
-    """All of an array of errors or points, or the function's own if it is stacked like the values.
-
-    `own_axes` is the fewest axes that one function's share has.
-    """
-    share = None if function.share_of is None else function.share_of(array)
-    if share is not None:
-        return share
-    depth = len(function.stack_shape)
-    starts_like_stack = array.shape[:depth] == function.stack_shape
-    has_axes_to_spare = len(array.shape) >= depth + own_axes
-    is_stacked = starts_like_stack and has_axes_to_spare and array.shape != function.values.shape
-    return take(array, function.stack_index if is_stacked else ())
-
-
 def real_points(points: Array) -> Array:
     """ω, be it stored as ω or as iω."""
     return points.real if points.real.any() else points.imag
@@ -137,33 +116,21 @@ def _add_beta(function: StatedFunction, find: FindNeighbour) -> None:
 
 
 def _add_points(function: StatedFunction, find: FindNeighbour, options: ReadOptions) -> None:
-    fitting = [
-        (axis, name, array)
-        for axis, names in _POINT_NAMES.items()
-        if options.axis in (None, axis)
-        for name, array in _found(find, names)
-        if array.shape == function.values.shape[:1]
-    ]
+    """Those whose name tells their axis come first. Any others must ascend."""
+    names = [name for name, axis in _MESH_NAMES.items() if axis is None or options.axis in (None, axis)]
+    fitting = {name: array for name, array in _found(find, names) if array.shape == function.values.shape[:1]}
     if not fitting:
-        _add_mesh(function, find)
         return
-    axis, name, array = fitting[0]
-    last_axis, last_name, _ = fitting[-1]
-    if last_axis != axis:
-        raise InputError(f"Both {name!r} and {last_name!r} fit the array. Give {spelt('axis')}.")
-    function.axis = axis
-    function.points = real_points(finite_array(take(array), name))
-    function.notes.append(f"The points were read from {name!r}.")
-
-
-def _add_mesh(function: StatedFunction, find: FindNeighbour) -> None:
-    """Points that do not name their axis."""
-    mesh = find(_MESH_NAME)
-    if mesh is not None and mesh.shape == function.values.shape[:1]:
-        points = real_points(finite_array(take(mesh), _MESH_NAME))
-        if np.all(np.diff(points) > 0):
-            function.points = points
-            function.notes.append(f"The points were read from {_MESH_NAME!r}.")
+    name, *others = fitting
+    axis = _MESH_NAMES[name]
+    for other in others:
+        if _MESH_NAMES[other] not in (None, axis):
+            raise InputError(f"Both {name!r} and {other!r} fit the array. Give {spelt('axis')}.")
+    points = real_points(finite_array(take(fitting[name]), name))
+    if axis is not None or np.all(np.diff(points) > 0):
+        function.axis = axis or function.axis
+        function.points = points
+        function.notes.append(f"The points were read from {name!r}.")
 
 
 def _noise(
@@ -173,7 +140,7 @@ def _noise(
     count = len(function.values)
     own_names = [f"{owner}_{name}" for name in names]
     for name, array in _found(find, [*own_names, *names]):
-        noise = share_of_function(array, function, own_axes)
+        noise = function.share_of(array, own_axes)
         shape_fits = noise.ndim == 0 or count in noise.shape or 2 * count in noise.shape
         if name in own_names or shape_fits:
             function.notes.append(f"The {what} was read from {name!r}.")
@@ -203,20 +170,16 @@ class Arrangement:
     ends_in_parts: bool
     mesh: StoredMesh | None = None
 
-    def parts(self, name: str) -> list[str]:
-        check_function_count(f"An array of shape {self.shape}", math.prod(self._stack_shape))
-        return [join_part(name, *index) for index in np.ndindex(self._stack_shape)]
-
     def read(self, array: StoredArray, words: list[str]) -> StatedFunction:
-        index = indices(words, self._stack_shape)
-        if len(index) < len(self._stack_shape):
-            raise NoSuchPartError(f"The array holds {math.prod(self._stack_shape)} functions.")
+        index = indices(words, self.stack_shape)
+        if len(index) < len(self.stack_shape):
+            raise NoSuchPartError(f"The array holds {math.prod(self.stack_shape)} functions.")
         numbers = finite_array(self.take(array, index), "The array")
         function = StatedFunction(values=numbers) if self.bins is None else StatedFunction.of_bins(numbers)
         function.notes.extend(self._notes())
 
-        def share_of(other: StoredArray) -> Array | None:
-            return self.take(other, index) if other.shape == self.shape and self.bins is None else None
+        def share_of(other: StoredArray, own_axes: int) -> Array:
+            return self.take(other, index) if other.shape == self.shape and self.bins is None else take(other)
 
         function.share_of = share_of
         return function
@@ -251,7 +214,7 @@ class Arrangement:
         return [axis for axis in self._axes if axis not in (self.points, self.bins, *self._matrix_axes)]
 
     @property
-    def _stack_shape(self) -> Shape:
+    def stack_shape(self) -> Shape:
         return tuple(self.shape[axis] for axis in self._stack_axes)
 
     def _notes(self) -> Iterator[str]:
@@ -263,10 +226,8 @@ class Arrangement:
             yield "Axes {} and {} were taken for a matrix.".format(*self._matrix_axes)
 
 
-def find_arrangement(
-    array: StoredArray, usual_axis: int, meshes: list[StoredMesh], options: ReadOptions
-) -> Arrangement | None:
-    """None where the points run along `usual_axis`, as far as anything shows."""
+def _arrangement(array: StoredArray, meshes: Sequence[StoredMesh], options: ReadOptions) -> Arrangement | None:
+    """None where the points run along the usual axis, as far as anything shows."""
     shape = array.shape
     if options.point_axis is not None:
         options.refuse(f"an array with {spelt('point_axis')}", "columns")
@@ -281,7 +242,7 @@ def find_arrangement(
 
     says_more = options.bin_axis is not None or options.columns is not None or options.points is not None
     matches = {axis: mesh for mesh in meshes for axis, length in enumerate(shape) if length == mesh.length}
-    if says_more or not matches or usual_axis in matches:
+    if says_more or not matches or len(shape) - _axes_of_one_function(array, options) in matches:
         return None
     if len(matches) > 1:
         choices = ", and ".join(f"axis {axis} has the length of {mesh.name!r}" for axis, mesh in matches.items())
@@ -308,7 +269,6 @@ def _ends_in_parts(array: StoredArray, axis: Axis | None, options: ReadOptions) 
 # The functions in a bare array, from a NumPy or HDF5 file: which of its axes is which.
 
 _MOST_COLUMNS = 9  # an axis and a complex 2×2 matrix; a wider array is taken for a stack
-_FEWEST_POINTS = 4  # that the solver takes
 _INSPECTED_ROWS = 10_000  # enough to recognise an axis, without reading all of a long array
 
 
@@ -316,24 +276,22 @@ def parts_of_array(array: StoredArray, name: str, options: ReadOptions, meshes: 
     """The array's own name, or one for each function along its leading axes."""
     if math.prod(array.shape) < 2:
         return []
-    arrangement = _other_arrangement(array, meshes, options)
+    arrangement = _arrangement(array, meshes, options)
     if arrangement is not None:
-        return arrangement.parts(name)
+        return indexed_parts(name, arrangement.stack_shape)
     if options.bin_axis is not None:
         return [name] if len(array.shape) > 1 else []
     stack_shape = array.shape[: -_axes_of_one_function(array, options)]
     if stack_shape:
         _check_is_stack(array, array.shape[len(stack_shape)])
-    if math.prod(stack_shape) > MAX_FUNCTIONS:
-        raise InputError(f"An array of shape {array.shape} holds over {MAX_FUNCTIONS} functions. Store a part of it.")
-    return [join_part(name, *index) for index in np.ndindex(stack_shape)]
+    return indexed_parts(name, stack_shape)
 
 
 def read_from_array(
     array: StoredArray, words: list[str], options: ReadOptions, meshes: Sequence[StoredMesh] = ()
 ) -> StatedFunction:
     """`words` index the leading axes."""
-    arrangement = _other_arrangement(array, meshes, options) if math.prod(array.shape) > 1 else None
+    arrangement = _arrangement(array, meshes, options) if math.prod(array.shape) > 1 else None
     if arrangement is not None:
         return arrangement.read(array, words)
     index = indices(words, array.shape[:-1])
@@ -356,21 +314,26 @@ def read_from_array(
         )
     if index:
         _check_is_stack(array, len(function.values))
-    function.stack_shape = array.shape[: len(index)]
-    function.stack_index = index
+
+    def share_of(other: StoredArray, own_axes: int) -> Array:
+        depth = len(index)
+        is_stacked = other.shape[:depth] == array.shape[:depth] and len(other.shape) >= depth + own_axes
+        return take(other, index if is_stacked and other.shape != function.values.shape else ())
+
+    function.share_of = share_of
     return function
 
 
-def _other_arrangement(array: StoredArray, meshes: Sequence[StoredMesh], options: ReadOptions) -> Arrangement | None:
-    if not meshes and options.point_axis is None:
-        return None
-    usual_axis = len(array.shape) - _axes_of_one_function(array, options)
-    return find_arrangement(array, usual_axis, list(meshes), options)
+def _points_come_first(evidence: str) -> InputError:
+    return InputError(
+        f"The array's first axis {evidence}, so it seems to run along the points rather than to count functions. "
+        f"If so, give {spelt('point_axis')} 0; and if another axis counts bins, {spelt('bin_axis')}."
+    )
 
 
 def _check_is_stack(array: StoredArray, points: int) -> None:
-    if points < _FEWEST_POINTS <= array.shape[0]:
-        raise points_come_first(f"is followed by functions of only {points} point(s)")
+    if points < FEWEST_POINTS <= array.shape[0]:
+        raise _points_come_first(f"is followed by functions of only {points} point(s)")
 
 
 def _axes_of_one_function(array: StoredArray, options: ReadOptions) -> int:
@@ -417,16 +380,14 @@ def _read_table(numbers: Array, options: ReadOptions) -> StatedFunction:
 
 def _read_bins(array: StoredArray, index: tuple[int, ...], bin_axis: int) -> StatedFunction:
     shape = array.shape[len(index) :]
-    if len(shape) < 2 or not -len(shape) <= bin_axis < len(shape):
-        raise InputError(f"{spelt('bin_axis')} is {bin_axis}, but the array has shape {shape}. Count axes from 0.")
+    if len(shape) < 2:
+        raise InputError(f"{spelt('bin_axis')} is {bin_axis}, but the array has shape {shape}. Leave it out.")
     numbers = finite_array(take(array, index), "The array")
-    return StatedFunction.of_bins(np.moveaxis(numbers, bin_axis, 0))
+    return StatedFunction.of_bins(np.moveaxis(numbers, _checked_axis("bin_axis", bin_axis, shape), 0))
 
 
 # ────────────────────────────────────────
 # A stack is an array whose leading axis counts functions, such as one for each momentum.
-
-_MOST_LISTED = 30  # stacks in a message
 
 
 def stack_length(path: Path, part: str) -> tuple[str, int]:
@@ -441,7 +402,7 @@ def stack_length(path: Path, part: str) -> tuple[str, int]:
     try:
         name, words = named_array(shapes, part)
     except NoSuchPartError as error:
-        choices = ", ".join(stacks[:_MOST_LISTED]) or "there is none"
+        choices = ", ".join(stacks[:MOST_LISTED]) or "there is none"
         raise InputError(f"{error} Name a stack after a colon: {choices}.") from None
     index = indices(words, shapes[name])
     shape = shapes[name][len(index) :]
@@ -450,6 +411,6 @@ def stack_length(path: Path, part: str) -> tuple[str, int]:
     group = name.rpartition("/")[0]
     for other, length in shapes.items():
         other_group, _, own_name = other.rpartition("/")
-        if other_group == group and is_mesh_name(own_name) and length == shape[:1] and shape[0] not in shape[1:]:
-            raise points_come_first(f"has the length of {own_name!r}")
+        if other_group == group and own_name in _MESH_NAMES and length == shape[:1] and shape[0] not in shape[1:]:
+            raise _points_come_first(f"has the length of {own_name!r}")
     return part, shape[0]

@@ -13,17 +13,17 @@ from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import Table, Titles
 from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.axis import are_indices, guess_axis
 from maxentaux.reading.infer.curves import climbs, definite_sign, has_unit_tail, reaches_tail, stands_out, tail_power
 from maxentaux.reading.infer.digits import HeaderBeta, beta_in_header
 from maxentaux.reading.infer.frequencies import fit_matsubara, multiples_of
+from maxentaux.reading.infer.mesh import are_indices, guess_axis
 from maxentaux.reading.infer.titles import (
+    TIME_OVER_BETA,
     FunctionColumns,
     Layout,
     Pattern,
     axis_of_title,
     functions_of_titles,
-    is_time_over_beta,
     parse_columns,
     parse_title,
     titles_of,
@@ -38,10 +38,6 @@ from maxentaux.reading.options import ReadOptions
 
 _VANISHING_PART = 0.05  # Im χ(0) may be this share of Re χ(0), as noise
 
-# The second column is more than noise above a share of the first, and well above its own scatter.
-_PART_NOISE_SHARE = 0.05
-_PART_NOISE_SCATTERS = 8
-
 
 def fermion_has_im_first(frequencies: Array, first: Array, second: Array) -> bool:
     """Only if the first column can be Im G, and the second cannot. `frequencies` ascend."""
@@ -51,7 +47,7 @@ def fermion_has_im_first(frequencies: Array, first: Array, second: Array) -> boo
     omega = frequencies[is_positive]
     first = first[is_positive]
     second = second[is_positive]
-    if not stands_out(second, first, share=_PART_NOISE_SHARE, scatters=_PART_NOISE_SCATTERS):
+    if not stands_out(second, first):
         # A real F of a wide band falls as 1/ω too, but with Δ in the place of the weight 1.
         return has_unit_tail(omega, first) and not has_unit_tail(omega, second)
     if _has_tail(omega, second):
@@ -106,7 +102,7 @@ _NOISE_SCATTERS = 6
 
 def find_layout(table: Table, options: ReadOptions, labels: tuple[int, ...] = ()) -> Layout:
     """`labels` are columns to pass over."""
-    width = len(table.names)
+    width = table.width
     if options.columns is not None:
         return parse_columns(options.columns, width)
     kept = [column for column in range(width) if column not in labels]
@@ -185,7 +181,7 @@ def _layout_after_axis(numbers: Array, titles: Titles, options: ReadOptions, hea
         axis_column=axis_column,
         functions=[{role: start + column for role, column in function.items()} for function in functions],
         axis=axis,
-        in_units_of_beta=is_time_over_beta(axis_title),
+        in_units_of_beta=TIME_OVER_BETA.fullmatch(axis_title.lower()) is not None,
         im_first=im_first,
         notes=tuple(notes),
     )

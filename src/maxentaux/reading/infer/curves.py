@@ -16,6 +16,10 @@ _STRETCHES = 16  # more resolve a curve better, fewer average its noise better
 _NEGLIGIBLE_DIP = 1e-3  # below zero, as a share of the maximum
 _NEARLY_THE_MAXIMUM = 0.9
 
+# A second column counts as an imaginary part above a share of the first, and well above its own noise.
+_PART_SHARE = 0.05
+_PART_SCATTERS = 8
+
 _LEGENDRE_ORDERS = 60  # higher ones add more noise than shape
 _LEGENDRE_TIMES = 400
 
@@ -39,7 +43,7 @@ def stretch_means(curve: Array, count: int = _STRETCHES) -> tuple[Array, float]:
     return means, scatter(curve) / len(stretches[-1]) ** 0.5
 
 
-def stands_out(curve: Array, beside: Array, *, share: float, scatters: float) -> bool:
+def stands_out(curve: Array, beside: Array, *, share: float = _PART_SHARE, scatters: float = _PART_SCATTERS) -> bool:
     """Whether a curve exceeds both a share of another and a multiple of its own noise."""
     return bool(abs(curve).max() > max(share * abs(beside).max(), scatters * scatter(curve)))
 

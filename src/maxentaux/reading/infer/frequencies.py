@@ -12,9 +12,8 @@ from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
 from maxentaux.reading.infer.curves import diagonal
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, roundest_beta, rounding_error, significant_digits
-from maxentaux.reading.infer.mesh_records import Mesh, StatedMesh, assumed
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import Mesh, StatedFunction, StatedMesh, assumed
 
 # ────────────────────────────────────────
 # β and the statistics from a column of frequencies ω = mπ/β, however it was rounded.
@@ -175,7 +174,7 @@ _MIRROR_SLACK = 0.3  # the norm of G(iω) − G(−iω)†, relative to how much
 _VANISHING = 1e-6  # Im χ(0), relative to the largest imaginary part
 
 
-def frequency_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Mesh:
+def frequency_mesh(function: StatedFunction, stated: StatedMesh) -> Mesh:
     if stated.points is None or stated.indexed:
         assert stated.beta is not None
         fit = MatsubaraFit(multiples=_multiples_of_rows(function, stated), beta=stated.beta)
@@ -311,14 +310,13 @@ def _statistics_of_indices(index: Array, values: Array) -> Statistics:
 # ────────────────────────────────────────
 # A last row far above the Matsubara frequencies, which some programs add in order to interpolate to infinity.
 
-_FEWEST_POINTS = 8  # fewer may be Matsubara frequencies by chance
 _JUMP = 2  # the last step, relative to the one before
 
 
 def without_padding(function: StatedFunction, options: ReadOptions) -> StatedFunction:
     """The row is padding if it is no Matsubara frequency, or if it alone has no imaginary part."""
     points = function.points
-    if points is None or function.indexed or len(points) < _FEWEST_POINTS:
+    if points is None or function.indexed or len(points) < _CONVINCING_POINTS:
         return function
     step_before, last_step = np.diff(points[-3:])
     if function.agreed_axis(options) not in (None, "frequency") or not 0 < _JUMP * step_before < last_step:

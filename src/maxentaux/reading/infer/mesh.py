@@ -1,308 +1,198 @@
 """The axis, the points, β and the statistics of a function: as its file or the user says, or else guessed."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from maxentaux.data import validation
 from maxentaux.data.abstract import Axis, Statistics
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.axis import are_indices, free_mesh, guess_axis
 from maxentaux.reading.infer.curves import (
-    NEAR_BETA,
-    NEAR_ZERO,
-    SIGNIFICANT,
-    definite_sign,
     diagonal,
-    end_sum,
-    ends_at,
-    ends_midway,
-    is_even,
-    keeps_sum_rule,
     rises_at_end,
-    stretch_means,
+    stands_out,
+    tail_power,
 )
-from maxentaux.reading.infer.digits import ROUNDING_MARGIN, HeaderBeta, rounded, rounding_error, significant_digits
-from maxentaux.reading.infer.frequencies import frequency_mesh
-from maxentaux.reading.infer.mesh_records import Mesh, StatedMesh, assumed
-from maxentaux.reading.infer.slices import (
-    ASK,
-    beta_of_slices,
-    possible_slices,
-    refuse_possible_histogram,
-    slices_of_times,
-    times_of_slices,
+from maxentaux.reading.infer.digits import (
+    HeaderBeta,
+    digits_of_beta,
+    significant_digits,
 )
-from maxentaux.reading.options import ReadOptions, Slices
-from maxentaux.reading.stated import SAME_BETA, StatedFunction
+from maxentaux.reading.infer.frequencies import MatsubaraFit, fit_matsubara, frequency_mesh
+from maxentaux.reading.infer.times import time_mesh
+from maxentaux.reading.options import ReadOptions
+from maxentaux.reading.stated import Mesh, StatedFunction, StatedMesh, assumed
 
 # ────────────────────────────────────────
-# Imaginary times in [0, β], with β and the statistics, from printed times, indices or the rows alone.
-
-_SINGLE_PRECISION = 2e-7
-_LARGEST_SHIFT = 0.2  # of a step: times further from a uniform grid are not its rounded print
-
-# Relative slacks in recognising a grid.
-_EQUAL_STEPS = 1e-6
-_SYMMETRIC = 1e-5
-_HALF_A_STEP = 1e-3
-
-_UNIT_NORM_SLACK = 0.05
+# The mesh at zero temperature. Any points are possible there, so they show neither axis nor statistics.
 
 
-def time_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Mesh:
-    count = len(function.values)
-    points = np.arange(count, dtype=float) if stated.points is None else stated.points
-    order = np.argsort(points)
-    curve = diagonal(function.values).real.mean(axis=1)[order]
-    noise = _stated_noise(function)
-    noise = None if noise is None else noise[order]
-
-    from_rows = stated.points is None or stated.indexed
-    if from_rows:
-        assert stated.beta is not None
-        slices = options.slices or _slices_of_rows(points[order], curve, noise, stated, options)
-        times = _unrounded(times_of_slices(slices, points[order] - points.min(), stated.beta), stated.beta)
-        function.notes.append(f"The rows were taken for equally spaced times from {times[0]:.8g} to {times[-1]:.8g}.")
-        beta, is_guessed = stated.beta, options.slices is None
-    elif points.min() < 0:
-        raise InputError(f"The times start at {points.min():g}. Give those in [0, β] only.")
-    elif options.slices is not None:
-        times, beta = _stated_slices(function, points[order], stated.beta, options.slices)
-        is_guessed = False
-    else:
-        times, beta, is_guessed = _times_and_beta(function, points[order], curve, noise, stated.beta)
-
-    if options.slices is None and function.beta is None and slices_of_times(times, beta) == "centres":
-        refuse_possible_histogram(curve, noise)
-    if options.slices == "bins":
-        function.bin_width = beta / count
-    return Mesh(
-        axis="time",
-        points=times[np.argsort(order)],
-        beta=beta,
-        statistics=_statistics(function, times, curve, beta, options),
-        is_guessed=is_guessed,
-    )
-
-
-def _stated_noise(function: StatedFunction) -> Array | None:
-    """Of the mean of the diagonal at each row, roughly."""
-    if function.bins is not None:
-        errors = function.bins.real.std(axis=0) / np.sqrt(len(function.bins))
-    elif function.error is not None:
-        errors = validation.checked_error(function.error, function.values.shape, []).real
-    else:
-        return None
-    return np.asarray(diagonal(errors).mean(axis=1)) if errors.any() else None
-
-
-def _stated_slices(function: StatedFunction, printed: Array, beta: float | None, slices: Slices) -> tuple[Array, float]:
-    """The exact times and β, for printed times that must agree with the user's word."""
-    if function.in_units_of_beta and beta is not None:
-        printed = beta * printed
-    beta = beta or rounded(beta_of_slices(slices, _unrounded(printed, None)), 14)
-    times = times_of_slices(slices, np.arange(len(printed)), beta)
-    if abs(times - printed).max() > _LARGEST_SHIFT * (times[1] - times[0]):
+def _free_mesh(function: StatedFunction, stated: StatedMesh, axis: Axis, options: ReadOptions) -> Mesh:
+    """The points as they stand, even if they are whole numbers."""
+    assert stated.beta is not None
+    if stated.points is None or function.indexed or function.in_units_of_beta:
         raise InputError(
-            f"The times run from {printed[0]:g} to {printed[-1]:g}, which are not the slices {slices!r} of "
-            f"beta = {beta:g}. Check {spelt('slices')}, or leave it out."
+            "At zero temperature the points do not follow from β. "
+            f"Give the times or frequencies themselves, in the first column or as {spelt('points')}."
         )
-    return times, beta
+    statistics = stated.statistics or assumed(_likely_statistics(function, axis, options), function.notes)
+    return Mesh(axis=axis, points=stated.points, beta=stated.beta, statistics=statistics)
 
 
-def _times_and_beta(
-    function: StatedFunction, printed: Array, curve: Array, noise: Array | None, stated: float | None
-) -> tuple[Array, float, bool]:
-    """Exact times, β, and whether either is a guess. `stated` is the format's or the user's β."""
-    header = function.header_beta
-    notes = function.notes
-    claimed = stated if stated is not None or header is None else header.beta
-    if function.in_units_of_beta or (claimed is not None and _are_fractions(printed, curve, claimed)):
-        if claimed is None:
-            raise InputError(f"The first column is τ/β, so the file does not state β. Give {spelt('beta')}.")
-        if stated is None and header is not None:
-            notes.append(header.note_on_use())
-        notes.append("The first column was taken for τ/β.")
-        return claimed * _unrounded(printed, 1.0), claimed, not function.in_units_of_beta
-
-    times = _unrounded(printed, claimed)
-    of_header = None if header is None else _beta_that_bears_out(header, times, curve)
-    if stated is not None:
-        if header is not None and of_header is not None and abs(stated / of_header - 1) > SAME_BETA:
-            raise InputError(
-                f"The header states {header} and the times agree, but beta = {stated:.10g} was given. "
-                f"Leave out {spelt('beta')}."
-            )
-        return times, stated, False
-    if header is not None:
-        if of_header is not None:
-            notes.append(f"The times agree with {header} in the header.")
-            return _unrounded(printed, of_header), of_header, of_header != header.beta
-        _give_up_header(header, times, curve, notes)
-
-    times = _unrounded(printed, None)
-    beta, reason = _beta_of_times(times, curve, noise)
-    notes.append(f"beta = {beta:.10g} was assumed: {reason}.")
-    if np.isclose(beta, 1):
-        notes.append(f"If the first column is τ/β, give {spelt('beta')}.")
-    return times, rounded(beta, 14), True  # a sum of two times is off in its last bits
+def _likely_statistics(function: StatedFunction, axis: Axis, options: ReadOptions) -> Statistics:
+    """A normal fermionic function of frequency has an imaginary part."""
+    is_real_in_frequency = axis == "frequency" and not function.values.imag.any()
+    return "boson" if is_real_in_frequency and options.role != "anomalous" else "fermion"
 
 
-def _possible_ends(times: Array) -> list[float]:
-    """β, if the times include it, are the centres of bins, or leave out the last point."""
-    last = float(times[-1])
-    return [last, last + times[0], last + (last - times[-2])]
+# ────────────────────────────────────────
+# Whether data depend on imaginary time or on Matsubara frequency.
+#
+# The points alone may not tell: a uniform grid of times has the spacing of bosonic frequencies, and the
+# centres of its bins that of fermionic ones. Then the shape of the data and the digits of β must agree on one.
 
 
-def _are_fractions(times: Array, curve: Array, beta: float) -> bool:
-    """Whether the times span [0, 1], and the function runs its whole course on them though β is not 1."""
-    spans_one = times[0] < NEAR_ZERO and np.isclose(_possible_ends(times), 1, rtol=_SYMMETRIC).any()
-    if not spans_one or np.isclose(_possible_ends(times), beta, rtol=SAME_BETA).any():
+_ASK = f"Give {spelt('axis')}: frequency, time or legendre."
+_IN_WORDS: dict[Axis, str] = {"time": "imaginary time", "frequency": "Matsubara frequency"}
+
+_IMAGINARY_SHARE_WITHOUT_POINTS = 0.01  # of the real part
+_ODD_SLACK = 0.2  # the norm of f(x) + f(−x), relative to that of f
+_BELOW_THE_PEAK = 0.9
+
+_PAST_BETA = 1.001  # the last time may exceed β by its rounding
+_SPAN_SLACK = 1e-4
+_WHOLE_STEPS = 0.01  # how near β must be to a point of a uniform grid, in steps
+
+# Re G and χ fall as 1/ω², more slowly where the tail is not quite reached. Im G falls as 1/ω.
+_QUADRATIC_POWERS = (-2.3, -1.5)
+_LINEAR_POWER_SLACK = 0.1
+
+_DECISIVE_DIGITS = 2  # by which one β must be rounder than the other
+
+
+def are_indices(points: Array) -> bool:
+    """Whether the points are integers n, or the odd numbers 2n + 1."""
+    if np.any(points != points.round()):
         return False
-    may_be_half = np.isclose(beta, 2)
-    return beta < 1 or ends_at(times, curve, 1.0) or (rises_at_end(curve) and not may_be_half)
+    step = abs(np.diff(points)).min()
+    return bool(step == 1 or (step == 2 and np.all(points % 2)))
 
 
-def _beta_that_bears_out(header: HeaderBeta, times: Array, curve: Array) -> float | None:
-    """The header's β if the times span it or half of it, or theirs if it is rounded. Otherwise None."""
-    ends = _possible_ends(times)
-    if not ends_at(times, curve, ends[0]):
-        ends.append(2 * ends[0])
-    if np.isclose(ends, header.beta, rtol=_SINGLE_PRECISION, atol=0).any():
-        return header.beta
-    for end in ends:
-        if header.matches(end):
-            return rounded(end, 14)
-    # Sparse times crowd towards β without a rule for the last.
-    steps = np.diff(times)
-    is_sparse = steps[-1] < steps.max() / 2
-    return header.beta if is_sparse and 0 < header.beta - times[-1] < steps.mean() else None
+def guess_axis(
+    points: Array | None, columns: Array, beta: float | None, notes: list[str], header: HeaderBeta | None = None
+) -> Axis:
+    """`columns` are real: the values or their real part, and then perhaps an imaginary part or an error."""
+    axis: Axis
+    if beta == np.inf:
+        real, imaginary = _parts(columns)
+        has_both_signs = points is not None and points.min() < 0
+        if not (has_both_signs or stands_out(imaginary, real)):  # it could be G(τ) as well as χ(iν)
+            raise InputError(
+                "At zero temperature the first column could be times or frequencies. "
+                f"Give {spelt('axis')}: time or frequency."
+            )
+        axis = "frequency"
+    elif points is None or np.ptp(points) == 0 or are_indices(points):
+        axis = _axis_by_shape(points, columns)
+    else:
+        axis = _axis_by_header(points, columns, header) or _axis_by_points(points, columns, beta)
+    notes.append(f"Taken for a function of {_IN_WORDS[axis]}.")
+    return axis
 
 
-def _give_up_header(header: HeaderBeta, times: Array, curve: Array, notes: list[str]) -> None:
-    """Unless it is the file that is at fault."""
-    last = float(times[-1])
-    if last < header.beta and not ends_at(times, curve, last + times[0]):
-        raise InputError(
-            f"The header states {header}, but the times end at {last:.8g}, so the file looks truncated. "
-            f"Copy it again, or give {spelt('beta')} to continue the times that are there."
-        )
-    header.give_way(f"the function ends at τ = {last:.8g}", notes)
+def _axis_by_header(points: Array, columns: Array, header: HeaderBeta | None) -> Axis | None:
+    """None unless the points bear out the header's β: as its frequencies, or as times within it."""
+    if header is None:
+        return None
+    if fit_matsubara(points, header.beta) is not None:
+        return "frequency"
+    if points.min() < 0 or points.max() > _PAST_BETA * header.beta:
+        return None
+    if fit_matsubara(points) is None:
+        order = np.argsort(points)
+        return _axis_off_the_frequencies(points[order], columns[order], header.beta)
+    steps_in_beta = header.beta / np.ptp(points) * (len(points) - 1)
+    return "time" if abs(steps_in_beta - round(steps_in_beta)) < _WHOLE_STEPS else None
 
 
-def _statistics(function: StatedFunction, times: Array, curve: Array, beta: float, options: ReadOptions) -> Statistics:
-    stated = function.agreed_statistics(options)
-    sign_tells = options.statistics is None and options.flip_sign is None and options.role != "anomalous"
-    if function.statistics_is_nominal and stated == "fermion" and sign_tells:
-        # Such a format has G(τ) < 0, so a positive function on its fermionic mesh is suspect.
-        if definite_sign(curve) > 0 and is_even(times, curve, beta):
-            function.notes.append("The mesh is marked as fermionic, but the function is positive and even.")
-            return assumed("boson", function.notes)
-        _refuse_possible_boson(times, curve, beta)
-    if stated is not None:
-        return stated
-    if not options.flip_sign and options.role != "anomalous":
-        _refuse_possible_boson(times, curve, beta)
-    return assumed("fermion", function.notes)
+def _axis_by_shape(index: Array | None, columns: Array) -> Axis:
+    if index is not None:
+        if index.min() < 0:
+            return "frequency"
+        columns = columns[np.argsort(index)]
+    real, imaginary = _parts(columns)
+    if stands_out(imaginary, real, share=_IMAGINARY_SHARE_WITHOUT_POINTS):
+        is_odd = np.linalg.norm(imaginary + imaginary[::-1]) < _ODD_SLACK * np.linalg.norm(imaginary)
+        peaks_inside = abs(imaginary)[[0, -1]].max() < _BELOW_THE_PEAK * abs(imaginary).max()
+        if is_odd and peaks_inside:  # as on frequencies of both signs
+            return "frequency"
+        if not is_odd and not rises_at_end(imaginary):
+            return "frequency"
+    if rises_at_end(real):
+        return "time"
+    raise InputError(f"The data do not show what they depend on. {_ASK}")
 
 
-def _slices_of_rows(
-    index: Array, curve: Array, noise: Array | None, stated: StatedMesh, options: ReadOptions
-) -> Slices:
-    """Where the first column counts time slices, or is missing. `index` ascends."""
-    if ends_midway(curve) and options.role != "anomalous":
-        if index[0] == 0 and index[-1] == np.divide(stated.beta or np.nan, 2):  # the slices are the times themselves
-            return "half"
-        raise InputError(f"The function does not rise again at its end, so it may stop short of β. {ASK}")
+def _axis_by_points(points: Array, columns: Array, beta: float | None) -> Axis:
+    if points.min() < 0:
+        return "frequency"
+    fit = fit_matsubara(points, beta)
+    order = np.argsort(points)
+    points = points[order]
+    columns = columns[order]
+    if beta is not None:
+        return "frequency" if fit is not None else _axis_off_the_frequencies(points, columns, beta)
+    if fit is None:
+        return "time" if points[0] == 0 or rises_at_end(columns[:, 0]) else "frequency"
 
-    possible = possible_slices(curve, noise)
-    if index[0] == 0:
-        possible = [slices for slices in possible if slices != "to-beta"]
-        if stated.points is not None and stated.beta == len(index) and "from-zero" in (possible or ["from-zero"]):
-            return "from-zero"
-    # Readings that the noise does not tell apart differ by less than it.
-    if "ends" in possible:
-        return "ends"
-    if len(possible) != 1:
-        raise InputError(f"There are no times, and the values do not show whether the rows include 0 and β. {ASK}")
-    return possible[0]
-
-
-def _unrounded(times: Array, beta: float | None) -> Array:
-    """A uniform grid without the rounding of its print, which would act as noise where G(τ) is steep."""
-    count = len(times)
-    end = beta or rounded(times[0] + times[-1], 10)
-    with_both_ends = np.linspace(0, end, count)
-    bin_centres = (np.arange(count) + 0.5) * end / count
-    without_last = np.arange(count) * end / count
-    between_own_ends = np.linspace(times[0], times[-1], count)
-
-    rounding = ROUNDING_MARGIN * rounding_error(times) + _SINGLE_PRECISION * times
-    for grid in (with_both_ends, bin_centres, without_last, between_own_ends):
-        tolerance = np.minimum(rounding, _LARGEST_SHIFT * (grid[1] - grid[0]))
-        if np.all(abs(grid - times) <= tolerance):
-            return grid
-    return times
+    real, imaginary = _parts(columns)
+    is_complex = stands_out(imaginary, real)
+    if fit.statistics == "fermion" and is_complex and not rises_at_end(imaginary):
+        return "frequency"
+    if rises_at_end(real):
+        return "time"
+    return _axis_by_evidence(points, real, fit)
 
 
-def _beta_of_times(times: Array, curve: Array, noise: Array | None) -> tuple[float, str]:
-    """β, and the reason for it."""
-    ask = f"Give {spelt('beta')}."
-    if ends_midway(curve):
-        raise InputError(f"The function does not rise again at the last time, so that may be β/2 rather than β. {ask}")
-    first = times[0]
-    last = times[-1]
-    step = times[1] - first
-    is_uniform = np.allclose(np.diff(times), step, rtol=_EQUAL_STEPS, atol=0)
-    if first > 0:
-        is_symmetric = np.allclose(times + times[::-1], first + last, rtol=_SYMMETRIC, atol=0)
-        # Any uniform grid is symmetric, so only the centres of bins show β.
-        if not is_symmetric or (is_uniform and abs(first / step - 0.5) > _HALF_A_STEP):
-            raise InputError(f"The times do not start at 0, so they do not show β. {ask}")
-        return first + last, "the times lie symmetrically about β/2"
-    if not is_uniform:
-        if not (keeps_sum_rule(curve, noise) or np.allclose(times + times[::-1], last, rtol=_SYMMETRIC, atol=0)):
-            raise InputError(f"Neither the times nor the values show that the last time is β. {ask}")
-        return last, "the last time"
-
-    possible = [slices for slices in possible_slices(curve, noise) if slices != "to-beta"]
-    if possible == ["from-zero"]:
-        return last + step, "one step past the last time, as the ends of the function show"
-    # Where the noise admits both, a last time that is less round than the next speaks against it.
-    is_doubtful = "from-zero" in possible and significant_digits(last + step) < significant_digits(last)
-    if "ends" not in possible or is_doubtful:
-        raise InputError(
-            f"The values do not show that the last time, {last:.8g}, is β: the file may lack its last rows. "
-            f"Give {spelt('beta')}, or {spelt('slices')} ends."
-        )
-    return last, "the last time"
+def _axis_off_the_frequencies(points: Array, columns: Array, beta: float) -> Axis:
+    """For points that are no frequencies at this β. "frequency" leads to the message that says so."""
+    may_be_fractions = points[0] == 0 and points[-1] == 1
+    if may_be_fractions or rises_at_end(columns[:, 0]):
+        return "time"
+    if points[-1] > _PAST_BETA * beta:
+        return "frequency"
+    spans_interval = np.isclose(points[0] + points[-1], [beta, beta / 2], rtol=_SPAN_SLACK, atol=0).any()
+    if points[0] == 0 or spans_interval:
+        return "time"
+    could_be_frequencies = columns.shape[1] > 1 or fit_matsubara(points) is not None
+    return "frequency" if could_be_frequencies else "time"
 
 
-def _may_be_even(times: Array, curve: Array, beta: float) -> bool:
-    return any(is_even(times[rows], curve[rows], beta) for rows in (np.s_[:], np.s_[1:], np.s_[:-1]))
+def _axis_by_evidence(points: Array, curve: Array, fit: MatsubaraFit) -> Axis:
+    """Each finding excludes one reading. Without any, or with two that disagree, the user must say."""
+    is_fermionic = fit.statistics == "fermion"
+    # Even steps are round, add up to a round β, or are 2π over one only by a rare chance.
+    digits_if_times = min(significant_digits(points[1] - points[0]), digits_of_beta(points[-1] + points[0]))
+    digits_saved_by_times = digits_of_beta(fit.beta) - digits_if_times
+    for_time = digits_saved_by_times >= _DECISIVE_DIGITS
+    for_frequency = digits_saved_by_times <= -_DECISIVE_DIGITS or _is_tail(tail_power(points, curve), is_fermionic)
+    if for_time == for_frequency:
+        raise InputError(f"The first column could be times or frequencies, and the data fit both. {_ASK}")
+    return "time" if for_time else "frequency"
 
 
-def _refuse_possible_boson(times: Array, curve: Array, beta: float) -> None:
-    """A positive function is a fermion of the opposite sign only if its ends add up to 1.
+def _is_tail(power: float | None, is_fermionic: bool) -> bool:
+    if power is None:
+        return False
+    steepest, flattest = _QUADRATIC_POWERS
+    return steepest < power < flattest or (is_fermionic and abs(power + 1) < _LINEAR_POWER_SLACK)
 
-    Those of ⟨n(τ) n⟩ do too at half filling. It is even, and never falls below ⟨n⟩² = 1/4.
-    """
-    if times[-1] <= NEAR_BETA * beta or definite_sign(curve) <= 0:
-        return
-    norm = end_sum(times, curve, beta)
-    means, noise = stretch_means(curve)
-    is_like_density = means.min() > 1 / 4 - SIGNIFICANT * noise - _UNIT_NORM_SLACK / 4 and _may_be_even(
-        times, curve, beta
-    )
-    if abs(norm - 1) > _UNIT_NORM_SLACK or is_like_density:
-        raise InputError(
-            f"The function is positive with G(0) + G(β) = {norm:.4g}: bosonic, or fermionic with the "
-            f"opposite sign. Give {spelt('statistics')}: boson or fermion."
-        )
+
+def _parts(columns: Array) -> tuple[Array, Array]:
+    """The first column and the second, which is zero if there is none."""
+    second = columns[:, 1] if columns.shape[1] > 1 else np.zeros(len(columns))
+    return columns[:, 0], second
 
 
 # ────────────────────────────────────────
@@ -318,9 +208,13 @@ def find_mesh(function: StatedFunction, options: ReadOptions) -> Mesh:
         parts = np.column_stack([trace.real, trace.imag])
         axis = guess_axis(stated.points, parts, stated.beta, function.notes, function.header_beta)
     if stated.beta == np.inf:
-        mesh = free_mesh(function, stated, axis, options)
+        mesh = _free_mesh(function, stated, axis, options)
+    elif axis == "frequency":
+        mesh = frequency_mesh(function, stated)
+    elif axis == "time":
+        mesh = time_mesh(function, stated, options)
     else:
-        mesh = _MESH_ON[axis](function, stated, options)
+        mesh = _legendre_mesh(function, stated)
 
     header = function.header_beta
     overrules_header = header is not None and not header.matches(mesh.beta)
@@ -358,16 +252,9 @@ def _stated_mesh(function: StatedFunction, options: ReadOptions) -> StatedMesh:
     return StatedMesh(points=points, indexed=indexed, beta=beta, statistics=statistics)
 
 
-def _legendre_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Mesh:
+def _legendre_mesh(function: StatedFunction, stated: StatedMesh) -> Mesh:
     orders = np.arange(len(function.values))
     if stated.beta is None or (stated.points is not None and not np.array_equal(stated.points, orders)):
         raise InputError("Legendre coefficients must be numbered l = 0, 1, 2, … without gaps. Check the first column.")
     statistics = stated.statistics or assumed("fermion", function.notes)
     return Mesh(axis="legendre", points=orders, beta=stated.beta, statistics=statistics)
-
-
-_MESH_ON: dict[Axis, Callable[[StatedFunction, StatedMesh, ReadOptions], Mesh]] = {
-    "frequency": frequency_mesh,
-    "time": time_mesh,
-    "legendre": _legendre_mesh,
-}

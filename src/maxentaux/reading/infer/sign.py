@@ -4,12 +4,10 @@ The user's word counts first, and then the format's convention. Otherwise the da
 they cannot be anything but a diagonal function of the opposite sign.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from maxentaux.data.abstract import Axis
 from maxentaux.data.arrays import Array, as_matrices, dagger
 from maxentaux.data.halves import BEYOND_NOISE, mismatch
 from maxentaux.errors import InputError
@@ -24,9 +22,8 @@ from maxentaux.reading.infer.curves import (
     legendre_in_time,
     stands_out,
 )
-from maxentaux.reading.infer.mesh_records import Mesh
 from maxentaux.reading.options import ReadOptions, Role
-from maxentaux.reading.stated import StatedFunction
+from maxentaux.reading.stated import Mesh, StatedFunction
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +51,11 @@ def choose_sign(function: StatedFunction, mesh: Mesh, options: ReadOptions) -> S
     curves = diagonal(function.values)[order]
     if function.positive_in_time and _has_opposite_tail(mesh.points[order], curves, mesh):
         return _flipped("the tail was −1/(iω), and G(τ) beside it is positive")
-    return _SIGN_ON[mesh.axis](mesh.points[order], curves, mesh, options.role)
+    if mesh.axis == "frequency":
+        return _sign_on_frequencies(mesh.points[order], curves, mesh)
+    if mesh.axis == "legendre":
+        return _sign_in_time(*legendre_in_time(curves, mesh.beta), mesh, options.role)
+    return _sign_in_time(mesh.points[order], curves, mesh, options.role)
 
 
 def _flipped(reason: str) -> Sign:
@@ -70,7 +71,7 @@ def _has_opposite_tail(frequencies: Array, curves: Array, mesh: Mesh) -> bool:
     return is_fermionic and all(has_unit_tail(frequencies, -curve) for curve in curves.imag.T)
 
 
-def _sign_on_frequencies(frequencies: Array, curves: Array, mesh: Mesh, role: Role) -> Sign:
+def _sign_on_frequencies(frequencies: Array, curves: Array, mesh: Mesh) -> Sign:
     if mesh.statistics == "boson":
         return _flipped("χ was negative") if _all_have_sign(curves, -1) else KEPT
     if _has_opposite_tail(frequencies, curves, mesh):
@@ -95,18 +96,6 @@ def _sign_in_time(times: Array, curves: Array, mesh: Mesh, role: Role) -> Sign:
         return _flipped("G(τ) was positive, and is negative here")
     note = f"The values are positive and were kept. For a normal G(τ), give {spelt('flip_sign')}."
     return Sign(flipped=False, note=note)
-
-
-def _sign_of_legendre(orders: Array, coefficients: Array, mesh: Mesh, role: Role) -> Sign:
-    times, curves = legendre_in_time(coefficients, mesh.beta)
-    return _sign_in_time(times, curves, mesh, role)
-
-
-_SIGN_ON: dict[Axis, Callable[[Array, Array, Mesh, Role], Sign]] = {
-    "frequency": _sign_on_frequencies,
-    "time": _sign_in_time,
-    "legendre": _sign_of_legendre,
-}
 
 
 # ────────────────────────────────────────

@@ -8,22 +8,20 @@ import numpy as np
 from maxentaux.data.arrays import Array
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import Table
-from maxentaux.reading.errors import NoSuchPartError, spelt
-from maxentaux.reading.infer.axis import are_indices
+from maxentaux.reading.errors import FEWEST_POINTS, NoSuchPartError, spelt
 from maxentaux.reading.infer.columns import find_layout
 from maxentaux.reading.infer.curves import quiet_count, tail_weight
 from maxentaux.reading.infer.digits import beta_in_header
+from maxentaux.reading.infer.mesh import are_indices
 from maxentaux.reading.infer.titles import FunctionColumns, Layout, parse_columns
 from maxentaux.reading.options import ReadOptions
-from maxentaux.reading.sources import indices, join_part, split_part
+from maxentaux.reading.sources import indexed_parts, indices, split_part
 from maxentaux.reading.stated import StatedFunction
 
 # ────────────────────────────────────────
 # Functions that are stacked in the rows of a table: the axis starts again for each.
 #
 # Whole numbers that stay the same within each block, such as the index of an orbital, are its labels.
-
-_SHORTEST_BLOCK = 4  # rows; the solver needs no fewer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +46,7 @@ def find_row_blocks(numbers: Array, axis_column: int | None = None) -> RowBlocks
     axis = numbers[:, axis_column]
     starts = np.flatnonzero(axis == axis[0])
     count = len(starts)
-    if count < 2 or rows % count or rows // count < _SHORTEST_BLOCK:
+    if count < 2 or rows % count or rows // count < FEWEST_POINTS:
         return whole
 
     blocks = numbers.reshape(count, -1, width)
@@ -106,8 +104,7 @@ class _Contents:
 def parts_of_table(table: Table, options: ReadOptions) -> list[str]:
     if options.bin_axis is not None:
         return [""]
-    contents = _contents(_upright(table), options)
-    return [join_part(*index) for index in np.ndindex(contents.shape)]
+    return indexed_parts("", _contents(_upright(table), options).shape)
 
 
 def read_from_table(table: Table, part: str, options: ReadOptions) -> StatedFunction:
@@ -151,7 +148,7 @@ def read_from_table(table: Table, part: str, options: ReadOptions) -> StatedFunc
 
 
 def _contents(table: Table, options: ReadOptions) -> _Contents:
-    stated_axis = None if options.columns is None else parse_columns(options.columns, len(table.names)).axis_column
+    stated_axis = None if options.columns is None else parse_columns(options.columns, table.width).axis_column
     blocks = find_row_blocks(table.numbers, stated_axis)
     first_block = table.at_rows(blocks.rows(0))
     layout = find_layout(first_block, options, blocks.labels)

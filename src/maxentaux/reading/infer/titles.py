@@ -17,7 +17,7 @@ _AXES: dict[Axis, re.Pattern[str]] = {
     "frequency": re.compile(r"(matsubara.*|i?[ _]?(w|ω|\\?omega|nu|ν)[ _]?n?|freq\w*)( ?[\[(].*)?"),
     "legendre": re.compile(r"l|legendre.*"),
 }
-_TIME_OVER_BETA = re.compile(r"(\\?tau|τ) ?/ ?(\\?beta|β)")
+TIME_OVER_BETA = re.compile(r"(\\?tau|τ) ?/ ?(\\?beta|β)")
 
 # A capital begins a new word, as in ReG, GRe and dIm.
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]|±")
@@ -75,15 +75,11 @@ def axis_of_title(title: str) -> Axis | None:
     return next((axis for axis, pattern in _AXES.items() if pattern.fullmatch(title.lower())), None)
 
 
-def is_time_over_beta(title: str) -> bool:
-    return _TIME_OVER_BETA.fullmatch(title.lower()) is not None
-
-
 def titles_of(table: Table) -> Titles:
     """From the line of the header that reads most like titles, since others may follow or precede it."""
     if table.has_complex_cells:
         return table.names
-    width = len(table.names)
+    width = table.width
     candidates = list(possible_titles(table.header, width))
     candidates += [("", *titles) for titles in possible_titles(table.header, width - 1) if _name_parts(titles)]
     for titles in candidates:
