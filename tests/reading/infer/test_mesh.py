@@ -153,3 +153,25 @@ def test_options_that_contradict_the_file(path, options, message):
 def test_real_frequency_spectrum_is_refused(path, omega):
     with pytest.raises(mx.InputError, match=r"[Rr]eal.frequenc"):
         mx.load(save(path, omega, np.exp(-((omega - 1) ** 2))))
+
+
+@pytest.mark.parametrize(
+    ("statistics", "first", "last", "function"),
+    [
+        ("fermion", -20, 20, poles.g_iw),
+        ("boson", -20, 19, lambda nu: 1 / (1.1 - 1j * nu)),
+        ("boson", 0, 39, poles.chi_iw),
+    ],
+)
+def test_indices_that_do_not_show_the_statistics_are_refused(tmp_path, statistics, first, last, function):
+    index = np.arange(first, last + 1)
+    values = function((2 * index + (statistics == "fermion")) * np.pi / BETA)
+    path = poles.save(tmp_path / "g.dat", index, values.real, values.imag)
+    options = {"beta": BETA, "axis": "frequency", "columns": "n,re,im"}
+    with pytest.raises(mx.InputError, match="--statistics"):
+        mx.load(path, **options)
+
+    data = mx.load(path, statistics=statistics, **options)
+    lowest = poles.frequencies(20, bosonic=statistics == "boson")
+    np.testing.assert_allclose(data.points[:20], lowest)
+    np.testing.assert_allclose(data.values[:20], function(lowest))

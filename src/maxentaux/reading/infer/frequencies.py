@@ -9,8 +9,8 @@ import numpy as np
 from maxentaux.data.abstract import Statistics
 from maxentaux.data.arrays import Array, dagger
 from maxentaux.errors import InputError
-from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.curves import diagonal
+from maxentaux.reading.errors import FEWEST_POINTS, spelt
+from maxentaux.reading.infer.curves import diagonal, stands_out
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, roundest_beta, rounding_error, significant_digits
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.stated import Mesh, StatedFunction, StatedMesh, assumed
@@ -171,13 +171,14 @@ _CONVINCING_POINTS = 8  # fewer may be Matsubara frequencies by chance
 _ROUND_DIGITS = 4  # of the end of a real-frequency grid
 _EQUAL_STEPS = 1e-7  # relative
 _MIRROR_SLACK = 0.3  # the norm of G(iω) − G(−iω)†, relative to how much G varies
+_CLEARLY_BETTER = 2  # of two such norms; noise alone makes them nearly equal
 _VANISHING = 1e-6  # Im χ(0), relative to the largest imaginary part
 
 
-def frequency_mesh(function: StatedFunction, stated: StatedMesh) -> Mesh:
+def frequency_mesh(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Mesh:
     if stated.points is None or stated.indexed:
         assert stated.beta is not None
-        fit = MatsubaraFit(multiples=_multiples_of_rows(function, stated), beta=stated.beta)
+        fit = MatsubaraFit(multiples=_multiples_of_rows(function, stated, options), beta=stated.beta)
     else:
         fit = _fit_of_printed(function, stated.points, stated)
     is_guessed = stated.points is None or (stated.indexed and function.indexed is None)
@@ -263,13 +264,13 @@ def _is_real_axis_spectrum(points: Array, values: Array) -> bool:
     return is_uniform and significant_digits(points.max()) <= _ROUND_DIGITS
 
 
-def _multiples_of_rows(function: StatedFunction, stated: StatedMesh) -> Array:
+def _multiples_of_rows(function: StatedFunction, stated: StatedMesh, options: ReadOptions) -> Array:
     """The multiples m, where the first column holds integers or is missing."""
     index = stated.points
     notes = function.notes
     if index is None:
         count = len(function.values)
-        first = -(count // 2) if _holds_both_signs(function.values) else 0
+        first = -(count // 2) if _mirror_miss(function.values) < _MIRROR_SLACK else 0
         index = first + np.arange(count)
         notes.append(f"The rows were taken for the Matsubara indices n = {index[0]} to {index[-1]}.")
     elif function.indexed is None:  # the file does not say what its integers are
@@ -283,28 +284,40 @@ def _multiples_of_rows(function: StatedFunction, stated: StatedMesh) -> Array:
                 "the second."
             )
         notes.append("The first column was taken for the Matsubara index n.")
-    statistics = stated.statistics or assumed(_statistics_of_indices(index, function.values), notes)
+    if stated.statistics is not None:
+        return multiples_of(index, stated.statistics)
+    order = np.argsort(index)
+    statistics = assumed(_statistics_of_indices(index[order], function.values[order], options), notes)
     return multiples_of(index, statistics)
 
 
-def _holds_both_signs(values: Array) -> bool:
-    """Whether G(−iω) = G(iω)† about the middle row, or F(−iω) = F(iω) as for an F with a complex phase."""
-    if len(values) < 4:
-        return False
+def _mirror_miss(values: Array) -> float:
+    """Of G(−iω) = G(iω)† about the middle row, or of F(−iω) = F(iω) as for an F with a complex phase."""
+    if len(values) < FEWEST_POINTS or np.all(values == values[0]):
+        return np.inf
     reflected = values[::-1]
     adjoint = reflected.conj() if values.ndim == 1 else dagger(reflected)
     miss = min(np.linalg.norm(values - adjoint), np.linalg.norm(values - reflected))
-    variation = np.linalg.norm(values - values.mean(axis=0))
-    return bool(miss < _MIRROR_SLACK * variation)
+    return float(miss / np.linalg.norm(values - values.mean(axis=0)))
 
 
-def _statistics_of_indices(index: Array, values: Array) -> Statistics:
-    """Bosonic indices run from −N to N, not to N − 1; and χ is real at ν = 0."""
-    if index.min() == -index.max():
+def _statistics_of_indices(index: Array, values: Array, options: ReadOptions) -> Statistics:
+    """Bosonic indices run from −N to N, not to N − 1; and χ is real at ν = 0. `index` ascends."""
+    ask = f"Give {spelt('statistics')}: fermion or boson."
+    is_symmetric = index[0] == -index[-1]
+    if is_symmetric or index[0] == -index[-1] - 1:
+        paired_otherwise = values[:-1] if is_symmetric else values[1:]
+        if _mirror_miss(paired_otherwise) < min(_mirror_miss(values) / _CLEARLY_BETTER, _MIRROR_SLACK):
+            raise InputError(f"The range of the indices suggests one statistics, and the values the other. {ask}")
+        return "boson" if is_symmetric else "fermion"
+    if index[0] != 0:
+        return "fermion"
+    trace = diagonal(values).sum(axis=1)
+    if abs(trace[0].imag) < _VANISHING * abs(trace.imag).max():
         return "boson"
-    imaginary = diagonal(values).sum(axis=1).imag
-    starts_real = abs(imaginary[np.argmin(index)]) < _VANISHING * abs(imaginary).max()
-    return "boson" if index.min() == 0 and starts_real else "fermion"
+    if options.role != "anomalous" and not stands_out(trace.imag, trace.real, share=0):
+        raise InputError(f"A real function of the index n can be a bosonic χ, or an anomalous fermionic F. {ask}")
+    return "fermion"
 
 
 # ────────────────────────────────────────

@@ -210,7 +210,7 @@ def find_mesh(function: StatedFunction, options: ReadOptions) -> Mesh:
     if stated.beta == np.inf:
         mesh = _free_mesh(function, stated, axis, options)
     elif axis == "frequency":
-        mesh = frequency_mesh(function, stated)
+        mesh = frequency_mesh(function, stated, options)
     elif axis == "time":
         mesh = time_mesh(function, stated, options)
     else:
