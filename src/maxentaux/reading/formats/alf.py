@@ -28,6 +28,8 @@ _HEADER = re.compile(
     r"(?:[ \t]+(?P<channel>[A-Za-z]\w*))?[ \t]*"  # since version 2
     r"(?=\n\s*0[0.eEdD+]*[ \t]+\S+[ \t]+\S+[ \t]*\n)"  # the row of τ = 0
 )
+# Bins without HDF5: a line of the sign, the numbers of orbitals, cells and times, and Δτ; then a complex background.
+_TEXT_BINS = re.compile(r"\s*-?\d\.[\d.eE+-]+(?:[ \t]+\d+){3}[ \t]+\d[\d.eE+-]*[ \t]*\n\s*\(")
 _STATISTICS: dict[str, Statistics] = {
     "P": "fermion",
     "P_PH": "fermion",
@@ -47,11 +49,14 @@ class Alf(SingleFunctionText):
     name = "ALF"
 
     def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        return _HEADER.match(file.text) is not None
+        return bool(_HEADER.match(file.text) or _TEXT_BINS.match(file.text))
 
     def read_function(self, file: TextFile, options: ReadOptions) -> StatedFunction:
         header = _HEADER.match(file.text)
-        assert header is not None
+        if header is None:
+            raise InputError(
+                "These are ALF's bins as text. Run ALF's analysis, and give one of the files g_dat that it writes."
+            )
         channel = (header["channel"] or "").upper()
         function = _read_numbers(file.text, int(header["times"]))
         if channel == _GROUND_STATE:
@@ -145,24 +150,6 @@ def _mirror_half_interval(function: StatedFunction, beta: float) -> None:
     function.error = whole.error
     function.covariance = whole.covariance
     function.notes.append("The file holds τ ≤ β/2 of a symmetric function; the other half is its mirror image.")
-
-
-# A line of the sign, the numbers of orbitals, cells and times, and Δτ; and then a complex background.
-_TEXT_BINS = re.compile(r"\s*-?\d\.[\d.eE+-]+(?:[ \t]+\d+){3}[ \t]+\d[\d.eE+-]*[ \t]*\n\s*\(")
-
-
-class AlfTextBins(SingleFunctionText):
-    """NAME_tau, as ALF writes it if it was built without HDF5."""
-
-    name = "ALF"
-
-    def recognises(self, file: TextFile, options: ReadOptions) -> bool:
-        return _TEXT_BINS.match(file.text) is not None
-
-    def read_function(self, file: TextFile, options: ReadOptions) -> StatedFunction:
-        raise InputError(
-            "These are ALF's bins as text. Run ALF's analysis, and give one of the files g_dat that it writes."
-        )
 
 
 # ────────────────────────────────────────
@@ -313,4 +300,4 @@ def _brillouin_zone(cell: Array, torus: Array) -> Array:
     return np.asarray(candidates[is_inside.all(axis=1)])
 
 
-FORMATS = [Alf(), AlfTextBins(), AlfBins()]
+FORMATS = [Alf(), AlfBins()]

@@ -15,13 +15,7 @@ from maxentaux.reading.containers.opening import NpyFile, NpzFile
 from maxentaux.reading.containers.table import Table, parse_table
 from maxentaux.reading.containers.text import TextFile, is_json_object
 from maxentaux.reading.errors import NoSuchPartError
-from maxentaux.reading.infer.arrays import (
-    add_neighbours,
-    is_neighbour_name,
-    meshes_beside,
-    parts_of_array,
-    read_from_array,
-)
+from maxentaux.reading.infer.arrays import is_neighbour_name, parts_of_array, read_from_array
 from maxentaux.reading.infer.tables import parts_of_table, read_from_table
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import LAYOUT_OPTIONS, Format, Part
@@ -74,10 +68,10 @@ class Npy(Format[NpyFile]):
         return True
 
     def parts(self, file: NpyFile, within: str, options: ReadOptions) -> list[Part]:
-        return [Part(name) for name in parts_of_array(file.open(), "", options)]
+        return [Part(name) for name in parts_of_array(file.open(), "", lambda name: None, options)]
 
     def read(self, file: NpyFile, part: str, options: ReadOptions) -> StatedFunction:
-        return read_from_array(file.open(), split_part(part), options)
+        return read_from_array(file.open(), "", split_part(part), lambda name: None, options)
 
 
 class Npz(Format[NpzFile]):
@@ -94,21 +88,17 @@ class Npz(Format[NpzFile]):
             if is_neighbour_name(name):
                 continue
             try:
-                meshes = meshes_beside(name, partial(_find_neighbour, file))
-                yield from map(Part, parts_of_array(file.open(name), name, options, meshes))
+                yield from map(Part, parts_of_array(file.open(name), name, partial(_find_member, file, name), options))
             except InputError as error:
                 yield Part(name, obstacle=str(error))
 
     def read(self, file: NpzFile, part: str, options: ReadOptions) -> StatedFunction:
-        find = partial(_find_neighbour, file)
         name, words = named_array(file.names, part)
-        function = read_from_array(file.open(name), words, options, meshes_beside(name, find))
-        add_neighbours(function, name, find, options)
-        return function
+        return read_from_array(file.open(name), name, words, partial(_find_member, file, name), options)
 
 
-def _find_neighbour(file: NpzFile, name: str) -> Array | None:
-    return file.open(name) if name in file.names else None
+def _find_member(file: NpzFile, beside: str, name: str) -> Array | None:
+    return file.open(name) if name in file.names and name != beside else None
 
 
 # ────────────────────────────────────────
@@ -135,8 +125,9 @@ class Datasets(Format[Hdf5File]):
                 yield Part(path, obstacle="it is input of a DMFT run, such as a Hamiltonian")
                 continue
             try:
-                meshes = meshes_beside(split_part(path)[-1], partial(_find_dataset, node))
-                yield from map(Part, parts_of_array(hdf5.Numbers(node), path, options, meshes))
+                yield from map(
+                    Part, parts_of_array(hdf5.Numbers(node), path, partial(_find_dataset, node, path), options)
+                )
             except InputError as error:
                 yield Part(path, obstacle=str(error))
 
@@ -147,14 +138,13 @@ class Datasets(Format[Hdf5File]):
                 raise NoSuchPartError(f"There is no {words[0]!r} in the group {node.name!r}.")
             raise NoSuchPartError(f"The group {node.name!r} is not a function." if part else "No function is named.")
         name = split_part(path)[-1]
-        find = partial(_find_dataset, node)
-        function = read_from_array(hdf5.Numbers(node), words, options, meshes_beside(name, find))
-        add_neighbours(function, name, find, options)
-        return function
+        return read_from_array(hdf5.Numbers(node), name, words, partial(_find_dataset, node, path), options)
 
 
-def _find_dataset(dataset: Node, name: str) -> StoredArray | None:
+def _find_dataset(dataset: Node, path: str, name: str) -> StoredArray | None:
     """A dataset or an attribute, from the nearest place. At the root, only a single number is meant for all."""
+    if name == split_part(path)[-1]:
+        return None
     for owner in (dataset, dataset.parent, dataset.file):
         node = hdf5.child(owner, name)
         if node is not None and hdf5.holds_numbers(node) and (owner == dataset.parent or node.size == 1):

@@ -6,7 +6,7 @@ Axes before those count functions.
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,20 +34,10 @@ from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.sources import indexed_parts, indices, named_array
 from maxentaux.reading.stated import StatedFunction
 
-
-@dataclass(frozen=True, kw_only=True)
-class StoredMesh:
-    """Points that lie beside an array. `axis` is None if their name does not tell."""
-
-    name: str
-    length: int
-    axis: Axis | None
-
-
 # ────────────────────────────────────────
 # β, points and noise that are stored beside a bare array, under their customary names.
 
-FindNeighbour = Callable[[str], StoredArray | None]
+FindNeighbour = Callable[[str], StoredArray | None]  # by name; never the array itself
 
 _BETA_NAMES = ("beta", "Beta", "BETA", "β")
 _MESH_NAMES: dict[str, Axis | None] = {
@@ -68,28 +58,21 @@ def is_neighbour_name(path: str) -> bool:
     return names_mesh or suffix in (*_ERROR_NAMES, *_COVARIANCE_NAMES)
 
 
-def meshes_beside(name: str, find: FindNeighbour) -> list[StoredMesh]:
-    """All that could be the points of the array `name`."""
-    return [
-        StoredMesh(name=other, length=array.shape[0], axis=_MESH_NAMES[other])
-        for other, array in _found(find, [other for other in _MESH_NAMES if other != name])
-        if len(array.shape) == 1 and array.shape[0] > 1
-    ]
+def _meshes_beside(find: FindNeighbour) -> dict[str, int]:
+    """The lengths of all that could be the points of an array."""
+    shapes = {name: array.shape for name, array in _found(find, _MESH_NAMES)}
+    return {name: shape[0] for name, shape in shapes.items() if len(shape) == 1 and shape[0] > 1}
 
 
-def add_neighbours(function: StatedFunction, name: str, find: FindNeighbour, options: ReadOptions) -> None:
+def _add_neighbours(function: StatedFunction, name: str, find: FindNeighbour, options: ReadOptions) -> None:
     """Fills in what neither the array `name` nor the user has said."""
-
-    def find_other(other: str) -> StoredArray | None:
-        return None if other == name else find(other)
-
-    _add_beta(function, find_other)
+    _add_beta(function, find)
     if function.points is None and options.points is None:
-        _add_points(function, find_other, options)
+        _add_points(function, find, options)
     if not function.has_noise and not options.has_noise:
-        function.covariance = _noise(function, name, find_other, "covariance", _COVARIANCE_NAMES, own_axes=2)
+        function.covariance = _noise(function, name, find, "covariance", _COVARIANCE_NAMES, own_axes=2)
         if function.covariance is None:
-            function.error = _noise(function, name, find_other, "error", _ERROR_NAMES, own_axes=1)
+            function.error = _noise(function, name, find, "error", _ERROR_NAMES, own_axes=1)
 
     in_time = find(_FREQUENCY_IN_NAME.sub(lambda found: "τ" if found[0] == "ω" else "tau", name))
     if _FREQUENCY_IN_NAME.search(name) and in_time is not None:
@@ -161,14 +144,14 @@ class Arrangement:
 
     Attributes:
         ends_in_parts: Whether a last axis of two holds real and imaginary parts.
-        mesh: The one that showed the axis of the points, unless the user named that.
+        mesh: The name of the one that showed the axis of the points, unless the user named that.
     """
 
     shape: Shape
     points: int
     bins: int | None
     ends_in_parts: bool
-    mesh: StoredMesh | None = None
+    mesh: str | None = None
 
     def read(self, array: StoredArray, words: list[str]) -> StatedFunction:
         index = indices(words, self.stack_shape)
@@ -219,36 +202,37 @@ class Arrangement:
 
     def _notes(self) -> Iterator[str]:
         if self.mesh is not None:
-            yield f"The points were taken to run along axis {self.points}, which has the length of {self.mesh.name!r}."
+            yield f"The points were taken to run along axis {self.points}, which has the length of {self.mesh!r}."
         if self.ends_in_parts:
             yield "The last axis was taken for the real and the imaginary part."
         if self._matrix_axes and self.shape[self._matrix_axes[0]] > 1:
             yield "Axes {} and {} were taken for a matrix.".format(*self._matrix_axes)
 
 
-def _arrangement(array: StoredArray, meshes: Sequence[StoredMesh], options: ReadOptions) -> Arrangement | None:
+def _arrangement(array: StoredArray, find: FindNeighbour, options: ReadOptions) -> Arrangement | None:
     """None where the points run along the usual axis, as far as anything shows."""
     shape = array.shape
+    meshes = _meshes_beside(find)
     if options.point_axis is not None:
         options.refuse(f"an array with {spelt('point_axis')}", "columns")
         points = _checked_axis("point_axis", options.point_axis, shape)
         bins = None if options.bin_axis is None else _checked_axis("bin_axis", options.bin_axis, shape)
         if bins == points:
             raise InputError(f"{spelt('point_axis')} and {spelt('bin_axis')} are the same axis. Check them.")
-        fitting = next((mesh for mesh in meshes if mesh.length == shape[points]), None)
-        axis = options.axis or (None if fitting is None else fitting.axis)
+        fitting = next((_MESH_NAMES[mesh] for mesh, length in meshes.items() if length == shape[points]), None)
+        axis = options.axis or fitting
         ends_in_parts = len(shape) - 1 not in (points, bins) and _ends_in_parts(array, axis, options)
         return Arrangement(shape=shape, points=points, bins=bins, ends_in_parts=ends_in_parts)
 
     says_more = options.bin_axis is not None or options.columns is not None or options.points is not None
-    matches = {axis: mesh for mesh in meshes for axis, length in enumerate(shape) if length == mesh.length}
+    matches = {axis: mesh for mesh in meshes for axis, length in enumerate(shape) if length == meshes[mesh]}
     if says_more or not matches or len(shape) - _axes_of_one_function(array, options) in matches:
         return None
     if len(matches) > 1:
-        choices = ", and ".join(f"axis {axis} has the length of {mesh.name!r}" for axis, mesh in matches.items())
+        choices = ", and ".join(f"axis {axis} has the length of {mesh!r}" for axis, mesh in matches.items())
         raise InputError(f"In an array of shape {shape}, {choices}. Give {spelt('point_axis')}.")
     ((points, mesh),) = matches.items()
-    ends_in_parts = points != len(shape) - 1 and _ends_in_parts(array, options.axis or mesh.axis, options)
+    ends_in_parts = points != len(shape) - 1 and _ends_in_parts(array, options.axis or _MESH_NAMES[mesh], options)
     return Arrangement(shape=shape, points=points, bins=None, ends_in_parts=ends_in_parts, mesh=mesh)
 
 
@@ -272,11 +256,11 @@ _MOST_COLUMNS = 9  # an axis and a complex 2×2 matrix; a wider array is taken f
 _INSPECTED_ROWS = 10_000  # enough to recognise an axis, without reading all of a long array
 
 
-def parts_of_array(array: StoredArray, name: str, options: ReadOptions, meshes: Sequence[StoredMesh] = ()) -> list[str]:
+def parts_of_array(array: StoredArray, name: str, find: FindNeighbour, options: ReadOptions) -> list[str]:
     """The array's own name, or one for each function along its leading axes."""
     if math.prod(array.shape) < 2:
         return []
-    arrangement = _arrangement(array, meshes, options)
+    arrangement = _arrangement(array, find, options)
     if arrangement is not None:
         return indexed_parts(name, arrangement.stack_shape)
     if options.bin_axis is not None:
@@ -288,12 +272,16 @@ def parts_of_array(array: StoredArray, name: str, options: ReadOptions, meshes: 
 
 
 def read_from_array(
-    array: StoredArray, words: list[str], options: ReadOptions, meshes: Sequence[StoredMesh] = ()
+    array: StoredArray, name: str, words: list[str], find: FindNeighbour, options: ReadOptions
 ) -> StatedFunction:
     """`words` index the leading axes."""
-    arrangement = _arrangement(array, meshes, options) if math.prod(array.shape) > 1 else None
-    if arrangement is not None:
-        return arrangement.read(array, words)
+    arrangement = _arrangement(array, find, options) if math.prod(array.shape) > 1 else None
+    function = _read_as_usual(array, words, options) if arrangement is None else arrangement.read(array, words)
+    _add_neighbours(function, name, find, options)
+    return function
+
+
+def _read_as_usual(array: StoredArray, words: list[str], options: ReadOptions) -> StatedFunction:
     index = indices(words, array.shape[:-1])
     shape = array.shape[len(index) :]
     if math.prod(shape) < 2:
