@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import maxentaux as mx
-from maxentaux.data.copies import alike, copier, draw_noise, origins
+from maxentaux.data.copies import alike, copier, origins
 from tests.known import complex_noise
 
 COUNT = 7
@@ -22,13 +22,9 @@ def with_copy(seed, image, real=1, imaginary=1):
 
 
 @given(st.sampled_from(list(IMAGES)), signs, signs)
-def test_a_copy_is_traced_to_its_source_and_gets_its_noise(image, real, imaginary):
+def test_a_copy_is_traced_to_its_source(image, real, imaginary):
     data = KINDS[image](with_copy(0, image, real, imaginary), 1)
     assert [origin.source for origin in origins(data)] == [0, 1, 2, 0]
-    noise = draw_noise(data, np.full((COUNT, 2, 2), 1 + 3j), np.random.default_rng(0), 100)
-    source = IMAGES[image](noise[0, :, 0, 0])
-    np.testing.assert_array_equal(noise[0, :, 1, 1], real * source.real + 1j * imaginary * source.imag)
-    assert [noise.real.std(), noise.imag.std()] == pytest.approx([1, 3], rel=0.1)
 
 
 @given(st.sampled_from(list(IMAGES)), signs, signs)

@@ -35,20 +35,18 @@ def example(layout, seed):
 
 def expanded(uncertainty):
     size = range(uncertainty.size)
-    return np.array([[uncertainty.element_covariance(i, j) for j in size] for i in size])
+    rows = np.arange(2 * uncertainty.count)
+    return np.array([[uncertainty.at_element(i, j).between(rows[:, None], rows) for j in size] for i in size])
 
 
 @every_layout
 def test_every_view_shows_the_same_covariance(layout, seed):
     stated, dense = example(layout, seed)
     np.testing.assert_allclose(expanded(stated), dense)
-    np.testing.assert_allclose(stated.sparse_element_covariance(1, 0).toarray(), dense[1, 0])
     np.testing.assert_allclose(expanded(stated.at_element(0, 1))[0, 0], dense[0, 1])
     variances = np.einsum("ijkk->kij", dense).reshape(2, COUNT, 2, 2)
     np.testing.assert_allclose(stated.variances(), variances)
     np.testing.assert_allclose(stated.deviations() ** 2, variances)
-    between = np.einsum("ijkk->kij", dense[..., :COUNT, COUNT:])
-    np.testing.assert_allclose(stated.real_imaginary_covariances(), between)
 
 
 @every_layout

@@ -12,15 +12,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data import validation
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array, read_only
-from maxentaux.data.folding import Folding
-from maxentaux.data.halves import Halves
+from maxentaux.data.halves import Folding, Halves
 from maxentaux.data.kernels import checked_beta
 from maxentaux.data.structure import UNKNOWN, Structure
 from maxentaux.data.uncertainty import StatedUncertainty
@@ -28,6 +27,7 @@ from maxentaux.errors import InputError
 
 Statistics = Literal["fermion", "boson"]
 Axis = Literal["frequency", "time", "legendre"]
+AnyData = TypeVar("AnyData", bound="Data")
 
 _BESIDE_THE_VALUES = {"error", "covariance", "bins", "notes", "structure"}
 
@@ -283,9 +283,10 @@ class Data(EqualByValue, ABC):
         remarks = list(notes)
         self._set(values=kept, error=None, covariance=None, bins=None)
         if error is not None:
-            self._set(**_kept_error(error, values, folding, remarks).keywords())
+            stated = _stated(values, error=validation.checked_error(error, values.shape, remarks))
+            self._set(error=(stated if folding is None else folding.uncertainty(stated)).error)
         if covariance is not None:
-            self._set(**_kept_covariance(covariance, values, folding).keywords())
+            self._set(covariance=_kept_covariance(covariance, values, folding).covariance)
         if bins is not None:
             self._set(bins=_kept_bins(bins, values, folding))
         self._set(notes=tuple(remarks))
@@ -298,16 +299,6 @@ class Data(EqualByValue, ABC):
 
 def _stated(values: Array, **noise: Array | None) -> StatedUncertainty:
     return StatedUncertainty(count=len(values), size=as_matrices(values).shape[1], **noise)
-
-
-def _kept_error(
-    error: ArrayLike,
-    values: Array,
-    folding: Folding | None,
-    notes: list[str],
-) -> StatedUncertainty:
-    stated = _stated(values, error=validation.checked_error(error, values.shape, notes))
-    return stated if folding is None else folding.uncertainty(stated)
 
 
 def _kept_covariance(covariance: ArrayLike, values: Array, folding: Folding | None) -> StatedUncertainty:

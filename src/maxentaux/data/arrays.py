@@ -67,6 +67,19 @@ def two_by_two(first: Array, upper: Array, lower: Array, second: Array) -> Array
     return np.stack([first, upper, lower, second], axis=-1).reshape(-1, 2, 2)
 
 
+def two_blocks(first: Array, second: Array) -> Array:
+    """[[first, 0], [0, second]] on the last two axes, for blocks of one shape."""
+    zero = np.zeros(first.shape)
+    return np.block([[first, zero], [zero, second]])
+
+
+def subdivided(nodes: Array, pieces: int) -> Array:
+    """With each interval divided into so many equal pieces."""
+    count = len(nodes)
+    places = np.arange(pieces * (count - 1) + 1) / pieces
+    return np.asarray(np.interp(places, np.arange(count), nodes))
+
+
 def invert(matrices: Array) -> Array:
     """The inverse of each matrix; small ones in closed form, which is many times faster."""
     size = matrices.shape[-1]

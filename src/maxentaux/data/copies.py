@@ -12,13 +12,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.data.uncertainty import StatedUncertainty
+from maxentaux.data.arrays import Array
 
 # Relative. Above the rounding of a few operations, and below the noise of any measurement.
 TOLERANCE = 1e-11
@@ -40,15 +38,6 @@ class Image(Enum):
             signs = (-1.0) ** np.arange(len(series))
             return np.asarray((signs * series.T).T)
         return series
-
-    def matrix(self, count: int) -> Any:
-        """`apply` as a sparse matrix, for series of `count` points."""
-        from scipy import sparse
-
-        points = np.arange(count)
-        signs = self.apply(np.ones(count))
-        sources = abs(self.apply(points)).astype(int)
-        return sparse.csr_array((signs, (points, sources)), shape=(count, count))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,15 +78,6 @@ def origins(data: Data) -> list[Origin]:
     return _origins(_columns(data.values), _images(data))
 
 
-def measured_parts(data: Data) -> Array:
-    """Whether the real and the imaginary part of each element has noise, with shape (2, d, d).
-
-    A part that is exactly zero at all points was imposed, not measured.
-    """
-    matrices = as_matrices(data.values)
-    return np.array([matrices.real.any(0), matrices.imag.any(0)])
-
-
 def copier(data: Data) -> Callable[[Array], Array]:
     """A function that gives other values the copies of these data, and the numbers that were imposed.
 
@@ -127,19 +107,6 @@ def copier(data: Data) -> Callable[[Array], Array]:
         return columns.reshape(values.shape)
 
     return impose
-
-
-def draw_noise(data: Data, error: Array, rng: np.random.Generator, count: int) -> Array:
-    """`count` draws of uncorrelated noise of size `error`, shaped like the values; copies stay copies."""
-    points = len(data.values)
-    uncertainty = StatedUncertainty(count=points, size=data.size, error=error)
-    real, imaginary = uncertainty.deviations().reshape(2, points, data.size**2, 1)
-    shape = (points, data.size**2, count)
-    noise: Array = real * rng.standard_normal(shape)
-    if np.iscomplexobj(data.values):
-        noise = noise + 1j * imaginary * rng.standard_normal(shape)
-    copied = np.array([origin.apply(noise[:, origin.source]) for origin in origins(data)])
-    return copied.transpose(2, 1, 0).reshape(count, *data.values.shape)
 
 
 def _images(data: Data) -> list[Image]:

@@ -13,17 +13,14 @@ from numpy.typing import ArrayLike
 from maxentaux.data import kernels, validation
 from maxentaux.data.abstract import Axis, Data, Statistics
 from maxentaux.data.arrays import Array, positive_number
-from maxentaux.data.folding import Folding
-from maxentaux.data.halves import Halves, are_one_function
-from maxentaux.data.kernels import ZERO_LEFT_OUT, free_frequencies, free_times, time_kernel
+from maxentaux.data.halves import Folding, Halves, are_one_function
 from maxentaux.data.structure import UNKNOWN, Structure
 from maxentaux.errors import InputError
-
-__all__ = ["DATA_TYPES", "Axis", "Data", "LegendreData", "MatsubaraData", "Statistics", "TimeData"]
 
 # Relative to β. A mirror symmetry is imposed as exact, so the times must obey it to rounding.
 SYMMETRIC_TIMES = 1e-9
 
+_ZERO_LEFT_OUT = "The frequency 0 was left out: it lies on the real axis, where a fermion's kernel is singular."
 _AVERAGED = "Values at negative frequencies were reflected and averaged with the positive ones."
 _NOT_AVERAGED = "The negative frequencies were not averaged in: they give G₂₁ of a Nambu matrix."
 
@@ -87,7 +84,7 @@ class MatsubaraData(Data):
         folding = Folding.of(given).without_copies(array)
         if has_singular_point:
             folding = folding.without_first()
-            notes = (*notes, ZERO_LEFT_OUT)
+            notes = (*notes, _ZERO_LEFT_OUT)
         self._set(frequencies=abs(given[folding.first]))
         if folding.averages:
             positive, adjoint = copy(self), copy(self)
@@ -118,7 +115,7 @@ class MatsubaraData(Data):
     def _signed_frequencies(self, frequencies: ArrayLike | None, count: int) -> Array:
         """In the given order, and at a finite temperature without their rounding."""
         if self._is_cold:
-            return free_frequencies(frequencies, count)
+            return validation.free_points(frequencies, "frequencies", count)
         bosonic = self.statistics == "boson"
         if frequencies is None:
             multiples = kernels.multiples_of_pi_t(np.arange(count), bosonic)
@@ -218,7 +215,7 @@ class TimeData(Data):
         self._set_ensemble(beta, statistics, structure)
         array = validation.checked_values(values)
         if self._is_cold:
-            times = free_times(tau, len(array))
+            times = validation.free_points(tau, "tau", len(array))
         elif tau is None:
             times = np.linspace(0, self.beta, len(array))
         else:
@@ -244,7 +241,7 @@ class TimeData(Data):
     def _kernel(self, omega: Array, points: Array | None = None) -> Array:
         tau = self.tau if points is None else points
         if self._is_cold:
-            return time_kernel(tau, omega, self.statistics == "boson")
+            return kernels.cold_time(tau, omega, self.statistics == "boson")
         return kernels.time(tau, self.beta, omega, self.statistics == "boson", self.bin_width or 0.0)
 
     def _constant_kernel(self) -> Array:

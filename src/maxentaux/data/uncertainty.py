@@ -112,29 +112,15 @@ class StatedUncertainty:
         of_parts = of_elements.reshape(self.size, self.size, -1, self.count).transpose(2, 3, 0, 1)
         return np.broadcast_to(of_parts, (2, self.count, self.size, self.size)).copy()
 
-    def real_imaginary_covariances(self) -> Array:
-        """Between the real and the imaginary part of each value, with shape (n, d, d)."""
-        shape = (self.size, self.size, self.count)
-        between: Array = np.zeros(shape)
-        if self.covariance is not None and self._stated_parts == 2:
-            between = np.diagonal(self.covariance, offset=self.count, axis1=-2, axis2=-1)
-        return np.moveaxis(np.broadcast_to(between, shape), -1, 0)
-
-    def element_covariance(self, row: int, column: int) -> Array:
-        """Of one element, over its n real parts and then its n imaginary parts: shape (2n, 2n)."""
+    def between(self, rows: Array, columns: Array) -> Array:
+        """These entries of a scalar function's covariance over its n real parts and then its n imaginary parts."""
         if self.covariance is None:
-            return np.diag(self._element_variances(row, column))
-        matrix = self._stated_matrix(row, column)
-        return np.kron(np.eye(2), matrix) if self._stated_parts == 1 else matrix
-
-    def sparse_element_covariance(self, row: int, column: int) -> Any:
-        """`element_covariance` as a sparse array, which for errors has only 2n entries."""
-        from scipy import sparse
-
-        if self.covariance is None:
-            return sparse.diags_array(self._element_variances(row, column), format="csr")
-        matrix = sparse.csr_array(self._stated_matrix(row, column))
-        return sparse.block_diag([matrix, matrix], "csr") if self._stated_parts == 1 else matrix
+            return np.where(rows == columns, self.variances().ravel()[rows], 0.0)
+        matrix = self._stated_matrix(0, 0)
+        if self.tells_parts_apart:
+            return np.asarray(matrix[rows, columns])
+        is_same_part = rows // self.count == columns // self.count
+        return np.where(is_same_part, matrix[rows % self.count, columns % self.count], 0.0)
 
     def sampler(self) -> Callable[[np.random.Generator], Array]:
         """A function that draws complex Gaussian noise of this size, with shape (n, d, d)."""
@@ -264,22 +250,11 @@ class StatedUncertainty:
         assert self.covariance is not None
         return self.covariance if self.covariance.ndim == 2 else self.covariance[row, column]
 
-    def _element_variances(self, row: int, column: int) -> Array:
-        """Over the real and then the imaginary parts."""
-        return self.at_element(row, column).variances().ravel()
-
     def _covariances(self, parts: int) -> Array:
         """Of each element, over its real parts or over both: shape (d, d, parts × n, parts × n)."""
-        rows = parts * self.count
-        covariances = np.empty((self.size, self.size, rows, rows))
-        for row, column in np.ndindex(self.size, self.size):
-            if self.covariance is None:
-                covariances[row, column] = np.diag(self._element_variances(row, column)[:rows])
-            elif self._stated_parts == parts:
-                covariances[row, column] = self._stated_matrix(row, column)
-            else:
-                covariances[row, column] = self.element_covariance(row, column)[:rows, :rows]
-        return covariances
+        rows = np.arange(parts * self.count)
+        indices = range(self.size)
+        return np.array([[self.at_element(i, j).between(rows[:, None], rows) for j in indices] for i in indices])
 
 
 def _as_values(parts: Array) -> Array:

@@ -39,10 +39,26 @@ def checked_times(tau: ArrayLike, beta: float, count: int) -> Array:
             f"tau runs from {times.min():g} to {times.max():g}, outside [0, beta = {beta:g}]. "
             "Check beta, and give times rather than their indices."
         )
-    times = np.clip(times, 0, beta)
-    if len(np.unique(times)) < len(times):
-        raise InputError("A time occurs twice in tau. Give each once, and each function as data of its own.")
-    return times
+    return _distinct(np.clip(times, 0, beta), "A time occurs twice in tau")
+
+
+def free_points(points: ArrayLike | None, name: str, count: int) -> Array:
+    """Distinct times or frequencies at zero temperature, in the given order."""
+    if points is None:
+        raise InputError(f"At beta = inf the points do not follow from beta. Give {name}.")
+    axis = _distinct(checked_axis(points, name, count), f"A point occurs twice in {name}")
+    if name == "tau" and axis.min() < 0:
+        raise InputError(
+            f"tau starts at {axis.min():g}. At zero temperature negative times hold the spectrum at ω < 0: "
+            "continue them by themselves, as −G(−τ), and read the result at −ω."
+        )
+    return axis
+
+
+def _distinct(points: Array, complaint: str) -> Array:
+    if len(np.unique(points)) < len(points):
+        raise InputError(f"{complaint}. Give each once, and each function as data of its own.")
+    return points
 
 
 def matsubara_multiples(frequencies: Array, beta: float, bosonic: bool) -> Array:
@@ -60,9 +76,7 @@ def matsubara_multiples(frequencies: Array, beta: float, bosonic: bool) -> Array
             "Check beta and the statistics, and give frequencies rather than their indices. "
             "Points that lie anywhere on the imaginary axis take beta = inf."
         )
-    if len(np.unique(nearest)) < len(nearest):
-        raise InputError("A frequency occurs twice. Give each once, and each function as data of its own.")
-    return nearest
+    return _distinct(nearest, "A frequency occurs twice")
 
 
 def checked_error(error: ArrayLike, shape: tuple[int, ...], notes: list[str]) -> Array:

@@ -3,20 +3,15 @@
 Reymbaut, Bergeron and Tremblay, Phys. Rev. B 92, 060509(R) (2015).
 """
 
-from __future__ import annotations
-
-from typing import Any, TypeVar
-
 import numpy as np
 
-from maxentaux.data.abstract import Data
+from maxentaux.data.abstract import AnyData, Data
 from maxentaux.data.arrays import Array
-from maxentaux.data.copies import measured_parts, origins, same
+from maxentaux.data.copies import Image, origins, same
+from maxentaux.data.propagation import Dependence, inherited_covariances, inherited_deviations
 from maxentaux.data.structure import Structure
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
-
-AnyData = TypeVar("AnyData", bound=Data)
 
 # Up to this many rows (32 MB), the correlations that copies cause are kept as a covariance matrix.
 MOST_DENSE_ROWS = 2000
@@ -62,65 +57,23 @@ def auxiliary_vectors(size: int, i: int, j: int, sign: int) -> tuple[Array, Arra
     return unit[i] + sign * unit[j], unit[i] - 1j * sign * unit[j]
 
 
-def project(matrices: Array, vector: Array) -> Array:
-    """v†Mv on the last two axes."""
-    result: Array = matrices @ vector @ vector.conj()
-    return result
-
-
 def projection(data: AnyData, vector: Array) -> AnyData:
     """The scalar function v†Gv, with the noise that it inherits."""
-    values = project(data.values, vector)
+    values = data.values @ vector @ vector.conj()
     if data._is_hermitian:
         values = values.real
-    structure = Structure(self_energy=data.structure.self_energy)
-    stated = data._uncertainty
-    if stated is None:
-        return data._with_values(values, structure=structure)
-
-    covariance = _covariance_of_sum(data, stated, np.outer(vector.conj(), vector).ravel())
-    if stated.is_covariance or _is_worth_keeping(covariance, values):
-        inherited = StatedUncertainty.of_covariances(covariance.toarray(), like=values)
-    else:
-        variances = np.maximum(covariance.diagonal(), 0)
-        inherited = StatedUncertainty.of_deviations(np.sqrt(variances), like=values)
-    return data._with_values(values, structure=structure, **inherited.keywords())
+    noise = {} if data._uncertainty is None else _noise_of_projection(data, vector, values).keywords()
+    return data._with_values(values, structure=Structure(self_energy=data.structure.self_energy), **noise)
 
 
-def _is_worth_keeping(covariance: Any, values: Array) -> bool:
-    """Whether the covariance that copies made of independent errors says more than its diagonal."""
-    variances = np.maximum(covariance.diagonal(), 0)
-    is_correlated = abs(covariance).sum() > (1 + NO_CORRELATION) * variances.sum()
+def _noise_of_projection(data: Data, vector: Array, values: Array) -> StatedUncertainty:
+    """A covariance if one was stated, or if mirrored copies correlate the times τ and β − τ."""
+    dependence = [Dependence.of_basis(data, vector.conj()[None])]
+    has_mirrored_copies = any(origin.image is Image.REVERSED for origin in origins(data))
     # The solver itself counts a function that is its own mirror image once.
-    is_own_mirror = same(values, values[::-1])
-    return bool(is_correlated and not is_own_mirror and len(variances) <= MOST_DENSE_ROWS)
-
-
-def _covariance_of_sum(data: Data, stated: StatedUncertainty, coefficients: Array) -> Any:
-    """Σ_e J_e C_e J_eᵀ over the independent elements e, for the rows of Σ_e coefficients[e] G_e.
-
-    C_e is the covariance of an element, and J_e the derivative of the rows by it. All are sparse.
-    """
-    terms = []
-    for source, derivative in _derivatives(data, coefficients).items():
-        covariance = stated.sparse_element_covariance(*divmod(source, data.size))
-        terms.append(derivative @ covariance @ derivative.T)
-    return sum(terms)
-
-
-def _derivatives(data: Data, coefficients: Array) -> dict[int, Any]:
-    """J_e, of shape (rows, 2n), for each element that is no copy. It includes the terms of its copies."""
-    from scipy import sparse
-
-    has_noise = measured_parts(data).reshape(2, -1)
-    derivatives: dict[int, Any] = {}
-    for coefficient, origin in zip(coefficients, origins(data), strict=True):
-        if coefficient == 0:
-            continue
-        # Multiplication by the coefficient, as a map of (Re, Im).
-        product = np.array([[coefficient.real, -coefficient.imag], [coefficient.imag, coefficient.real]])
-        signs = np.where(has_noise[:, origin.source], [origin.real_sign, origin.imaginary_sign], 0)
-        of_parts = (product * signs)[: data._rows_per_point]
-        term = sparse.kron(of_parts, origin.image.matrix(len(data.values)), format="csr")
-        derivatives[origin.source] = derivatives.get(origin.source, 0) + term
-    return derivatives
+    may_be_correlated = has_mirrored_copies and not same(values, values[::-1]) and len(values) <= MOST_DENSE_ROWS
+    if data.covariance is not None or may_be_correlated:
+        covariance = inherited_covariances(dependence, values)[0, 0]
+        if data.covariance is not None or abs(covariance).sum() > (1 + NO_CORRELATION) * covariance.trace():
+            return StatedUncertainty.of_covariances(covariance, like=values)
+    return StatedUncertainty.of_deviations(inherited_deviations(dependence, values), like=values)

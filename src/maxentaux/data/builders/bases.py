@@ -3,8 +3,6 @@
 Values on DLR or IR *sampling points* need nothing from here: `MatsubaraData` and `TimeData` take any points.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -6,8 +6,6 @@ The second holds for independent bins only, so neighbours are merged until they 
 What autocorrelation is left then raises the errors.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -107,7 +105,7 @@ def _cost_of_prediction(known: Array, left_out: Array) -> Array:
 
 
 # ────────────────────────────────────────
-# Mean and covariance from the raw bins x_1 … x_N of a Monte Carlo run.
+# The mean of the bins, and its errors.
 
 FEWEST_BINS = 3  # these give an error to 50%, and the solver adds what neighbouring points show
 FEWEST_MERGED_BINS = 16  # these give it to 18%, and merging further would cost more than it corrects
@@ -149,7 +147,7 @@ def mean_of_bins(
 
     # The noise is taken from the stored bins, in which negative frequencies are already folded.
     assert data.bins is not None
-    uncertainty = _uncertainty_of_mean(data.bins, notes)
+    uncertainty = uncertainty_of_mean(data.bins, notes)
     return data._replace(**uncertainty.keywords(), notes=[*data.notes, *notes])
 
 
@@ -242,7 +240,7 @@ def _standardised(samples: Array) -> Array:
     return np.asarray(centred / np.where(varies, deviation, np.inf))
 
 
-def _uncertainty_of_mean(bins: Array, notes: list[str]) -> StatedUncertainty:
+def uncertainty_of_mean(bins: Array, notes: list[str]) -> StatedUncertainty:
     """C_kl = σ_k R_kl σ_l for each element, with the errors σ of the mean and the correlations R."""
     count, points = bins.shape[:2]
     rows = bins.reshape(count, points, -1)

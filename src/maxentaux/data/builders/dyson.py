@@ -3,31 +3,25 @@
 To first order δΣ = G⁻¹ δG G⁻¹ − G₀⁻¹ δG₀ G₀⁻¹. G and G₀ are independent, so their covariances add.
 """
 
-from __future__ import annotations
-
 import warnings
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, as_matrices, finite_array, invert, is_hermitian
+from maxentaux.data.abstract import AnyData, Data
+from maxentaux.data.arrays import Array, as_matrices, finite_array, invert, is_hermitian, two_blocks
 from maxentaux.data.builders.fourier import on_frequencies
 from maxentaux.data.builders.plain_arrays import on_points_of
-from maxentaux.data.copies import measured_parts, origins
+from maxentaux.data.propagation import Dependence, inherited_deviations, inherited_uncertainty
 from maxentaux.data.structure import Structure
 from maxentaux.data.types import MatsubaraData
-from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import ContinuationWarning, InputError
-
-AnyData = TypeVar("AnyData", bound=Data)
 
 # The relative noise ε of G up to which first order holds: the next order is smaller by another ε.
 LINEAR_NOISE = 0.3
 SAME_FREQUENCIES = 1e-6  # relative: admits a β printed with seven digits
-SAME_ERRORS = 1e-12  # relative: errors of the two parts that differ by rounding are stored as one
 
 
 def dyson(g: Data, g0: MatsubaraData | ArrayLike) -> MatsubaraData:
@@ -96,19 +90,13 @@ def from_self_energy(sigma: MatsubaraData, level: ArrayLike) -> MatsubaraData:
         >>> mx.from_self_energy(mx.nambu(normal, [1, 1]), level=0).values[:, 0, 1].real
         array([-0.5, -0.1])
     """
-    if not _is_on_frequencies(sigma) or sigma.statistics != "fermion":
+    if not isinstance(sigma, Data) or sigma.axis != "frequency" or sigma.statistics != "fermion":
         raise InputError("G follows from a self-energy only on fermionic Matsubara frequencies. Give it on those.")
     free = 1j * sigma.points[:, None, None] * np.eye(sigma.size) - _level_matrix(level, sigma)
     green = invert(free - as_matrices(sigma.values) - sigma._taken_out)
     values = green.reshape(sigma.values.shape)
 
-    noise: dict[str, Any] = {}
-    if sigma._uncertainty is not None:
-        sources = _noise_sources(sigma, green)
-        noise = _uncertainty(sources, np.sqrt(_variances(sources)), like=values).keywords()
-    if sigma.bins is not None:
-        scatter = (sigma.bins - sigma.values).reshape(-1, *green.shape)
-        noise["bins"] = values + (green @ scatter @ green).reshape(sigma.bins.shape)
+    noise = _inherited_noise([Dependence(green, sigma, green)], values)
     structure = Structure(
         nambu=sigma.structure.nambu,
         guessed_mesh=sigma.structure.guessed_mesh,
@@ -124,8 +112,7 @@ def _level_matrix(level: ArrayLike, sigma: Data) -> Array:
     if matrix.shape == (1, 1):
         matrix = matrix[0, 0] * np.eye(orbitals)
     if sigma.structure.nambu and matrix.shape == (orbitals, orbitals):
-        zero = np.zeros(matrix.shape)
-        matrix = np.block([[matrix, zero], [zero, -matrix.T]])
+        matrix = two_blocks(matrix, -matrix.T)
     if matrix.shape != (sigma.size, sigma.size):
         raise InputError(f"level has shape {matrix.shape}. Give a number, or a {orbitals}×{orbitals} matrix.")
     if not is_hermitian(matrix):
@@ -138,98 +125,30 @@ def _self_energy(g: AnyData, bare: Data) -> AnyData:
     bare_inverse = invert(as_matrices(bare.values))
     values = (bare_inverse - inverse).reshape(g.values.shape)
 
-    noise: dict[str, Any] = {}
-    # Without the noise of G, that of G₀ would be mistaken for the whole.
+    dependences = [Dependence(inverse, g, inverse), Dependence(bare_inverse, bare, bare_inverse)]
     if g._uncertainty is not None:
-        sources = _noise_sources(g, inverse) + _noise_sources(bare, bare_inverse)
-        deviations = np.sqrt(_variances(sources))
-        _warn_if_nonlinear(g.points, deviations, inverse)
-        noise = _uncertainty(sources, deviations, like=values).keywords()
-    if g.bins is not None:
+        _warn_if_nonlinear(g.points, inherited_deviations(dependences, values), inverse)
+    return g._with_values(values, **_inherited_noise(dependences, values))
+
+
+def _inherited_noise(dependences: list[Dependence], values: Array) -> dict[str, Any]:
+    """For the constructors of `Data`. Without the noise of the first, that of a second would pass for the whole."""
+    first = dependences[0]
+    noise = {} if first.data._uncertainty is None else inherited_uncertainty(dependences, values).keywords()
+    if first.data.bins is not None:
         # Single bins are too noisy to invert.
-        scatter = (g.bins - g.values).reshape(-1, *inverse.shape)
-        noise["bins"] = values + (inverse @ scatter @ inverse).reshape(g.bins.shape)
-    return g._with_values(values, **noise)
-
-
-def _is_on_frequencies(data: object) -> bool:
-    return isinstance(data, Data) and data.axis == "frequency"
+        scatter = (first.data.bins - first.data.values).reshape(-1, *first.left.shape)
+        noise["bins"] = values + (first.left @ scatter @ first.right).reshape(first.data.bins.shape)
+    return noise
 
 
 def _require_same_frequencies(g: Data, g0: Data) -> None:
     if g0.values.shape != g.values.shape:
         raise InputError(f"g0 has shape {g0.values.shape}, but g has {g.values.shape}. Give it on g.frequencies.")
-    if not _is_on_frequencies(g0):
+    if g0.axis != "frequency":
         raise InputError(f"g0 is {g0!r}. Give it as MatsubaraData, on g.frequencies.")
     if not np.allclose(g0.points, g.points, rtol=SAME_FREQUENCIES, atol=0):
         raise InputError("g and g0 have different frequencies. Give both at the same beta and on the same points.")
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _NoiseSource:
-    """One independent element of G or G₀.
-
-    Attributes:
-        stated: The uncertainty of that element alone.
-        response: J[a, b, n, i, j], the derivative of part a of Σ_ij by part b of the element, at
-            frequency n. The parts are the real and the imaginary one.
-    """
-
-    stated: StatedUncertainty
-    response: Array
-
-    def variances(self) -> Array:
-        """The diagonal of J C Jᵀ, of shape (2, n, d, d)."""
-        real, imaginary = self.stated.variances()
-        between = self.stated.real_imaginary_covariances()
-        by_real = self.response[:, 0]
-        by_imaginary = self.response[:, 1]
-        independent = by_real**2 * real + by_imaginary**2 * imaginary
-        return np.asarray(independent + 2 * by_real * by_imaginary * between)
-
-    def covariances(self) -> Array:
-        """J C Jᵀ for each element of Σ, of shape (d, d, 2n, 2n)."""
-        count, size = self.response.shape[2:4]
-        covariance = self.stated.element_covariance(0, 0).reshape(2, count, 2, count)
-        left = np.einsum("abnij,bncm->ijancm", self.response, covariance)
-        both: Array = np.einsum("ijancm,ecmij->ijanem", left, self.response)
-        return both.reshape(size, size, 2 * count, 2 * count)
-
-
-def _noise_sources(data: Data, inverse: Array) -> list[_NoiseSource]:
-    """The elements that are no copies, each with the response to it and to its copies."""
-    stated = data._uncertainty
-    if stated is None:
-        return []
-    measured = measured_parts(data)
-    responses: dict[int, Array] = {}
-    for (row, column), origin in zip(np.ndindex(data.size, data.size), origins(data), strict=True):
-        # ∂Σ_ij/∂G_rc = (G⁻¹)_ir (G⁻¹)_cj
-        derivative = inverse[:, :, row, None] * inverse[:, None, column, :]
-        signs = np.where(measured[:, row, column], [origin.real_sign, origin.imaginary_sign], 0)
-        by_parts = np.array([signs[0] * derivative, signs[1] * 1j * derivative])
-        response = np.array([by_parts.real, by_parts.imag])
-        responses[origin.source] = responses.get(origin.source, 0) + response
-    return [
-        _NoiseSource(stated=stated.at_element(*divmod(source, data.size)), response=response)
-        for source, response in responses.items()
-    ]
-
-
-def _variances(sources: list[_NoiseSource]) -> Array:
-    # Rounding can take a sum of cancelling terms below zero.
-    return np.asarray(np.maximum(sum(source.variances() for source in sources), 0))
-
-
-def _uncertainty(sources: list[_NoiseSource], deviations: Array, like: Array) -> StatedUncertainty:
-    """A covariance if one was stated, and otherwise errors."""
-    if any(source.stated.is_covariance for source in sources):
-        covariances = np.asarray(sum(source.covariances() for source in sources))
-        return StatedUncertainty.of_covariances(covariances, like)
-    real, imaginary = deviations
-    if np.allclose(real, imaginary, rtol=SAME_ERRORS, atol=0):
-        return StatedUncertainty.of_deviations(deviations[:1], like)
-    return StatedUncertainty.of_deviations(deviations, like)
 
 
 def _warn_if_nonlinear(frequencies: Array, deviations: Array, inverse: Array) -> None:

@@ -6,8 +6,6 @@ weight. With E² = ω² + Δ²:
     G(iω) = [iω Z − ZΔ τ_x]⁻¹,    G₁₁ = G₂₂ = −iω/(Z E²),    G₁₂ = G₂₁ = F = −Δ/(Z E²)
 """
 
-from __future__ import annotations
-
 import warnings
 
 import numpy as np
@@ -98,7 +96,12 @@ def _joined(bands: list[MatsubaraData]) -> MatsubaraData:
 def _of_one_band(
     z: Array, delta: Array, beta: float, frequencies: ArrayLike | None, error: ArrayLike | None
 ) -> MatsubaraData:
-    omega, mass, gap, odd_gap = _on_positive_frequencies(z, delta, beta, frequencies)
+    if np.any(z < SMALLEST_Z):
+        raise InputError(f"z falls to {z.min():.3g}, but Z(iω_n) is at least 1. Check that z comes before delta.")
+    folded_mass = MatsubaraData(z, beta, frequencies)
+    omega = folded_mass.frequencies
+    mass, _ = _even_and_odd(folded_mass)
+    gap, odd_gap = _even_and_odd(MatsubaraData(delta, beta, frequencies))
     gap_scale = np.maximum(abs(gap), SMALLEST_GAP_SCALE * abs(gap).max())
 
     notes = ["This is the Nambu Green function at the Fermi surface, built from Z and Δ."]
@@ -107,7 +110,9 @@ def _of_one_band(
         relative = np.array(max(SMOOTH_ERROR, scatter))
         notes.append(f"The relative error of Z and Δ was taken to be {relative:.1g}. Give it if it is known.")
     else:
-        relative = _folded_error(error, np.shape(z), beta, frequencies)
+        # One for each positive frequency. The negative ones count as copies of those.
+        stated = finite_array(error, "error", real=True)
+        relative = np.asarray(MatsubaraData(np.ones(len(z)), beta, frequencies, error=stated).error)
     if _was_cut_off(omega, mass):
         of_cutoff = CUTOFF_FLOOR + CUTOFF_ERROR * (omega / omega[-1]) ** CUTOFF_POWER
         relative = np.hypot(relative, of_cutoff)
@@ -138,21 +143,6 @@ def _of_one_band(
     )
 
 
-def _on_positive_frequencies(
-    mass: Array,
-    gap: Array,
-    beta: float,
-    frequencies: ArrayLike | None,
-) -> tuple[Array, Array, Array, Array]:
-    """ω_n, the even parts of Z and Δ, and the odd part of Δ."""
-    if np.any(mass < SMALLEST_Z):
-        raise InputError(f"z falls to {mass.min():.3g}, but Z(iω_n) is at least 1. Check that z comes before delta.")
-    folded_mass = MatsubaraData(mass, beta, frequencies)
-    folded_gap = MatsubaraData(gap, beta, frequencies)
-    even_mass, _ = _even_and_odd(folded_mass)
-    return folded_mass.frequencies, even_mass, *_even_and_odd(folded_gap)
-
-
 def _even_and_odd(real_function: MatsubaraData) -> tuple[Array, Array]:
     halves = real_function.halves
     if halves is None:
@@ -160,17 +150,6 @@ def _even_and_odd(real_function: MatsubaraData) -> tuple[Array, Array]:
     positive = halves.positive.values.real
     negative = halves.adjoint.values.real
     return (positive + negative) / 2, (positive - negative) / 2
-
-
-def _folded_error(
-    error: ArrayLike,
-    shape: tuple[int, ...],
-    beta: float,
-    frequencies: ArrayLike | None,
-) -> Array:
-    """One relative error for each positive frequency. The negative ones count as copies of those."""
-    relative = finite_array(error, "error", real=True)
-    return np.asarray(MatsubaraData(np.ones(shape), beta, frequencies, error=relative).error)
 
 
 def _scatter(omega: Array, values: Array, *, scale: Array) -> float:

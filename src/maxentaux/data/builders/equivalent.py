@@ -85,7 +85,6 @@ def _diagonal(data: Data) -> list[Data]:
 
     def orbital(index: int) -> Data:
         noise = {} if data._uncertainty is None else data._uncertainty.at_element(index, index).keywords()
-        noise = {name: value if value is None else np.squeeze(value) for name, value in noise.items()}
         moments = data.structure.origin.moments
         origin = replace(
             data.structure.origin, moments=None if moments is None else moments[:, index, index, None, None]

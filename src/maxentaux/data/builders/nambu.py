@@ -7,18 +7,17 @@ So the second row follows from the first, unless it is given.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.abstract import Data
+from maxentaux.data.abstract import AnyData, Data
 from maxentaux.data.arrays import Array, as_matrices
-from maxentaux.data.builders.bins import _uncertainty_of_mean
+from maxentaux.data.builders.bins import uncertainty_of_mean
 from maxentaux.data.builders.plain_arrays import on_points_of
-from maxentaux.data.folding import Folding
+from maxentaux.data.halves import Folding
 from maxentaux.data.structure import Structure
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
@@ -52,7 +51,10 @@ def anomalous_blocks(f: Data) -> AnomalousBlocks:
     if given.min() >= 0:
         return AnomalousBlocks(upper=f, lower=None, even_frequency_assumed=not f._is_hermitian)
 
-    positive, adjoint = _halves(f)
+    # F(iω) and F(−iω)†. Where the data keep no halves, the two are the same numbers.
+    positive, adjoint = (f, f) if f.halves is None else (f.halves.positive, f.halves.adjoint)
+    if f._uncertainty is not None:
+        positive, adjoint = _with_noise(positive), _with_noise(adjoint)
     lacks_positive = ~np.isin(f.points, given)
     lacks_negative = ~np.isin(-f.points, given)
     # The orders −N … N leave the last frequency without a partner, and there F has died away.
@@ -64,20 +66,11 @@ def anomalous_blocks(f: Data) -> AnomalousBlocks:
     )
 
 
-def _halves(f: Data) -> tuple[Data, Data]:
-    """F(iω) and F(−iω)†. Where the data keep no halves, the two are the same numbers."""
-    if f.halves is None:
-        return f, f
-    if f._uncertainty is None:
-        return f.halves.positive, f.halves.adjoint
-    return _with_noise(f.halves.positive), _with_noise(f.halves.adjoint)
-
-
 def _with_noise(half: Data) -> Data:
     """`from_bins` works out the covariance of the whole only, and leaves each half its bins."""
     if half._uncertainty is not None or half.bins is None:
         return half
-    return half._replace(**_uncertainty_of_mean(half.bins, []).keywords())
+    return half._replace(**uncertainty_of_mean(half.bins, []).keywords())
 
 
 def adjoint_at(data: Data, where: Array) -> Data:
@@ -157,9 +150,8 @@ def _has_constant_phase(values: Array) -> bool:
 
 
 # ────────────────────────────────────────
-# The Nambu matrix of the spinor (c_kγ, c†_−kδ), from its normal and anomalous parts.
+# The whole matrix.
 
-AnyData = TypeVar("AnyData", bound=Data)
 
 SAME_POINTS = 1e-4  # relative: admits a β and points printed with five digits
 
@@ -223,7 +215,8 @@ def nambu(
             notes.append("Parts of the Nambu matrix without errors were given those of another part.")
         of_blocks = [[block.uncertainty(default=stated[0]) for block in row] for row in blocks]
         noise = StatedUncertainty.of_blocks(of_blocks, like=values).keywords()
-    if _have_matching_bins(block.part for row in blocks for block in row):
+    bin_counts = {0 if block.part.bins is None else len(block.part.bins) for row in blocks for block in row}
+    if len(bin_counts) == 1 and 0 not in bin_counts:
         noise["bins"] = np.block([[block.bins() for block in row] for row in blocks])
 
     self_energy = any(part.structure.self_energy for part in parts.values())
@@ -300,7 +293,7 @@ def _off_diagonal(parts: dict[str, Data], notes: list[str]) -> tuple[_Block, _Bl
         return upper, _Block.of(of_f.upper, adjoint=True), of_f.even_frequency_assumed
     notes.append("The halves of F were kept apart: the lower left block is the adjoint of F(−iω).")
     if of_f.even_frequency_assumed:
-        notes.append("Where F has one sign of the frequency only, it was taken to be even.")
+        notes.append(_PARTLY_EVEN)
     return upper, _Block.of(of_f.lower), of_f.even_frequency_assumed
 
 
@@ -332,11 +325,6 @@ def _hole_block(partner: Data) -> _Block:
         conjugated=conjugates,
         transposed=not conjugates,
     )
-
-
-def _have_matching_bins(parts: Iterable[Data]) -> bool:
-    counts = {0 if part.bins is None else len(part.bins) for part in parts}
-    return len(counts) == 1 and 0 not in counts
 
 
 def _require_same_points(g: Data, part: Data, name: str) -> None:

@@ -7,17 +7,14 @@ one is that in which it is the transform of a spectrum of modest size: with K = 
 """
 
 import warnings
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.abstract import Data
+from maxentaux.data.abstract import AnyData, Data
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.copies import same
 from maxentaux.errors import ContinuationWarning, InputError
-
-AnyData = TypeVar("AnyData", bound=Data)
 
 POLES = 101  # evenly spaced within |ω| < T, and geometrically beyond, as the kernel varies
 RIDGE = 1e-4  # r, relative to the largest s: what a spectrum gives less easily than this is not told apart
