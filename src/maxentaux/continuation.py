@@ -1,7 +1,5 @@
 """The entry points: data in, a spectrum out."""
 
-from __future__ import annotations
-
 import inspect
 import warnings
 from collections.abc import Callable, Collection

@@ -1,9 +1,7 @@
 """Other ways to the same spectrum. A feature on which independent methods agree is likely to be real."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -15,6 +13,7 @@ from maxentaux.data.arrays import Array, EqualByValue
 from maxentaux.data.copies import copier
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
+from maxentaux.result.elements import trace_of
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum, continue_data
 
@@ -165,8 +164,7 @@ def compare_methods(source: Data | Spectrum, **settings: Any) -> Comparison:
 def compare(one: Spectrum, other: Spectrum) -> Comparison:
     """Of the same data, by the two methods in either order."""
     matrix, auxiliary = (other, one) if one.settings._is_auxiliary else (one, other)
-    trace = np.trace(matrix.values, axis1=1, axis2=2).real
-    weight_below = piecewise.cumulative(matrix.omega, matrix.omega) @ trace
+    weight_below = piecewise.cumulative(matrix.omega, matrix.omega) @ trace_of(matrix.values)
     total = weight_below[-1]
     inner_edges = np.interp(np.arange(1, WINDOWS) / WINDOWS, weight_below / total, matrix.omega)
     edges = np.concatenate([[-np.inf], inner_edges, [np.inf]])
@@ -184,7 +182,7 @@ def compare(one: Spectrum, other: Spectrum) -> Comparison:
         difference=difference,
         largest=largest,
         agree=agree,
-        verdict=_agreement(largest) if agree else _disagreement(in_errors, edges),
+        verdict=_verdict(agree, in_errors, edges),
     )
 
 
@@ -199,8 +197,7 @@ def _by_both_methods(source: Data | Spectrum, settings: dict[str, Any]) -> tuple
     if isinstance(source, Spectrum):
         if not settings:
             spectra["auxiliary" if source.settings._is_auxiliary else "matrix"] = source
-        names = [field.name for field in fields(source.settings)]
-        settings = {name: getattr(source.settings, name) for name in names} | settings
+        settings = vars(source.settings) | settings
     for method in ("matrix", "auxiliary"):
         if method not in spectra:
             spectra[method] = maxent(data, **dict[str, Any](settings, method=method))
@@ -217,11 +214,9 @@ def _window_weights(spectrum: Spectrum, edges: Array) -> Estimate:
     return Estimate(spectrum._apply(weights), np.where(scatter < NO_SCATTER * of_diagonal, of_diagonal, scatter))
 
 
-def _agreement(largest: float) -> str:
-    return f"The matrix and the auxiliary method agree: their weights differ by at most {largest:.1f}σ."
-
-
-def _disagreement(in_errors: Array, edges: Array) -> str:
+def _verdict(agree: bool, in_errors: Array, edges: Array) -> str:
+    if agree:
+        return f"The matrix and the auxiliary method agree: their weights differ by at most {in_errors.max():.1f}σ."
     window, row, column = np.unravel_index(np.argmax(in_errors), in_errors.shape)
     return (
         f"The matrix and the auxiliary method differ by {in_errors.max():.1f}σ in element "

@@ -25,7 +25,7 @@ MOST_DIGITS = 15  # double precision holds no more
 _SPECIFICATION = re.compile(r"(?P<align>.?[<>^])?(?P<sign>[-+ ])?(?P<width>[1-9]\d*)?(?P<digits>(\.\d+)?[eEfFgG%]?)")
 
 
-def with_error(value: Any, error: Any, specification: str = "") -> str:
+def _as_text(value: Any, error: Any, specification: str = "") -> str:
     """Numbers or arrays. In `specification`, a precision or a type applies to both numbers, and a width to the pair."""
     parts = _SPECIFICATION.fullmatch(specification)
     if parts is None:
@@ -79,8 +79,7 @@ def _bracketed(value: complex, text: str) -> str:
 
 
 # ────────────────────────────────────────
-# Numbers with errors.
-
+# The records.
 
 # In σ. Windows are chosen after a look at the spectrum. At 3σ, even a choice among thirty independent ones, more than
 # any data resolve, gives a false finding in 4% of cases.
@@ -108,7 +107,7 @@ class Estimate(EqualByValue):
     error: Any
 
     def __repr__(self) -> str:
-        return with_error(self.value, self.error)
+        return _as_text(self.value, self.error)
 
     @property
     def _upper_limit(self) -> float:
@@ -120,7 +119,7 @@ class Estimate(EqualByValue):
         return bool(np.any(abs(self.value) > SIGNIFICANT * self.error))
 
     def __format__(self, specification: str) -> str:
-        return with_error(self.value, self.error, specification)
+        return _as_text(self.value, self.error, specification)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -16,8 +16,7 @@ from maxentaux.progress import announce
 from maxentaux.result import layout
 from maxentaux.result.bounds import Bounds, WhichElement, bounds, weight_at_most
 from maxentaux.result.core import Result
-from maxentaux.result.data_array import to_data_array
-from maxentaux.result.live import to_triqs
+from maxentaux.result.live import to_data_array, to_triqs
 from maxentaux.result.notebook import summary_html
 from maxentaux.result.peaks import Peak, find_peaks
 from maxentaux.result.plot import SecondOpinions, plot_spectrum, second_opinions

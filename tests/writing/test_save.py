@@ -51,6 +51,13 @@ def test_the_header_defines_the_spectrum(tmp_path, spectrum, two_pi, definition)
     assert f"\n# beta = 10, statistics = {spectrum.data.statistics}," in header
 
 
+def test_a_table_of_several_keeps_the_imaginary_part_of_a_signed_scalar(tmp_path):
+    signed = exact_spectrum(OMEGA, (0.3 + 0.4j) * SEMICIRCLE, POINTS)
+    mx.save({"g": SCALAR, "f": signed}, tmp_path / "a.dat", omega=np.linspace(-1.2, 1.2, 49))
+    omega, *columns = np.loadtxt(tmp_path / "a.dat").T
+    assert np.trapezoid(columns, omega) == pytest.approx([1, 0.3, 0.4], rel=1e-3)
+
+
 def test_the_columns_of_a_large_matrix_have_distinct_names():
     assert len({element.name("A") for element in hermitian_elements(12)}) == 144
 

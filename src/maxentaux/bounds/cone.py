@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from maxentaux.bounds.modes import Modes
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, subdivided
 from maxentaux.solver.linear_algebra import TINY
 
 # ────────────────────────────────────────
@@ -66,9 +66,7 @@ class Nodes:
         return np.asarray(self.scale * np.sinh(self.t))
 
     def subdivided(self, pieces: int) -> "Nodes":
-        count = len(self.t)
-        places = np.arange(pieces * (count - 1) + 1) / pieces
-        return Nodes(t=np.interp(places, np.arange(count), self.t), scale=self.scale)
+        return Nodes(t=subdivided(self.t, pieces), scale=self.scale)
 
     def halved_around(self, t: Array) -> "Nodes":
         """With the cells halved that hold these values, and their neighbours."""
@@ -116,7 +114,7 @@ class Nodes:
 
 
 # ────────────────────────────────────────
-# The two cone programs, on weights x_i ⪰ 0 at the nodes, solved by Clarabel:
+# The programs.
 
 MOST_ITERATIONS = 80  # it mostly takes 20 to 40
 # Between the primal and the dual value. For a bound, the functions and the largest cost are about 1.

@@ -133,7 +133,7 @@ def _allowed_shares(view: View, allowed: AllowedComponents) -> tuple[Array, Arra
 
 
 # ────────────────────────────────────────
-# The data of a view in the few modes that a spectrum can move: b_p = ∫dω R_p(ω) x_p(ω) + unit noise.
+# The modes.
 
 # A mode is kept if a typical spectrum moves it by WITHIN_REACH errors, or if the data show it.
 WITHIN_REACH = 1.0

@@ -66,7 +66,7 @@ def freedom_of_noise(measurement: Measurement, noise: NoiseFound) -> float:
 
 
 # ────────────────────────────────────────
-# The confidence region of one view: all x(ω) ⪰ 0 with |∫Rx − b| ≤ ρ.
+# The region.
 
 Function = Callable[[Array], Array]
 
@@ -82,7 +82,7 @@ STILL_GROWING = 1.05  # the factor on |f|/v over the last octave, above which it
 
 
 class Region:
-    """`noise_freedom` is the ν of `threshold`."""
+    """`noise_freedom` is the ν of `chi2_threshold`."""
 
     def __init__(self, modes: Modes, noise_freedom: float) -> None:
         self.modes = modes

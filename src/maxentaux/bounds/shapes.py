@@ -26,7 +26,7 @@ GAUSS_POINTS = 3  # in a cell, which is so short that they integrate the kernel 
 
 
 class ShapeTest:
-    """For the modes of a view with one function. `noise_freedom` is the ν of `threshold`."""
+    """For the modes of a view with one function. `noise_freedom` is the ν of `chi2_threshold`."""
 
     def __init__(self, modes: Modes, noise_freedom: float) -> None:
         self._modes = modes

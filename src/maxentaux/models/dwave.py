@@ -4,8 +4,6 @@
 A(k, ω) = Σ± [1 ± (ξτ₃ + Δτ₁)/E] P(ω ∓ E)/2,    where P is a Gaussian of unit weight
 """
 
-from __future__ import annotations
-
 from numbers import Integral
 
 import numpy as np

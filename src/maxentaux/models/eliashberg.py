@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number, read_only
+from maxentaux.data.arrays import Array, EqualByValue, finite_array, positive_number, read_only, subdivided
 from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.solver import piecewise
 
@@ -90,9 +90,7 @@ def _checked_table(omega: ArrayLike, a2f: ArrayLike) -> tuple[Array, Array]:
 
 def _einstein_modes(grid: Array, a2f: Array) -> tuple[Array, Array]:
     """The centres of the cells in which α²F is positive, and its integral over each."""
-    parts = math.ceil(FEWEST_MODES / len(grid))
-    fractional_indices = np.arange((len(grid) - 1) * parts + 1) / parts
-    edges = np.interp(fractional_indices, np.arange(len(grid)), grid)
+    edges = subdivided(grid, math.ceil(FEWEST_MODES / len(grid)))
     modes = (edges[1:] + edges[:-1]) / 2
     weights = np.maximum(piecewise.interpolate(grid, a2f, modes), 0) * np.diff(edges)[:, None, None]
     is_coupled = weights.any(axis=(1, 2))

@@ -1,7 +1,5 @@
 """A self-energy and a matrix of current correlators for correlated metals."""
 
-from __future__ import annotations
-
 from functools import cache
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Noisy data together with the spectrum that they were made from."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, cast

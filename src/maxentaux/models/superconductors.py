@@ -3,8 +3,6 @@
 A₁₁ = C Re[ω/√(ω² − Δ²)],    A₁₂ = C Re[Δ/√(ω² − Δ²)]    on |ω| < 25, where C normalises A₁₁
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cache, lru_cache
 

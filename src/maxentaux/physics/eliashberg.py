@@ -6,8 +6,6 @@ the local function of the MaxEntAux paper. In units of the normal density of sta
     (A₁₁, A₁₂) = Re[(ω, Δ)/√(ω² − Δ²)] = Re[(G₁₁, G₁₂)/(√G₊ √G₋)]
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

@@ -1,10 +1,7 @@
 """The gap function of a superconductor, and the density of states that follows from it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Literal, get_args, overload
+from typing import Any, Literal, NamedTuple, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,8 +30,7 @@ _WITHOUT_SPLITTING = {"singlet", "triplet"}
 _PARITY_FREQUENCIES = 3.0 ** np.arange(6)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class NambuParts:
+class NambuParts(NamedTuple):
     """Each has the shape of the frequencies, and two more axes (n, n) for n > 1 orbitals."""
 
     renormalisation: Array  # Z
@@ -76,11 +72,7 @@ def nambu_parts_at(spectrum: Spectrum, z: Array) -> Callable[[Spectrum], NambuPa
         field = -anomalous_block(inverse_green[:-2])
         weight = invert(renormalisation)
         gap = (weight @ field + field @ weight.swapaxes(1, 2)) / 2
-        return NambuParts(
-            renormalisation=shaped(renormalisation),
-            pairing_field=shaped(field),
-            gap=shaped(gap),
-        )
+        return NambuParts(shaped(renormalisation), shaped(field), shaped(gap))
 
     return parts
 
@@ -258,18 +250,15 @@ def tunnelling_dos(
     sampling = Sampling.of(omega, resolution=resolution, with_error=with_error)
     z = np.where(sampling.z == 0, _NEARLY_ZERO * spectrum.data._temperature, sampling.z).ravel()
 
-    up = _retarded_density_at(spectrum, z)
-    spins = [up]
-    if spin != "up" and may_be_split(spectrum):
-        mirrored = _retarded_density_at(spectrum, -z.conj())
-
-        def down(changed: Spectrum) -> Array:
-            return mirrored(changed).conj()
-
-        spins = [up, down] if spin == "mean" else [down]
+    up_of = _retarded_density_at(spectrum, z)
+    mirrored_of = _retarded_density_at(spectrum, -z.conj()) if spin != "up" and may_be_split(spectrum) else None
 
     def density(changed: Spectrum) -> Array:
-        retarded = np.mean([of_spin(changed) for of_spin in spins], axis=0)
+        if mirrored_of is None:
+            retarded = up_of(changed)
+        else:
+            down = mirrored_of(changed).conj()
+            retarded = down if spin == "down" else (up_of(changed) + down) / 2
         bands = retarded.shape[1:] if spectrum.data.size > 2 else ()
         return sampling.average(retarded.reshape(sampling.z.shape + bands)).real[()]
 

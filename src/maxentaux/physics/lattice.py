@@ -3,16 +3,23 @@
 A spectrum is A = (G† − G)/2πi. A Nambu Σ pairs H(k) − μ with −[H(−k) − μ]ᵀ.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxentaux.data.arrays import Array, as_matrices, dagger, finite_array, invert, is_hermitian, positive_number
+from maxentaux.data.arrays import (
+    Array,
+    as_matrices,
+    dagger,
+    finite_array,
+    invert,
+    is_hermitian,
+    positive_number,
+    two_blocks,
+)
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.physics.embedding import Embedding, SelfEnergies, named_self_energies
@@ -68,12 +75,12 @@ class Lattice:
     def levels_at(self, k: Array) -> Array:
         """H(k), with any hole block."""
         normal = self._normal(k)
-        return _with_holes(normal, self._normal(-k).swapaxes(1, 2)) if self.sigma.adds_holes else normal
+        return two_blocks(normal, -self._normal(-k).swapaxes(1, 2)) if self.sigma.adds_holes else normal
 
     @cached_property
     def given_levels(self) -> Array:
         """The same for an array, whose H(−k)ᵀ is taken to be H(k)."""
-        return _with_holes(self.levels, self.levels) if self.sigma.adds_holes else self.levels
+        return two_blocks(self.levels, -self.levels) if self.sigma.adds_holes else self.levels
 
     @cached_property
     def zone(self) -> Zone:
@@ -141,16 +148,16 @@ class Lattice:
 
         errors = []
         for some in np.array_split(np.arange(z.shape[1]), min(local.size // _DRAWN_AT_ONCE + 1, z.shape[1])):
-            changes = _principal_changes(np.concatenate([_scaled(each) for each in self.sigma.changes(z[:, some])]))
+            # Scaled so that the sum of their squares is the variance.
+            draws = [each / np.sqrt(len(each)) for each in self.sigma.changes(z[:, some])]
+            changes = _principal_changes(np.concatenate(draws))
             variants = np.concatenate([np.zeros_like(changes[..., :1, :, :]), changes], axis=-3)
             moved = spectra(rough_green or green, local[:, some, :, None] - LINEAR_STEP * variants)
             errors.append(np.linalg.norm(moved - moved[..., :1, :, :], axis=-3) / LINEAR_STEP)
         return Estimate(shaped(value), shaped(np.concatenate(errors, axis=-3)))
 
     def local_spectrum(self, sampling: Sampling, mu: ArrayLike, with_error: bool) -> Any:
-        def rough(local: Array) -> Array:
-            return self.local_green(local, _TOLERANCE_OF_ERRORS)
-
+        rough = partial(self.local_green, tolerance=_TOLERANCE_OF_ERRORS)
         return self.spectrum(self.local_green, sampling, mu, with_error, rough_green=rough)
 
     def spectrum_at(
@@ -234,11 +241,6 @@ class Lattice:
         return self.temperature * heights, self.temperature * residues
 
 
-def _scaled(draws: Array) -> Array:
-    """So that the sum of their squares is the variance."""
-    return np.asarray(draws / np.sqrt(len(draws)))
-
-
 def _principal_changes(draws: Array) -> Array:
     """At each frequency, a few changes with the covariance of the many.
 
@@ -283,11 +285,6 @@ def _hermitian(matrices: Array) -> Array:
     if not is_hermitian(matrices):
         raise InputError("hamiltonian − mu is not Hermitian. Check the order of its axes; damping belongs in omega.")
     return matrices
-
-
-def _with_holes(particles: Array, partners: Array) -> Array:
-    zero = np.zeros_like(particles)
-    return np.block([[particles, zero], [zero, -partners]])
 
 
 @overload

@@ -1,7 +1,5 @@
 """Which frequencies pair: the cumulative order parameter, and where it falls back."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, overload
@@ -10,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, EqualByValue, positive_number
+from maxentaux.data.arrays import Array, EqualByValue, positive_number, subdivided
 from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.physics.eliashberg import local_function
 from maxentaux.physics.gap import anomalous_block, may_be_split, scalar_if_single
@@ -18,7 +16,7 @@ from maxentaux.physics.requirements import require_anomalous_function
 from maxentaux.physics.sign_change import UNTESTED, remark_on_sign_change, sign_change_required
 from maxentaux.result import integrals
 from maxentaux.result.core import checked_resolution
-from maxentaux.result.integrals import Integrals, checked_limits, evaluate, evaluate_each, resolving_radii
+from maxentaux.result.integrals import Integrals, checked_limits, evaluate, evaluate_each
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum
 
@@ -337,7 +335,7 @@ class _CumulativeCurve:
     def __init__(self, spectrum: Spectrum, phase: Array, resolution: float | None) -> None:
         self._spectrum = spectrum
         self._phase = phase
-        self._omega = resolving_radii(spectrum, _STEPS_PER_CELL)
+        self._omega = subdivided(np.unique(np.append(abs(spectrum.omega), 0)), _STEPS_PER_CELL)
         # The spectrum ends at the last of them, which therefore stands for infinity.
         self._limits = np.append(self._omega[:-1], np.inf)
         self._integrals = cumulative_integrals(spectrum, self._limits, resolution)

@@ -8,8 +8,6 @@
 By custom two are called Z, though the last is the inverse of the first.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, overload
@@ -183,9 +181,7 @@ def nambu_self_energy(
     parts_of = nambu_parts_at(spectrum, sampling.z)
 
     def averaged_parts(changed: Spectrum) -> list[Array]:
-        parts = parts_of(changed)
-        sharp = (parts.renormalisation, parts.pairing_field, parts.gap)
-        return [sampling.average(part) for part in sharp]
+        return [sampling.average(part) for part in parts_of(changed)]
 
     z, phi, delta = evaluate_each(spectrum, averaged_parts, with_error)
     return NambuSelfEnergy(z=z, phi=phi, delta=delta)

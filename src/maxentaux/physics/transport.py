@@ -12,8 +12,6 @@ A dc value is that at ω = 0. The data bound only averages, so its error is that
 πT/2 and, in quadrature, the distance to that average.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, overload

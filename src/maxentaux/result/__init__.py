@@ -6,6 +6,7 @@ bounds       what its data prove about windows; `peaks` is the same for maxima
 curves       its elements as real functions with error bands
 rational     a few poles that stand for it
 plot         on Matplotlib's axes; `notebook` is its view in Jupyter
-means        on another mesh, with the weight kept; `live` hands them to TRIQS
+means        on another mesh, with the weight kept
+live         as objects of TRIQS and xarray
 layout       as plain arrays, which files and pickles hold
 """

@@ -3,8 +3,6 @@
 This turns a user's question into one that `maxentaux.bounds` answers, and says where there is no answer.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
@@ -14,9 +12,10 @@ import numpy as np
 
 from maxentaux.bounds.modes import View
 from maxentaux.bounds.region import STILL_GROWING, Region
-from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array, positive_number
+from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array, positive_number, subdivided
 from maxentaux.errors import InputError
 from maxentaux.result.core import Result
+from maxentaux.result.elements import checked_element
 from maxentaux.solver import piecewise
 from maxentaux.solver.resources import one_thread
 from maxentaux.solver.settings import checked_choice
@@ -104,7 +103,7 @@ def covering_window(low: float, high: float, edge: float) -> Weighting:
 
 
 # ────────────────────────────────────────
-# The least and the greatest ∫dω f(ω) A(ω) over all positive spectra that fit the data.
+# The bounds.
 
 WhichElement = tuple[int, int] | Literal["trace"] | None
 
@@ -236,10 +235,8 @@ def bounds_of_view(spectrum: Result, f: Weighting, view: View, confidence: float
 
 def weights_of_integral(spectrum: Result, f: Weighting) -> Array:
     """The w_i with ∫dω f(ω) A(ω) = Σ w_i A(ω_i) on the spectrum's grid."""
-    grid = spectrum.omega
-    count = len(grid)
-    finer = np.interp(np.arange(_PIECES * (count - 1) + 1) / _PIECES, np.arange(count), grid)
-    return piecewise.coarsened(piecewise.integral(finer, f, _GAUSS_POINTS), finer, grid)
+    finer = subdivided(spectrum.omega, _PIECES)
+    return piecewise.coarsened(piecewise.integral(finer, f, _GAUSS_POINTS), finer, spectrum.omega)
 
 
 def _within(region: Region, function: Weighting, confidence: float) -> Bounds:
@@ -273,7 +270,7 @@ def view_of(spectrum: Result, element: Any, part: str) -> View:
         checked_choice(element, "element", ("trace",))
         view = View.of_positive(unit_vectors)
     else:
-        row, column = _checked_element(element, size)
+        row, column = checked_element(element, size, ", or 'trace'")
         coupling = np.outer(unit_vectors[row], unit_vectors[column])
         if row != column:
             return View.of_coupling(coupling if part == "real" else 1j * coupling)
@@ -290,13 +287,6 @@ def view_of(spectrum: Result, element: Any, part: str) -> View:
 def _check_confidence(confidence: Any) -> None:
     if not isinstance(confidence, float | np.floating) or not 0 < confidence < 1:
         raise InputError(f"confidence is {confidence!r}. Give a number between 0 and 1, such as 0.95.")
-
-
-def _checked_element(element: Any, size: int) -> tuple[int, int]:
-    indices = np.asarray(element)
-    if indices.shape != (2,) or indices.dtype.kind not in "iu" or not np.all((indices >= 0) & (indices < size)):
-        raise InputError(f"element is {element!r}. Give two indices from 0 to {size - 1}, or 'trace'.")
-    return int(indices[0]), int(indices[1])
 
 
 def _checked(f: Any) -> Weighting:

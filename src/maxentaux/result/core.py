@@ -1,7 +1,5 @@
 """The result of a continuation: a spectrum that is linear between the nodes of its grid and zero outside."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.data.arrays import Array, as_matrices, subdivided
 from maxentaux.estimate import Estimate
 from maxentaux.result import integrals
 from maxentaux.result.core import Result
@@ -216,9 +216,7 @@ def drawing_points(nodes: Array, curves: Sequence[Array] = ()) -> Array:
     """A few hundred frequencies, as dense as the nodes are. They include the extrema of `curves`."""
     count = len(nodes)
     if count <= _POINTS:
-        pieces = _POINTS // count
-        places = np.arange(pieces * (count - 1) + 1) / pieces
-        return np.interp(places, np.arange(count), nodes)
+        return subdivided(nodes, _POINTS // count)
     evenly = np.linspace(0, count - 1, _POINTS).round()
     extrema = [index for curve in curves for index in (curve.argmin(), curve.argmax())]
     return np.asarray(nodes[np.union1d(evenly, extrema).astype(int)])

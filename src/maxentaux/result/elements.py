@@ -1,11 +1,12 @@
 """The real curves that a matrix function consists of, and their names in tables and figures."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.errors import InputError
 from maxentaux.result.core import Result
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -44,6 +45,13 @@ class Element:
         return f"{self.row + 1}{between}{self.column + 1}"
 
 
+def checked_element(element: Any, size: int, alternative: str = "") -> tuple[int, int]:
+    indices = np.asarray(element)
+    if indices.shape != (2,) or indices.dtype.kind not in "iu" or indices.min() < 0 or indices.max() >= size:
+        raise InputError(f"element is {element!r}. Give two indices from 0 to {size - 1}, as in (0, 0){alternative}.")
+    return int(indices[0]), int(indices[1])
+
+
 def hermitian_elements(size: int) -> list[Element]:
     """The size² real numbers of a Hermitian matrix: its upper triangle, row by row."""
     elements = []
@@ -63,10 +71,7 @@ def spectrum_elements(spectrum: Result) -> list[Element]:
 
 def complex_elements(size: int) -> list[Element]:
     """The 2 size² real numbers of a complex matrix, row by row."""
-    elements = []
-    for row, column in np.ndindex(size, size):
-        elements += _both_parts(row, column, size)
-    return elements
+    return [element for row, column in np.ndindex(size, size) for element in _both_parts(row, column, size)]
 
 
 def _both_parts(row: int, column: int, size: int) -> list[Element]:
@@ -118,11 +123,21 @@ def real_poles(spectrum: Result) -> Array:
     return np.asarray(spectrum.poles.positions.value)
 
 
+def weight_below(omega: Array, density: Array) -> Array:
+    """∫density up to each node."""
+    trapezoids = np.diff(omega) * (density[1:] + density[:-1]) / 2
+    return np.append(0, np.cumsum(trapezoids))
+
+
+def reach_of_weight(omega: Array, density: Array, share_left_out: float) -> float:
+    """The |ω| that leaves at most half of this share outside on either side."""
+    low, high = weight_range(omega, density, share_left_out / 2)
+    return max(abs(low), abs(high))
+
+
 def weight_range(omega: Array, density: Array, share: float) -> tuple[float, float]:
     """The frequencies that leave `share` of ∫|density| outside on either side."""
-    height = abs(density)
-    trapezoids = np.diff(omega) * (height[1:] + height[:-1]) / 2
-    below = np.append(0, np.cumsum(trapezoids))
+    below = weight_below(omega, abs(density))
     total = below[-1]
     if total == 0:
         return float(omega[0]), float(omega[-1])

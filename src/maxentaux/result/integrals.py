@@ -83,14 +83,9 @@ def within(spectrum: Result, function: Function, radii: Array, *, scale: float) 
 
     f may vary on `scale` around ω = 0, however coarse the grid is there.
     """
-    grid = spectrum.omega
     ascending, place = np.unique(radii.ravel(), return_inverse=True)
-    pieces = _pieces(grid, function, np.concatenate([ascending, scale * _CUTS_AROUND_ZERO]))
-    shell = np.searchsorted(ascending, abs(pieces.centre))
-    shells = np.zeros((len(ascending) + 1, len(grid)))
-    np.add.at(shells, (shell, pieces.cell), pieces.left_weight)
-    np.add.at(shells, (shell, pieces.cell + 1), pieces.right_weight)
-    return Integrals(np.cumsum(shells, axis=0)[place].reshape(*radii.shape, len(grid)))
+    weights = _weights_within(spectrum.omega, function, ascending, scale * _CUTS_AROUND_ZERO)
+    return Integrals(weights[place].reshape(*radii.shape, len(spectrum.omega)))
 
 
 def principal_within(spectrum: Result, radii: Array, height: float) -> Integrals:
@@ -124,10 +119,7 @@ def softly_within(
             return window * function(omega)
 
         cuts = np.concatenate([radius + width * _CUTS_AROUND_EDGE, scale * _CUTS_AROUND_ZERO])
-        pieces = _pieces(grid, windowed, cuts)
-        from_left = np.bincount(pieces.cell, pieces.left_weight, len(grid))
-        from_right = np.bincount(pieces.cell + 1, pieces.right_weight, len(grid))
-        return np.asarray(from_left + from_right)
+        return _weights_within(grid, windowed, np.array([np.inf]), cuts)
 
     widths = np.broadcast_to(widths, radii.shape)
     radii = np.minimum(radii, abs(grid).max() + _EDGE_REACH * widths)
@@ -144,42 +136,22 @@ def checked_limits(omega: ArrayLike) -> Array:
     return finite_array(limits, "omega", real=True)
 
 
-def resolving_radii(spectrum: Result, steps: int) -> Array:
-    """Ascending |ω| from 0 to the end of the spectrum, with `steps` to each of its finest details."""
-    nodes = np.unique(np.append(abs(spectrum.omega), 0))
-    places = np.arange(steps * (len(nodes) - 1) + 1) / steps
-    radii: Array = np.interp(places, np.arange(len(nodes)), nodes)
-    return radii
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class _Pieces:
-    """Intervals that each lie within one cell of the grid.
-
-    Over a piece, ∫dω f(ω) A(ω) = left_weight A[cell] + right_weight A[cell + 1].
-    """
-
-    centre: Array
-    cell: Array
-    left_weight: Array
-    right_weight: Array
-
-
-def _pieces(grid: Array, function: Function, cuts: Array) -> _Pieces:
-    """The cells of the grid, divided at ±`cuts` and integrated by Gauss quadrature."""
-    edges = np.unique(np.clip(np.concatenate([grid, cuts, -cuts]), grid[0], grid[-1]))
+def _weights_within(grid: Array, function: Function, radii: Array, cuts: Array) -> Array:
+    """One row for each of the ascending radii, by Gauss quadrature on the cells divided at ±`radii` and ±`cuts`."""
+    edges = np.unique(np.clip(np.concatenate([grid, radii, -radii, cuts, -cuts]), grid[0], grid[-1]))
     centre = (edges[1:] + edges[:-1]) / 2
     half_length = np.diff(edges) / 2
     points = centre + half_length * _GAUSS_NODES[:, None]
     terms = function(points) * half_length * _GAUSS_WEIGHTS[:, None]
     cell = np.clip(np.searchsorted(grid, centre) - 1, 0, len(grid) - 2)
     fraction = (points - grid[cell]) / np.diff(grid)[cell]
-    return _Pieces(
-        centre=centre,
-        cell=cell,
-        left_weight=(terms * (1 - fraction)).sum(axis=0),
-        right_weight=(terms * fraction).sum(axis=0),
-    )
+
+    # Each piece adds to the two nodes of its cell, in the shell between two radii that it lies in.
+    shell = np.searchsorted(radii, abs(centre))
+    shells = np.zeros((len(radii) + 1, len(grid)))
+    np.add.at(shells, (shell, cell), (terms * (1 - fraction)).sum(axis=0))
+    np.add.at(shells, (shell, cell + 1), (terms * fraction).sum(axis=0))
+    return np.cumsum(shells[:-1], axis=0)
 
 
 def require_both_sides(spectrum: Result) -> None:

@@ -173,14 +173,6 @@ def _plain_data(data: Data) -> Layout:
     return plain
 
 
-def _how_it_was_given(given: Layout) -> dict[str, Any]:
-    known: dict[str, Any] = {"_given_points": finite_array(given["points"], "points", real=True)}
-    if "averaged" in given:
-        positive, adjoint = _stored_data(given["positive"]), _stored_data(given["adjoint"])
-        known["halves"] = Halves(positive=positive, adjoint=adjoint, averaged=given["averaged"])
-    return known
-
-
 def _stored_data(plain: Layout) -> Data:
     stored = dict(plain)
     given = stored.pop("given", None)
@@ -193,7 +185,10 @@ def _stored_data(plain: Layout) -> Data:
     # The constructor has checked the input. What it rounds or remarks on was settled before saving.
     data._set(**stored)
     if given is not None:
-        data._set(**_how_it_was_given(given))
+        data._set(_given_points=finite_array(given["points"], "points", real=True))
+        if "averaged" in given:
+            positive, adjoint = _stored_data(given["positive"]), _stored_data(given["adjoint"])
+            data._set(halves=Halves(positive=positive, adjoint=adjoint, averaged=given["averaged"]))
     return data
 
 

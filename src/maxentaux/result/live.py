@@ -1,4 +1,4 @@
-"""Retarded functions as live TRIQS objects. TRIQS is imported only here, and only when one is asked for."""
+"""A spectrum as an object of TRIQS or xarray. Each is imported only when it is asked for."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -8,8 +8,9 @@ import numpy as np
 
 from maxentaux.data.abstract import blocks_of
 from maxentaux.data.arrays import as_matrices
-from maxentaux.errors import InputError
+from maxentaux.errors import InputError, import_extra
 from maxentaux.result.core import Result
+from maxentaux.result.elements import convention, function_symbol, spectrum_symbol
 from maxentaux.result.means import mean_retarded, uniform_grid
 
 
@@ -56,3 +57,31 @@ def to_triqs(spectra: Result | Mapping[str, Result], mesh: Any = None) -> Any:
     if list(blocks) == [""]:
         return blocks[""]
     return triqs.BlockGf(name_list=list(blocks), block_list=list(blocks.values()), make_copies=False)
+
+
+def to_data_array(spectrum: Result) -> Any:
+    """Over `omega` and, for a matrix, `row` and `column`. A constant term is a coordinate."""
+    xarray = import_extra("xarray", "xarray", "to_xarray")
+    matrix_shape = spectrum.values.shape[1:]
+    matrix_axes = ("row", "column") if matrix_shape else ()
+    coordinates: dict[str, Any] = {"omega": spectrum.omega.copy()}
+    for axis in matrix_axes:
+        coordinates[axis] = np.arange(spectrum.data.size)
+    if spectrum.settings.constant is not None:
+        constant = np.broadcast_to(spectrum.constant, matrix_shape)
+        coordinates["constant"] = (matrix_axes, constant.copy())
+    if spectrum.settings.at_infinity is not None:
+        coordinates["at_infinity"] = (matrix_axes, np.broadcast_to(spectrum.at_infinity, matrix_shape).copy())
+    attributes = {
+        "function": function_symbol(spectrum).ascii,
+        "convention": convention(spectrum, two_pi=False),
+        "beta": spectrum.data.beta,
+        "statistics": spectrum.data.statistics,
+        "method": spectrum.settings.method,
+        "chi2": spectrum.fit.chi2,
+        "alpha": spectrum.fit.alpha,
+        "failed_checks": " ".join(check.name for check in spectrum._failed_checks),
+        "notes": "\n".join(spectrum.notes),
+    }
+    axes = ("omega", *matrix_axes)
+    return xarray.DataArray(spectrum.values.copy(), coordinates, axes, spectrum_symbol(spectrum), attributes)

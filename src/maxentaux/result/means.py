@@ -10,7 +10,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.result.core import Result
-from maxentaux.result.elements import weight_range
+from maxentaux.result.elements import reach_of_weight
 from maxentaux.solver import piecewise
 
 # Frequencies at a time. Each takes a row of memory as long as the solver's grid.
@@ -25,8 +25,7 @@ MOST_STEPS_PER_SIDE = 10000
 def uniform_grid(spectrum: Result) -> Array:
     """Even steps through ω = 0, over nearly all the weight, and as fine as the solver's finest."""
     height = abs(np.trace(as_matrices(spectrum.values), axis1=1, axis2=2))  # a signed scalar may be complex
-    low, high = weight_range(spectrum.omega, height, WEIGHT_LEFT_OUT / 2)
-    reach = MARGIN * max(abs(low), abs(high))
+    reach = MARGIN * reach_of_weight(spectrum.omega, height, WEIGHT_LEFT_OUT)
     finest_step = np.diff(spectrum.omega).min()
     steps = np.clip(np.ceil(reach / finest_step), FEWEST_STEPS_PER_SIDE, MOST_STEPS_PER_SIDE)
     return np.linspace(-reach, reach, 2 * int(steps) + 1)

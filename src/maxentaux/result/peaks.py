@@ -5,8 +5,6 @@ fits the data has a dip between it and each neighbour. One of two neighbours may
 flank. A peak that has only ripples beside it is resolved if every such spectrum has a maximum in its window.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,7 +16,7 @@ from maxentaux.estimate import Estimate
 from maxentaux.result import integrals
 from maxentaux.result.bounds import CONFIDENCE
 from maxentaux.result.core import Result
-from maxentaux.result.elements import trace_of
+from maxentaux.result.elements import trace_of, weight_below
 from maxentaux.solver.resources import one_thread
 
 # Which maxima are worth a line. Laxer limits would list ripples, and stricter ones miss satellites.
@@ -59,8 +57,7 @@ def find_peaks(spectrum: Result) -> list[Peak]:
         return []
     omega = spectrum.omega
     height = trace_of(spectrum.values)
-    positive = np.maximum(height, 0)
-    below = np.append(0, np.cumsum(np.diff(omega) * (positive[1:] + positive[:-1]) / 2))
+    below = weight_below(omega, np.maximum(height, 0))
     tops = _tops(height, below)
     if not tops:
         return []

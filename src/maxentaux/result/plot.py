@@ -20,7 +20,7 @@ from maxentaux.result.curves import (
     shown_elements,
     spectrum_curves,
 )
-from maxentaux.result.elements import Element, spectrum_symbol
+from maxentaux.result.elements import Element, checked_element, spectrum_symbol
 from maxentaux.result.integrals import default_resolution
 from maxentaux.result.rational import rational
 
@@ -79,7 +79,7 @@ def _add_rational(found: SecondOpinions, spectrum: Result) -> None:
 
 
 # ────────────────────────────────────────
-# `Spectrum.plot`: a spectrum with its error band, on the user's own Matplotlib axes.
+# The drawing.
 
 LINESTYLES = {"line": "-", "dashed": "--", "dotted": ":"}
 _LONG_LEGEND = 7  # entries; each so many get one more column
@@ -163,11 +163,7 @@ def _frame_poles(ax: Any, spectrum: Result, points: Array, curves: list[Curve]) 
 
 def _parts_of(element: tuple[int, int], spectrum: Result) -> list[Element]:
     size = spectrum.data.size
-    index = np.asarray(element)
-    is_pair = index.shape == (2,) and index.dtype.kind in "iu"
-    if not is_pair or index.min() < 0 or index.max() >= size:
-        raise InputError(f"element is {element!r}. Give a row and a column from 0 to {size - 1}, as in (0, 0).")
-    row, column = map(int, index)
+    row, column = checked_element(element, size)
     if row != column and np.iscomplexobj(spectrum.values):
         return [Element(row, column, size, "Re"), Element(row, column, size, "Im")]
     return [Element(row, column, size)]

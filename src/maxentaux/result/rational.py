@@ -1,7 +1,5 @@
 """A continuation by a rational function, G(z) = c + Σ_k r_k/(z − p_k), with all poles below the real axis."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass
 
@@ -94,7 +92,7 @@ def _best_ridge(left: Array, singular: Array, target: Array) -> float:
 
 
 # ────────────────────────────────────────
-# A continuation by a rational function, G(z) = c + Σ_k r_k/(z − p_k), with all poles below the real axis.
+# The rational function.
 
 FEWEST_POINTS = 4  # a single pole needs two to interpolate, and as many to be fitted
 MOST_POLES = 20  # for each component; every further one costs another fit

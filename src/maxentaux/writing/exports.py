@@ -35,19 +35,13 @@ class RetardedBlock:
 
     Attributes:
         symbol: "Sigma" or "G".
-        as_given: Shape (N, d, d). Like the input, it lacks any constant that its file had taken out.
+        values: Shape (N, d, d), with all of Σ∞, and without any double counting taken off.
     """
 
     name: str
     symbol: str
-    as_given: Array
+    values: Array
     origin: Origin
-
-    @property
-    def whole(self) -> Array:
-        """With all of Σ∞, and without any double counting taken off."""
-        size = self.as_given.shape[1]
-        return self.as_given + self.origin.subtracted * np.eye(size)
 
 
 def retarded_blocks(spectra: NamedSpectra, omega: Array) -> list[RetardedBlock]:
@@ -60,10 +54,10 @@ def retarded_blocks(spectra: NamedSpectra, omega: Array) -> list[RetardedBlock]:
 
 
 def _blocks_of(name: str, spectrum: Spectrum, omega: Array) -> list[RetardedBlock]:
-    values = as_matrices(mean_retarded(spectrum, omega))
+    values = as_matrices(mean_retarded(spectrum, omega)) + spectrum.data._taken_out
     symbol = function_symbol(spectrum).ascii
     return [
-        RetardedBlock(name=block, symbol=symbol, as_given=values[:, rows, rows], origin=spectrum.structure.origin)
+        RetardedBlock(name=block, symbol=symbol, values=values[:, rows, rows], origin=spectrum.structure.origin)
         for block, rows in blocks_of(spectrum.data) or [(one_word(name), slice(None))]
     ]
 
@@ -228,7 +222,7 @@ def _write_block_gf(group: Node, blocks: Sequence[RetardedBlock], omega: Array) 
     names.attrs["Format"] = "List"
     for number, block in enumerate(blocks):
         names[str(number)] = block.name
-        _write_gf(group.create_group(block.name), block.whole, omega)
+        _write_gf(group.create_group(block.name), block.values, omega)
 
 
 def _write_gf(group: Node, values: Array, omega: Array) -> None:
@@ -271,7 +265,7 @@ class Dcore(Export):
     file_name = "sigma_w.npz"
 
     def content(self, blocks: Sequence[RetardedBlock], omega: Array) -> bytes:
-        arrays: dict[str, Any] = {f"data{number}": block.whole for number, block in enumerate(blocks)}
+        arrays: dict[str, Any] = {f"data{number}": block.values for number, block in enumerate(blocks)}
         image = io.BytesIO()
         np.savez(image, omega=omega, **arrays)
         return image.getvalue()
@@ -298,14 +292,15 @@ class Edmft(ColumnExport):
 
     def content(self, blocks: Sequence[RetardedBlock], omega: Array) -> bytes:
         if not _all_state_constants(blocks):
-            return self.table([], omega, [block.whole for block in blocks])
+            return self.table([], omega, [block.values for block in blocks])
         shifted = blocks[0].origin.shifted
         others = [[], []] if shifted is None else shifted.tolist()
         header = [f"# s_oo= {[block.origin.stated_constant for block in blocks] + others[0]}"]
         double_counting = [block.origin.double_counting for block in blocks]
         if None not in double_counting:
             header.append(f"# Edc= {double_counting + others[-1]}")
-        return self.table(header, omega, [_less_stated_constant(block) for block in blocks])
+        # Σ − s_oo tends to whatever the fitted Σ∞ differs from s_oo by.
+        return self.table(header, omega, [block.values - np.asarray(block.origin.stated_constant) for block in blocks])
 
     def advice(self, blocks: Sequence[RetardedBlock]) -> str:
         if _all_state_constants(blocks):
@@ -320,12 +315,6 @@ def _all_state_constants(blocks: Sequence[RetardedBlock]) -> bool:
     return all(block.origin.stated_constant is not None for block in blocks)
 
 
-def _less_stated_constant(block: RetardedBlock) -> Array:
-    """Σ − s_oo of one orbital. It tends to whatever the fitted Σ∞ differs from s_oo by."""
-    assert block.origin.stated_constant is not None
-    return block.whole - block.origin.stated_constant
-
-
 # ────────────────────────────────────────
 # ComDMFT's `sig_realaxis.dat`: one header line, then ω, and Re and Im of each orbital.
 
@@ -336,7 +325,7 @@ class Comdmft(ColumnExport):
 
     def content(self, blocks: Sequence[RetardedBlock], omega: Array) -> bytes:
         header = "# omega, then Re Sig and Im Sig of each orbital"
-        return self.table([header], omega, [block.whole for block in blocks])
+        return self.table([header], omega, [block.values for block in blocks])
 
     def advice(self, blocks: Sequence[RetardedBlock]) -> str:
         return "It includes Σ∞, and no double counting is taken off. Name it as 'self energy' in comdmft.ini."

@@ -1,14 +1,13 @@
 """The frequencies that results are written on, where they are not the solver's own."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
-from maxentaux.result.elements import trace_of, weight_range
-from maxentaux.result.means import CHUNK
+from maxentaux.result.elements import reach_of_weight, trace_of
 from maxentaux.spectrum import Spectrum
 
 # Of a step. It lets a uniform grid pass that was printed with few digits.
@@ -26,12 +25,6 @@ def checked_output_grid(grid: ArrayLike, *, uniform: bool = False) -> Array:
     if abs(omega - even).max() > UNEVENNESS * step:
         raise InputError("A mesh of TRIQS or DCore has even steps, but omega (--omega) has not. Give a uniform one.")
     return even
-
-
-def in_chunks(function: Callable[[Array], Array], omega: Array) -> Array:
-    """`function(omega)`, in bounded memory."""
-    chunks = [omega[start : start + CHUNK] for start in range(0, len(omega), CHUNK)]
-    return np.concatenate([function(chunk) for chunk in chunks])
 
 
 # ────────────────────────────────────────
@@ -91,16 +84,11 @@ def _reach(spectrum: Spectrum) -> float:
     density = trace_of(spectrum.values) / spectrum.data.size
     weight = np.trapezoid(abs(density), spectrum.omega)
     if not spectrum.structure.self_energy or weight == 0:
-        return _reach_of_weight(spectrum.omega, density, _WEIGHT_LEFT_OUT)
+        return reach_of_weight(spectrum.omega, density, _WEIGHT_LEFT_OUT)
 
     # Far out, G has the spectrum A_Σ/ω². The weight of Σ in the denominator keeps that finite at ω = 0.
     of_green = density / (spectrum.omega**2 + weight)
     share = min(_WEIGHT_LEFT_OUT / np.trapezoid(abs(of_green), spectrum.omega), 1)
-    tails_of_green = _reach_of_weight(spectrum.omega, of_green, share)
-    bulk = _reach_of_weight(spectrum.omega, density, _SHARE_BEYOND_THE_BULK)
+    tails_of_green = reach_of_weight(spectrum.omega, of_green, share)
+    bulk = reach_of_weight(spectrum.omega, density, _SHARE_BEYOND_THE_BULK)
     return float(max(tails_of_green, bulk) + _ROOM_FOR_BANDS * np.sqrt(weight))
-
-
-def _reach_of_weight(omega: Array, density: Array, share_left_out: float) -> float:
-    low, high = weight_range(omega, density, share_left_out / 2)
-    return max(abs(low), abs(high))

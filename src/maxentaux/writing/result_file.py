@@ -45,7 +45,7 @@ def one_word(name: str) -> str:
 
 
 # ────────────────────────────────────────
-# The result file: one spectrum, and what the command recorded of its run.
+# The file of one spectrum.
 
 
 def load_result(path: Place) -> Spectrum:

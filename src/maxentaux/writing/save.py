@@ -1,7 +1,5 @@
 """`save`: one spectrum, or those of an archive, to one file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +13,7 @@ from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import write_file
 from maxentaux.writing.exports import UNNAMED, ExportFile, export_for, save_triqs
 from maxentaux.writing.mesh import checked_output_grid, even_mesh
-from maxentaux.writing.result_file import NamedSpectra, checked_spectra, save_result, save_results
+from maxentaux.writing.result_file import checked_spectra, save_result, save_results
 from maxentaux.writing.tables import spectra_table, spectrum_table
 
 _FORMATS = ("result", "text", "triqs")
@@ -86,36 +84,22 @@ def save(
         raise InputError(f"two_pi applies to text, but the {chosen} format has one fixed convention. Leave it out.")
     if chosen == "result" and omega is not None:
         raise InputError("A result file keeps the solver's own grid. Leave out omega, or save as text.")
-    if isinstance(spectrum, Mapping):
-        _save_several(spectra, Path(path), chosen, omega=omega, two_pi=two_pi, force=force)
-        return
+    grid = None if omega is None else checked_output_grid(omega, uniform=chosen == "triqs")
 
-    if chosen == "result":
+    if isinstance(spectrum, Mapping):
+        if chosen == "result":
+            save_results(spectra, path, force=force)
+        elif chosen == "text":
+            grid = even_mesh(spectra.values()) if grid is None else grid
+            write_file(path, spectra_table(spectra, grid, two_pi), force=force)
+        else:
+            raise InputError("The triqs format holds one function. For several give export='triqs' and a folder.")
+    elif chosen == "result":
         save_result(spectrum, path, force=force)
     elif chosen == "text":
-        grid = None if omega is None else checked_output_grid(omega)
         write_file(path, spectrum_table(spectrum, grid, two_pi), force=force)
     else:
-        grid = uniform_grid(spectrum) if omega is None else checked_output_grid(omega, uniform=True)
-        save_triqs(spectrum, path, grid, force=force)
-
-
-def _save_several(
-    spectra: NamedSpectra,
-    path: Path,
-    format: str,
-    *,
-    omega: ArrayLike | None,
-    two_pi: bool,
-    force: bool,
-) -> None:
-    if format == "result":
-        save_results(spectra, path, force=force)
-    elif format == "text":
-        mesh = even_mesh(spectra.values()) if omega is None else checked_output_grid(omega)
-        write_file(path, spectra_table(spectra, mesh, two_pi), force=force)
-    else:
-        raise InputError(f"The {format} format holds one function. For several give export='triqs' and a folder.")
+        save_triqs(spectrum, path, uniform_grid(spectrum) if grid is None else grid, force=force)
 
 
 def require_spectrum(spectrum: Spectrum, caller: str) -> None:

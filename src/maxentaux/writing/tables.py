@@ -14,13 +14,11 @@ from maxentaux.result.elements import (
     complex_elements,
     convention,
     function_symbol,
-    hermitian_elements,
     spectrum_elements,
     spectrum_symbol,
 )
-from maxentaux.result.means import REMARK, mean_retarded, mean_spectrum
+from maxentaux.result.means import CHUNK, REMARK, mean_retarded, mean_spectrum
 from maxentaux.spectrum import Spectrum
-from maxentaux.writing.mesh import in_chunks
 from maxentaux.writing.result_file import NamedSpectra, one_word
 
 SIGNATURE = "# maxentaux "
@@ -61,11 +59,13 @@ def spectrum_table(spectrum: Spectrum, omega: Array | None = None, two_pi: bool 
         header.append(REMARK)
         values = mean_spectrum(spectrum, omega)
 
+    return table(spectrum, header, {"omega": omega} | _spectrum_columns(spectrum, values, two_pi))
+
+
+def _spectrum_columns(spectrum: Spectrum, values: Array, two_pi: bool) -> dict[str, Array]:
     factor = 2 * np.pi if two_pi else 1.0
-    columns = {"omega": omega}
-    for element in spectrum_elements(spectrum):
-        columns[element.name(symbol)] = factor * element.of(values)
-    return table(spectrum, header, columns)
+    symbol = spectrum_symbol(spectrum)
+    return {element.name(symbol): factor * element.of(values) for element in spectrum_elements(spectrum)}
 
 
 def retarded_table(spectrum: Spectrum, omega: Array | None = None) -> str:
@@ -82,14 +82,17 @@ def retarded_table(spectrum: Spectrum, omega: Array | None = None) -> str:
     remarks: list[str] = []
     if omega is None:
         omega = spectrum.omega
-        values = in_chunks(spectrum.retarded, omega)
+        chunks = [omega[start : start + CHUNK] for start in range(0, len(omega), CHUNK)]
+        values = np.concatenate([spectrum.retarded(chunk) for chunk in chunks])
     else:
         values = mean_retarded(spectrum, omega)
         remarks.append(REMARK)
-    columns = {"omega": omega}
-    for element in complex_elements(spectrum.data.size):
-        columns[element.name(symbol)] = element.of(values)
-    return table(spectrum, [title, *remarks], columns)
+    return table(spectrum, [title, *remarks], {"omega": omega} | _retarded_columns(spectrum, values))
+
+
+def _retarded_columns(spectrum: Spectrum, values: Array) -> dict[str, Array]:
+    symbol = function_symbol(spectrum).ascii
+    return {element.name(symbol): element.of(values) for element in complex_elements(spectrum.data.size)}
 
 
 def _as_given(spectrum: Spectrum) -> str:
@@ -101,17 +104,12 @@ def remarks_on_constants(spectrum: Spectrum) -> list[str]:
     """What the data hold beside the spectrum."""
     remarks = []
     if spectrum.settings.constant is not None:
-        remarks.append(_remark_on_the_constant(spectrum))
+        is_static = spectrum.data.statistics == "boson"
+        name = "Not in the table: a static term of chi(0)" if is_static else "Sigma_inf"
+        remarks.append(f"{name} = {np.asarray(spectrum.constant).tolist()}")
     if spectrum.settings.at_infinity is not None:
         remarks.append(f"The data are {_as_given(spectrum)}")
     return remarks
-
-
-def _remark_on_the_constant(spectrum: Spectrum) -> str:
-    value = np.asarray(spectrum.constant).tolist()
-    if spectrum.data.statistics == "boson":
-        return f"Not in the table: a static term of chi(0) = {value}"
-    return f"Sigma_inf = {value}"
 
 
 def remarks_on_the_fit(spectrum: Spectrum) -> list[str]:
@@ -153,22 +151,13 @@ def conventions(spectra: NamedSpectra, two_pi: bool) -> list[str]:
 
 def spectra_table(spectra: NamedSpectra, omega: Array, two_pi: bool = False) -> str:
     """Of a matrix, the upper triangle row by row."""
-    factor = 2 * np.pi if two_pi else 1.0
-    columns = {}
-    for name, spectrum in spectra.items():
-        values = factor * mean_spectrum(spectrum, omega)
-        elements = hermitian_elements(spectrum.data.size)
-        columns[name] = {element.name(spectrum_symbol(spectrum)): element.of(values) for element in elements}
+    columns = {name: _spectrum_columns(each, mean_spectrum(each, omega), two_pi) for name, each in spectra.items()}
     header = [f"the spectra of {len(spectra)} functions", *conventions(spectra, two_pi), REMARK]
     return table_of_several(spectra, header, omega, columns)
 
 
 def retarded_table_of_several(spectra: NamedSpectra, omega: Array) -> str:
     """Of fermions: the real and the imaginary part of each element, row by row."""
-    columns = {}
-    for name, spectrum in spectra.items():
-        values = mean_retarded(spectrum, omega)
-        symbol = function_symbol(spectrum).ascii
-        columns[name] = {element.name(symbol): element.of(values) for element in complex_elements(spectrum.data.size)}
+    columns = {name: _retarded_columns(each, mean_retarded(each, omega)) for name, each in spectra.items()}
     header = [f"{len(spectra)} retarded functions at omega + i0, any Sigma_inf included", REMARK]
     return table_of_several(spectra, header, omega, columns)
