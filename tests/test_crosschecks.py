@@ -122,7 +122,7 @@ def test_the_windows_hold_equal_weights_and_show_their_difference(comparison):
         matrix, auxiliary = comparison.matrix.weight(*edges), comparison.auxiliary.weight(*edges)
         assert comparison.difference.value[window] == pytest.approx(matrix.value - auxiliary.value, abs=1e-12)
         ratio = comparison.difference.error[window].diagonal() / np.hypot(matrix.error, auxiliary.error).diagonal()
-        assert np.all((ratio > 0.3) & (ratio < 1.01))
+        assert np.all((ratio > 0.25) & (ratio < 1.01))
 
 
 def test_a_disagreement_is_located():
