@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid, quad
 
 import maxentaux as mx
+from maxentaux.physics.pairing import PairingAnalysis
 
 METHODS = ["matrix", "auxiliary"]
 OMEGA = np.linspace(0.6, 8, 149)
@@ -15,6 +16,11 @@ OMEGA = np.linspace(0.6, 8, 149)
 @cache
 def continued_lead(noise, seed, method):
     return mx.maxent(mx.models.lead(noise, seed).data, method=method)
+
+
+def findings(spectrum):
+    """`pairing` without its proof of a sign change, which takes longest and has tests of its own."""
+    return PairingAnalysis(spectrum).findings
 
 
 @cache
@@ -49,7 +55,7 @@ def test_lead_gap_function(noise, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_depairing_of_lead_is_found_at_high_noise(method):
     exact = mx.pairing(mx.models.lead().exact)
-    pairings = [mx.pairing(continued_lead(1e-3, seed, method)) for seed in range(10)]
+    pairings = [findings(continued_lead(1e-3, seed, method)) for seed in range(10)]
     significant = [found for found in pairings if found.significance >= 3]
     assert len(significant) >= (10 if method == "matrix" else 9)
     for found in significant:
@@ -63,7 +69,7 @@ def test_the_depairing_of_lead_is_found_at_high_noise(method):
 @pytest.mark.parametrize(("method", "seeds"), [("matrix", 100), ("auxiliary", 20)])
 def test_bcs_is_seldom_said_to_depair(method, seeds):
     spectra = (mx.maxent(mx.models.bcs(1e-3, seed).data, method=method) for seed in range(seeds))
-    assert sum(mx.pairing(spectrum).sign_change is not None for spectrum in spectra) <= 0.05 * seeds
+    assert sum(findings(spectrum).sign_change is not None for spectrum in spectra) <= 0.05 * seeds
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -16,11 +16,13 @@ def test_the_thermoelectric_model():
     exact = mx.models.thermoelectric().exact
     spectra = [mx.maxent(mx.models.thermoelectric(1e-4, seed).data) for seed in range(10)]
     for spectrum in spectra:
-        curves = mx.transport(spectrum, OMEGA)
-        assert curves.thermal_conductivity.value.min() >= 0
-        assert sign_changes(curves.thermoelectric.value) == pytest.approx(sign_changes(exact(OMEGA)[:, 0, 1]), abs=0.3)
+        curves = mx.transport(spectrum, OMEGA, with_error=False)
+        assert curves.thermal_conductivity.min() >= 0
+        assert sign_changes(curves.thermoelectric) == pytest.approx(sign_changes(exact(OMEGA)[:, 0, 1]), abs=0.3)
     (l11, l12), _ = exact(0)
-    assert [mx.transport(s).seebeck.value for s in spectra] == pytest.approx([-10 * l12 / l11] * 10, rel=0.1)
+    assert [mx.transport(s, with_error=False).seebeck for s in spectra] == pytest.approx(
+        [-10 * l12 / l11] * 10, rel=0.1
+    )
 
 
 @pytest.mark.filterwarnings("ignore:After the auxiliary subtraction")

@@ -137,8 +137,8 @@ def test_the_users_files_are_kept_even_with_force(tmp_path, edmft):
     with pytest.raises(mx.InputError, match="holds Matsubara data"):
         mx.save(edmft, tmp_path, export="edmft", force=True)
 
-    mx.save(edmft, tmp_path, export="solid_dmft")
-    mx.save(edmft, tmp_path, export="solid_dmft", force=True)
+    mx.save(edmft, tmp_path, export="solid_dmft", omega=OMEGA)
+    mx.save(edmft, tmp_path, export="solid_dmft", omega=OMEGA, force=True)
     with h5py.File(tmp_path / "triqs.h5", "a") as file:
         file["DMFT_results/last_iter/DC_pot"] = 1.0
     with pytest.raises(mx.InputError, match="data of your own"):

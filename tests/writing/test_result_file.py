@@ -103,9 +103,16 @@ def test_results_reload_with_plain_h5py_and_are_not_mixed_up(tmp_path):
         mx.load_result(tmp_path / "both.h5")
 
 
+@pytest.fixture(scope="module")
+def with_its_errors():
+    """They are drawn once here, and not again for each copy."""
+    spectrum = mx.load_result(VERSION_1)
+    return replace(spectrum, _stored_posterior=spectrum._posterior)
+
+
 @given(st.lists(st.text(st.characters(codec="utf-8", exclude_characters="\0")), max_size=3))
-def test_any_notes_come_back(notes):
-    spectrum = replace(mx.load_result(VERSION_1), notes=tuple(notes), checks=())
+def test_any_notes_come_back(with_its_errors, notes):
+    spectrum = replace(with_its_errors, notes=tuple(notes), checks=())
     with h5py.File("memory", "w", driver="core", backing_store=False) as file:
         write_fields(file, layout_of(spectrum))
         assert read_spectrum(file) == spectrum
