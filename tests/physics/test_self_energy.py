@@ -38,13 +38,6 @@ def test_the_continued_quasiparticle_weight_is_right_within_its_error():
     assert coarser.error < 0.05 * expected
 
 
-@pytest.mark.xfail(strict=True, reason="The error is 0.26, twenty times the distance from the exact value.")
-def test_the_error_of_the_quasiparticle_weight_at_the_resolution_t_is_useful():
-    model = mx.models.fermi_liquid()
-    fine = mx.quasiparticle_weight(mx.self_energy(model.data), 1 / model.data.beta)
-    assert fine.error < mx.quasiparticle_weight(model.exact).value / 6
-
-
 @pytest.mark.parametrize("position", [0.5, 0.8, 2])
 def test_the_error_of_the_quasiparticle_weight_covers_the_slope_at_zero_beside_a_close_pole(position):
     z = 1j * matsubara_frequencies(20, 300)

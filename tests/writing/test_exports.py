@@ -106,6 +106,13 @@ def test_edmft_keeps_its_header_and_the_constant_out(tmp_path, edmft):
         assert column + 1 + number == pytest.approx(sigma(OMEGA + 1e-12j, number), abs=CLOSE)
 
 
+def test_a_single_function_for_triqs_gets_the_constant_of_edmft_back(tmp_path, edmft):
+    mx.save(edmft["2"], tmp_path / "one.h5", format="triqs", omega=OMEGA)
+    with h5py.File(tmp_path / "one.h5") as file:
+        values = file["Sigma_w/data"][()].reshape(-1, 2) @ [1, 1j]
+    assert values == pytest.approx(sigma(OMEGA + 1e-12j, 2), abs=CLOSE)
+
+
 def test_another_program_gets_the_constant_of_edmft_back(tmp_path, edmft):
     mx.save(edmft, tmp_path, export="comdmft", omega=OMEGA)
     table = np.loadtxt(tmp_path / "sig_realaxis.dat", skiprows=1, comments=None)

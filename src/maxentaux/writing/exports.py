@@ -187,7 +187,7 @@ class Triqs(Export):
 
 def save_triqs(spectrum: Spectrum, path: Place, omega: Array, *, force: bool = False) -> None:
     """An archive with one function, G_w, Sigma_w or chi_w, as means over the cells of the uniform grid `omega`."""
-    values = mean_retarded(spectrum, omega)
+    values = mean_retarded(spectrum, omega) + spectrum.data._taken_out
     with new_hdf5_file(path, force=force) as file:
         file.attrs[_MARK] = maxentaux.__version__
         _write_gf(file.create_group(f"{function_symbol(spectrum).ascii}_w"), values, omega)
