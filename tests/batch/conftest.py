@@ -3,7 +3,7 @@ import pytest
 from maxentaux.cli import main
 from tests.batch import peaks
 
-COUNT = 48
+COUNT = 24  # enough that a run can be stopped part-way, and that spectra.nc is larger than any result
 
 
 @pytest.fixture
@@ -22,6 +22,7 @@ def batch(tmp_path, monkeypatch, capsys):
 def no_map(monkeypatch):
     """Drawing takes longer than all else in a small batch."""
     monkeypatch.setattr("maxentaux.batch.view.write_view_and_map", lambda *_: None)
+    monkeypatch.setattr("maxentaux.batch.summary.write_series", lambda *_: None)
 
 
 @pytest.fixture(scope="session")

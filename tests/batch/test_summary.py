@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import maxentaux as mx
-from maxentaux.batch.folder import record_for, result_path, write_result
+from maxentaux.batch.folder import record_for
 from maxentaux.batch.summary import write_summary
 from tests import known
 from tests.batch import peaks
@@ -70,8 +70,8 @@ def test_a_name_is_no_formula_and_still_finds_its_file_and_its_result(batch, no_
 @pytest.mark.parametrize("text", ["=1+1", "-1+1", " @A1", "\t+1", "\r=1+1", "a\r=1+1", "a\n=1+1", 'a",=1+1'])
 def test_no_text_becomes_a_formula_or_a_row(tmp_path, text):
     spectrum = replace(mx.models.dwave((2, 0)).exact, notes=(text,))
-    write_result(result_path(tmp_path, text), spectrum, record_for(text, spectrum, [text]))
-    write_summary(tmp_path, replace(mx.series([spectrum, None], label=text), names=[text, "failed"]), {1: text})
+    study = replace(mx.series([spectrum, None], label=text), names=[text, "failed"])
+    write_summary(tmp_path, study, [record_for(text, spectrum, [text]), None], {1: text})
     rows = peaks.summary(tmp_path)
     assert [row["status"] for row in rows] == ["doubtful", "failed"]
     for cell in (rows[0]["name"], rows[0]["warnings"], rows[0]["notes"], rows[1]["error"]):

@@ -79,9 +79,7 @@ def test_inspect_pairs_no_function_with_one_of_another_momentum(tmp_path, capsys
 def test_rows_join_to_one_netcdf_file(tmp_path, shape, is_complex):
     random, names = np.random.default_rng(0), [f"Γ{'x' * index}" for index in range(11)]
     values = random.random((11, *shape)) + 1j * is_complex * random.random((11, *shape))
-    rows = (
-        Row(name=name, values=values[index], chi2=index / 2, doubtful=index == 9) for index, name in enumerate(names)
-    )
+    rows = (Row(values=values[index], chi2=index / 2, doubtful=index == 9) for index in range(len(names)))
     view.write_netcdf(tmp_path / "view.nc", rows, names, np.arange(7.0), shape[1] if shape[1:] else None, is_complex)
     with xarray.open_dataset(tmp_path / "view.nc") as read:
         np.testing.assert_array_equal(read.spectrum + 1j * read.get("spectrum_imag", 0), values)
@@ -91,7 +89,7 @@ def test_rows_join_to_one_netcdf_file(tmp_path, shape, is_complex):
 
 
 def test_the_memory_does_not_grow_with_the_file(tmp_path):
-    rows = (Row(name="g", values=np.ones((1000, 2, 2))) for _ in range(3000))
+    rows = (Row(values=np.ones((1000, 2, 2))) for _ in range(3000))
     tracemalloc.start()
     view.write_netcdf(tmp_path / "view.nc", rows, ["g"] * 3000, np.arange(1000.0), 2, False)
     peak = tracemalloc.get_traced_memory()[1]

@@ -52,7 +52,7 @@ RESULT = Path(__file__).parents[1] / "writing" / "result_v1.h5"
 
 def test_every_setting_is_an_option_of_the_same_name():
     assert {field.name for field in fields(SolverOptions)} == {"self_energy", *(f.name for f in fields(mx.Settings))}
-    assert SolverOptions().choices().settings() == mx.Settings() and SolverOptions().flags() == []
+    assert SolverOptions().choices().settings() == mx.Settings() and SolverOptions().keywords() == {}
 
 
 @pytest.mark.parametrize(

@@ -229,12 +229,9 @@ def attempt(function: Callable[[Any], Any], item: Any) -> Outcome:
         start = time.perf_counter()
         try:
             value = function(item)
-        except InputError as error:
+        except (InputError, ConvergenceError) as error:
             message = str(error)
-            error_type = InputError
-        except ConvergenceError as error:
-            message = str(error)
-            error_type = ConvergenceError
+            error_type = InputError if isinstance(error, InputError) else ConvergenceError
         except Exception as error:  # even a bug must not cost the other items
             message = f"Unexpected {type(error).__name__}: {error}"
         seconds = time.perf_counter() - start

@@ -4,18 +4,17 @@ distribution of gaps            Σ w δ(ω − Δ₀) / Σ w
 tunnelling density of states    Σ w Re[ω/√(ω² − Δ(ω)²)] / Σ w
 """
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from maxentaux.batch import folder
-from maxentaux.batch.summary import Tally
 from maxentaux.data.arrays import Array
 from maxentaux.physics.gap import tunnelling_dos
-from maxentaux.progress import counting
+from maxentaux.progress import counted
 from maxentaux.report.chart import COLOURS, Chart, Series
 from maxentaux.report.figure import charts_figure, image
+from maxentaux.report.findings import Number
 from maxentaux.writing.atomic import write_file
 from maxentaux.writing.result_file import load_result
 from maxentaux.writing.tables import plain_table
@@ -26,23 +25,20 @@ _POINTS = 501
 _BROADENING = 0.01
 
 
-def write_gaps(output: Path, names: Sequence[str], tally: Tally, unit: str | None) -> None:
-    """States without a result are left out."""
-    states = [index for index, row in enumerate(tally.rows) if "gap_edge" in row]
-    edges = np.array([tally.rows[index]["gap_edge"].value for index in states])
-    weights = tally.fermi_weights[states] / tally.fermi_weights[states].sum()
-    largest = edges.max() or np.pi / tally.beta[states[0]]
+def write_gaps(output: Path, states: list[folder.Record], unit: str | None) -> None:
+    """Each of the `states` has a weight and a gap edge."""
+    edges = np.array([Number(*state.numbers["gap_edge"]).value for state in states])
+    weights = np.array([state.fermi_weight for state in states])
+    largest = edges.max() or np.pi / states[0].figures["beta"]
     omega = np.linspace(0, _REACH_IN_GAPS * largest, _POINTS)
     width = _BROADENING * largest
 
     distribution = np.zeros(_POINTS)
     density = np.zeros(_POINTS)
-    with counting("summing state", len(states)) as advance:
-        for index, edge, weight in zip(states, edges, weights, strict=True):
-            spectrum = load_result(folder.result_path(output, names[index]))
-            density += weight * tunnelling_dos(spectrum, omega + 1j * width)
-            distribution += weight * np.exp(-(((omega - edge) / width) ** 2) / 2) / (np.sqrt(2 * np.pi) * width)
-            advance()
+    for state, edge, weight in zip(counted("summing state", states), edges, weights / weights.sum(), strict=True):
+        spectrum = load_result(folder.result_path(output, state.name))
+        density += weight * tunnelling_dos(spectrum, omega + 1j * width)
+        distribution += weight * np.exp(-(((omega - edge) / width) ** 2) / 2) / (np.sqrt(2 * np.pi) * width)
 
     header = [
         f"the distribution of the gap edges, and the tunnelling density of states N/N_0, of {len(states)} states",

@@ -241,10 +241,10 @@ def fingerprint(data: Data, settings: Settings) -> dict[str, str]:
 
     A setting that is younger than release 1.0.0 enters only where it differs from its default.
     """
-    digests = {DATA: _digest_of_data(data)}
+    digests = {DATA: digest_of_data(data)}
     if data.halves is not None:
         halves = (data.halves.positive, data.halves.adjoint)
-        digests[_HALVES] = _digest(*map(_digest_of_data, halves))
+        digests[_HALVES] = _digest(*map(digest_of_data, halves))
     if isinstance(data, TimeData) and data.bin_width is not None:
         digests[_BIN_WIDTH] = _digest(data.bin_width)
 
@@ -266,7 +266,7 @@ def differences(stored: Mapping[str, str], now: Mapping[str, str]) -> tuple[str,
     return tuple(dict.fromkeys(DATA if name in (_HALVES, _BIN_WIDTH) else name for name in changed))
 
 
-def _digest_of_data(data: Data) -> str:
+def digest_of_data(data: Data) -> str:
     parts = [type(data).__name__]
     parts += [getattr(data, name) for name in _DATA_ATTRIBUTES]
     if data._points_keyword is not None:

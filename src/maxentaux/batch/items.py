@@ -4,7 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
@@ -116,36 +116,13 @@ class Item:
     Attributes:
         name: The source as the user spelt it.
         source: The same with an absolute path, for `load_job(source, **keywords)`.
+        momentum: If its file states one.
     """
 
     name: str
     source: str
     keywords: dict[str, Any]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Items(Sequence[Item]):
-    """`own` are the keywords that differ from item to item, and `common` those that do not.
-
-    `momenta` are by name, for the items whose files state one.
-    """
-
-    names: list[str]
-    own: dict[str, list[str]]
-    common: dict[str, Any]
-    momenta: dict[str, Momentum] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def __getitem__(self, index: Any) -> Any:
-        name = self.names[index]
-        own = {keyword: _absolute(sources[index]) for keyword, sources in self.own.items()}
-        return Item(name=name, source=_absolute(name), keywords=self.common | own)
-
-    def at(self, indices: list[int]) -> "Items":
-        own = {keyword: [sources[index] for index in indices] for keyword, sources in self.own.items()}
-        return replace(self, names=[self.names[index] for index in indices], own=own)
+    momentum: Momentum | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,7 +134,7 @@ class _Contents:
     momenta: dict[str, Momentum] = field(default_factory=dict)
 
 
-def find_items(sources: Sequence[str], keywords: Mapping[str, Any], stack: bool, engine: Engine) -> Items:
+def find_items(sources: Sequence[str], keywords: Mapping[str, Any], stack: bool, engine: Engine) -> list[Item]:
     """`keywords` are those of `load_job`. What is left out is said on the standard error stream."""
     _refuse_standard_input([*sources, *keywords.values()])
     reading = {name: value for name, value in keywords.items() if name not in _FUNCTIONS + _COMPANIONS}
@@ -184,7 +161,12 @@ def find_items(sources: Sequence[str], keywords: Mapping[str, Any], stack: bool,
         else:
             common[keyword] = _absolute(source)
     _remark_on_order(list(sources))
-    return Items(names=names, own=own, common=common, momenta=momenta)
+
+    items = []
+    for index, name in enumerate(names):
+        its_own = {keyword: _absolute(partners[index]) for keyword, partners in own.items()}
+        items.append(Item(name=name, source=_absolute(name), keywords=common | its_own, momentum=momenta.get(name)))
+    return items
 
 
 def _refuse_standard_input(values: list[Any]) -> None:

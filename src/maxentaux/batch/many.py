@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
@@ -13,10 +14,12 @@ import numpy as np
 
 from maxentaux.batch import engines
 from maxentaux.batch.engines import Outcome, completed
+from maxentaux.batch.folder import digest_of_data
 from maxentaux.continuation import make_settings
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import equal
 from maxentaux.data.builders.equivalent import Equivalent, with_equivalents_averaged
+from maxentaux.data.grouping import grouped
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import ContinuationWarning, InputError
 from maxentaux.models.model import exact_spectrum
@@ -91,10 +94,9 @@ def maxent_many(
             raise InputError("equivalent needs functions by name. Give a dictionary, such as load_archive returns.")
         items = dict(with_equivalents_averaged({str(name): each for name, each in items.items()}, equivalent).items())
     failures: dict[Key, Outcome] = {}
-    indices = list(items)
     copies = _copies(items)
     results: Any = dict.fromkeys(data) if isinstance(data, Mapping) else [None] * len(items)
-    warned: dict[Key, Warned] = {index: [] for index in indices}
+    warned: dict[Key, Warned] = {index: [] for index in items}
     try:
         with (
             _engine(executor, workers) as engine,
@@ -110,7 +112,7 @@ def maxent_many(
                     else:
                         failures[index] = outcome
                 advance()
-        for index in indices:
+        for index in items:
             for category, message in warned[index]:
                 warnings.warn(f"data[{index!r}]: {message}", category, stacklevel=2)
         if failures:
@@ -123,23 +125,17 @@ def maxent_many(
 
 def _copies(items: Mapping[Key, Data]) -> list[list[Key]]:
     """The keys, in groups whose data are the same. Each group is continued once."""
-    groups: list[list[Key]] = []
-    by_values: dict[int, list[Key]] = {}
+    # Only data with the same digest are compared, so that the time is linear in their number.
+    by_digest = defaultdict(list)
     for key, data in items.items():
-        group = by_values.setdefault(hash(data.values.tobytes()), [])
-        if group and _are_copies(data, items[group[0]]):
-            group.append(key)
-        elif group:
-            groups.append([key])
-        else:
-            group.append(key)
-            groups.append(group)
-    return groups
+        by_digest[digest_of_data(data)].append(key)
 
+    def is_copy(key: Key, group: list[Key]) -> bool:
+        own, first = items[key], items[group[0]]
+        same_moments = equal(own.structure.origin.moments, first.structure.origin.moments)
+        return same_moments and own._replace(notes=first.notes) == first
 
-def _are_copies(one: Data, other: Data) -> bool:
-    same_moments = equal(one.structure.origin.moments, other.structure.origin.moments)
-    return same_moments and one._replace(notes=other.notes) == other
+    return [group for keys in by_digest.values() for group in grouped(keys, is_copy)]
 
 
 def _engine(executor: Executor | None, workers: int | None) -> AbstractContextManager[engines.Engine]:
@@ -175,8 +171,7 @@ def _with_the_callers(spectrum: Spectrum, data: Data, settings: Settings) -> Spe
 
 def _warnings_of(outcome: Outcome) -> Warned:
     """Those that `maxent` would have raised."""
-    failed = [check for check in outcome.value.checks if not check.passed]
-    return [*outcome.warned, *((ContinuationWarning, check.message) for check in failed)]
+    return [*outcome.warned, *((ContinuationWarning, check.message) for check in outcome.value._failed_checks)]
 
 
 def _by_key(data: Any) -> dict[Key, Data]:

@@ -8,7 +8,7 @@ import maxentaux
 from maxentaux.batch import folder
 from maxentaux.batch.engines import Engine, completed
 from maxentaux.batch.folder import DATA, read_record
-from maxentaux.batch.items import Items
+from maxentaux.batch.items import Item
 from maxentaux.batch.tasks import Comparison, Tasks
 from maxentaux.errors import InputError
 from maxentaux.progress import counting, note
@@ -19,14 +19,15 @@ _MOST_FAILURES_SHOWN = 20
 _MOST_REASONS_SHOWN = 5
 
 
-def prepare(items: Items, tasks: Tasks, engine: Engine, force: bool) -> list[int]:
+def prepare(items: list[Item], tasks: Tasks, engine: Engine, force: bool) -> list[int]:
     """Bring the folder in line with the items, and return the indices of those without a result.
 
     Nothing is touched before all has been compared; and then, without `force`, only what is damaged.
     """
     output = tasks.output
-    list_is_new = _earlier_names(output, force) != items.names
-    paths = [folder.result_path(output, name) for name in items.names]
+    names = [item.name for item in items]
+    list_is_new = _earlier_names(output, force) != names
+    paths = [folder.result_path(output, name) for name in names]
     present = {path for path in _entries(output / folder.RESULTS) if folder.is_result_name(path.name)}
     foreign = sorted(present.difference(paths))
     if foreign and not force:
@@ -50,11 +51,11 @@ def prepare(items: Items, tasks: Tasks, engine: Engine, force: bool) -> list[int
         path.unlink(missing_ok=True)
     remove_unfinished(output)
     if list_is_new or folder.load_batch(output)._meaning != asdict(tasks.presentation):
-        folder.write_manifest(output, items.names, asdict(tasks.presentation))
+        folder.write_manifest(output, names, asdict(tasks.presentation))
     return missing
 
 
-def solve(items: Items, missing: list[int], tasks: Tasks, engine: Engine) -> dict[int, str]:
+def solve(items: list[Item], missing: list[int], tasks: Tasks, engine: Engine) -> dict[int, str]:
     """Write the missing results, and return for each item that failed the reason.
 
     Raises:
@@ -62,7 +63,7 @@ def solve(items: Items, missing: list[int], tasks: Tasks, engine: Engine) -> dic
     """
     failures = {}
     with counting("item", len(missing)) as advance:
-        for position, outcome in completed(tasks.solve, items.at(missing), engine):
+        for position, outcome in completed(tasks.solve, [items[index] for index in missing], engine):
             if isinstance(outcome.value, OSError):
                 raise outcome.value
             if outcome.error is not None:
@@ -70,7 +71,7 @@ def solve(items: Items, missing: list[int], tasks: Tasks, engine: Engine) -> dic
                 # The reason is shown beside the item's name, and need not repeat it.
                 failures[index] = outcome.error.removeprefix(f"{items[index].source}: ")
                 if len(failures) <= _MOST_FAILURES_SHOWN:
-                    note(f"Failed: {items.names[index]}: {failures[index]}")
+                    note(f"Failed: {items[index].name}: {failures[index]}")
                 elif len(failures) == _MOST_FAILURES_SHOWN + 1:
                     note(f"Further failures are listed only in {folder.SUMMARY}.")
             advance()
@@ -101,15 +102,15 @@ def _entries(place: Path) -> list[Path]:
     return list(place.iterdir()) if place.is_dir() else []
 
 
-def _compare(items: Items, done: list[int], tasks: Tasks, engine: Engine) -> dict[int, Comparison]:
+def _compare(items: list[Item], done: list[int], tasks: Tasks, engine: Engine) -> dict[int, Comparison]:
     comparisons = {}
     with counting("checking result", len(done)) as advance:
-        for position, outcome in completed(tasks.compare, items.at(done), engine):
+        for position, outcome in completed(tasks.compare, [items[index] for index in done], engine):
             index = done[position]
             if outcome.error is not None:
                 # Not even --force trades a result for an input that cannot replace it.
                 raise InputError(
-                    f"{items.names[index]} has a result, but can no longer be read. "
+                    f"{items[index].name} has a result, but can no longer be read. "
                     f"{outcome.error}\nMend the input or the options, or leave it out."
                 )
             comparisons[index] = outcome.value
@@ -145,12 +146,12 @@ def _refusal_of_foreign(foreign: list[Path], output: Path) -> str:
     )
 
 
-def _refuse_changes(items: Items, comparisons: dict[int, Comparison], output: Path) -> None:
+def _refuse_changes(items: list[Item], comparisons: dict[int, Comparison], output: Path) -> None:
     names_by_reason = defaultdict(list)
     for index in sorted(comparisons):
         reasons = _reasons_to_refuse(comparisons[index])
         if reasons:
-            names_by_reason[", ".join(reasons)].append(items.names[index])
+            names_by_reason[", ".join(reasons)].append(items[index].name)
     if not names_by_reason:
         return
     lines = [f"The results in {output} were made from other inputs or settings."]

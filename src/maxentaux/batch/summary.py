@@ -1,22 +1,24 @@
-"""The table summary.csv, with a row for each item, and the tally of what the results share."""
+"""The records of a batch as one study: summary.csv, with a row for each item, and the page of the series."""
 
 import csv
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from maxentaux.batch import folder
 from maxentaux.batch.engines import Engine, completed
+from maxentaux.batch.fermi_surface import write_gaps
 from maxentaux.batch.folder import Record, read_record
-from maxentaux.batch.items import Items
+from maxentaux.batch.items import Item
 from maxentaux.batch.tasks import Tasks
 from maxentaux.data.arrays import Array
-from maxentaux.progress import counting
+from maxentaux.progress import counted, counting
 from maxentaux.report.findings import Number
-from maxentaux.report.series import Series, columns_of
-from maxentaux.writing.atomic import atomic_path
+from maxentaux.report.page import page_or_figure
+from maxentaux.report.series import Series, SeriesAnalysis, columns_of, coordinate
+from maxentaux.writing.atomic import atomic_path, write_file
 
 _FIGURES = ("beta", "chi2", "noise_scale", "alpha", "good_parameters", "norm")
 _WORDS = ("limits", "warnings", "error", "notes", "file")
@@ -25,105 +27,74 @@ _WORDS = ("limits", "warnings", "error", "notes", "file")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-@dataclass(kw_only=True)
-class Tally:
-    """What the results have in common.
-
-    Attributes:
-        chi2: Of each item; NaN for one without a result.
-        doubtful: For each item, whether it has a warning.
-        low, high: The frequencies between which nearly all the weight of every spectrum lies.
-        size: Of the largest matrix; None if all spectra are scalars.
-        is_complex: Whether any spectrum is.
-        is_bosonic: Whether all are.
-        beta, fermi_weights: Of each item; NaN where it has none.
-        rows: The numbers of each item's report, by column.
-    """
-
-    chi2: Array
-    doubtful: Array
-    beta: Array
-    fermi_weights: Array
-    rows: list[dict[str, Number]]
-    first_warning: str = ""
-    low: float = np.inf
-    high: float = -np.inf
-    size: int | None = None
-    is_complex: bool = False
-    is_bosonic: bool = True
-
-    @property
-    def solved(self) -> Array:
-        return ~np.isnan(self.chi2)
-
-    def add(self, index: int, record: Record) -> None:
-        self.chi2[index] = record.figures["chi2"]
-        self.beta[index] = record.figures["beta"]
-        self.fermi_weights[index] = np.nan if record.fermi_weight is None else record.fermi_weight
-        self.rows[index] = {name: Number(*fields) for name, fields in record.numbers.items()}
-        self.doubtful[index] = bool(record.warnings)
-        if record.warnings and not self.first_warning:
-            self.first_warning = f"{record.name}: {record.warnings[0]}"
-        low, high = record.extent
-        self.low = min(self.low, low)
-        self.high = max(self.high, high)
-        if record.is_matrix:
-            self.size = max(self.size or 0, record.size)
-        if record.is_complex:
-            self.is_complex = True
-        if record.statistics != "boson":
-            self.is_bosonic = False
-
-
-def take_tally(items: Items, failures: Mapping[int, str], tasks: Tasks, engine: Engine) -> Tally:
-    """Reads the records one at a time. Numbers that were stored for another reading are found anew."""
-    count = len(items)
-    tally = Tally(
-        chi2=np.full(count, np.nan),
-        doubtful=np.zeros(count, dtype=bool),
-        beta=np.full(count, np.nan),
-        fermi_weights=np.full(count, np.nan),
-        rows=[{} for _ in range(count)],
-    )
-    outdated = []
-    with counting("summing up item", count) as advance:
-        for index, name in enumerate(items.names):
-            record = None if index in failures else read_record(folder.result_path(tasks.output, name))
-            if record is not None:
-                tally.add(index, record)
-                if record.numbers_for != tasks.stamp:
-                    outdated.append(index)
-            advance()
-
+def read_records(items: list[Item], failures: Mapping[int, str], tasks: Tasks, engine: Engine) -> list[Record | None]:
+    """None for an item without a result. Numbers that were stored for another reading are found anew."""
+    records = [
+        None if index in failures else read_record(folder.result_path(tasks.output, item.name))
+        for index, item in enumerate(counted("summing up item", items))
+    ]
+    outdated = [(index, each) for index, each in enumerate(records) if each and each.numbers_for != tasks.stamp]
     with counting("reading item", len(outdated)) as advance:
-        for position, outcome in completed(tasks.measure, items.at(outdated), engine):
-            tally.rows[outdated[position]] = outcome.value or {}
+        for position, outcome in completed(tasks.measure, [items[index] for index, _ in outdated], engine):
+            index, record = outdated[position]
+            records[index] = replace(record, numbers=outcome.value or {})
             advance()
-    return tally
+    return records
 
 
-def write_summary(output: Path, study: Series, failures: Mapping[int, str]) -> None:
+def study_of(
+    names: list[str], records: list[Record | None], tasks: Tasks, values: Array | None, label: str | None
+) -> Series:
+    """What `series` would give, without reading any spectrum."""
+    betas = np.array([record.figures["beta"] if record else np.nan for record in records])
+    label, values = coordinate(names, betas, values, label)
+    stored = [record.numbers if record else {} for record in records]
+    return Series(
+        names=names,
+        label=label,
+        values=values,
+        spectra=folder.Batch(tasks.output, tuple(names)),
+        _rows=[{name: Number(*fields) for name, fields in numbers.items()} for numbers in stored],
+        _doubtful=[bool(record and record.warnings) for record in records],
+        _presentation=tasks.presentation,
+    )
+
+
+def write_series(output: Path, study: Series, records: list[Record | None], command: str) -> None:
+    """Its page and its figure, and the sums over the Fermi surface if the items are the states of one."""
+    analysis = SeriesAnalysis(study)
+    for path in (output / folder.SERIES_PAGE, output / folder.SERIES_FIGURE):
+        write_file(path, page_or_figure(analysis, path, None, command), force=True)
+
+    solved = [record for record in records if record]
+    are_states = all(record.fermi_weight is not None for record in solved)
+    share_beta = len({record.figures["beta"] for record in solved}) == 1
+    if are_states and share_beta and "gap_edge" in study.numbers:
+        write_gaps(output, [record for record in solved if "gap_edge" in record.numbers], analysis.unit)
+
+
+def write_summary(output: Path, study: Series, records: list[Record | None], failures: Mapping[int, str]) -> None:
     """`failures` say by index why an item has no result."""
     numbers = [title for name in columns_of(study._rows) for title in (name, f"{name}_error") if title not in _FIGURES]
     # The coordinate is titled by its label, unless that is taken.
     is_taken = study.label in ("item", "name", "status", *_FIGURES, *numbers, *_WORDS)
-    coordinate = "coordinate" if is_taken else _text_cell(study.label)
+    place_title = "coordinate" if is_taken else _text_cell(study.label)
     with (
         atomic_path(output / folder.SUMMARY, force=True) as temporary,
         temporary.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file,
     ):
-        titles = ["item", "name", "status", *_FIGURES, *numbers, coordinate, *_WORDS]
+        titles = ["item", "name", "status", *_FIGURES, *numbers, place_title, *_WORDS]
         table = csv.DictWriter(file, titles, lineterminator="\n")
         table.writeheader()
-        for index, name in enumerate(study.names):
-            path = folder.result_path(output, name)
-            record = None if index in failures else read_record(path)
+        for index, (name, record) in enumerate(zip(study.names, records, strict=True)):
             if record is None:
                 cells = _cells_of_failure(failures.get(index, "The result is missing or damaged. Repeat the command."))
             else:
-                cells = _cells_of_numbers(study._rows[index]) | _cells_of_result(record, path.relative_to(output))
+                cells = _cells_of_numbers(study._rows[index]) | _cells_of_result(
+                    record, folder.result_path(Path(), name)
+                )
             place = "" if np.isnan(study.values[index]) else f"{study.values[index]:.8g}"
-            table.writerow({"item": index, "name": _name_cell(name), coordinate: place, **cells})
+            table.writerow({"item": index, "name": _name_cell(name), place_title: place, **cells})
 
 
 def _cells_of_numbers(row: Mapping[str, Number]) -> dict[str, str]:

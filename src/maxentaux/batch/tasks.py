@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,6 @@ from maxentaux.data.abstract import Data
 from maxentaux.errors import InputError
 from maxentaux.reading.load import Job, load_job
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.findings import Number
 from maxentaux.solver.resources import one_thread
 from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import Spectrum, continue_data
@@ -81,7 +80,7 @@ class Tasks:
 
     output: Path
     choices: SolverChoices
-    presentation: Presentation = field(default_factory=Presentation)
+    presentation: Presentation
 
     def compare(self, item: Item) -> Comparison:
         data, settings = self._problem(item)
@@ -104,8 +103,9 @@ class Tasks:
             self.presentation.check(data)
             spectrum = continue_data(data, settings)
         warned = [str(warning.message) for warning in caught if issubclass(warning.category, _REPORTED)]
-        numbers = {name: list(number) for name, number in self._numbers(spectrum).items()}
-        record = replace(record_for(item.name, spectrum, warned), numbers=numbers, numbers_for=self.stamp)
+        record = replace(
+            record_for(item.name, spectrum, warned), numbers=self._numbers(spectrum), numbers_for=self.stamp
+        )
         path = folder.result_path(self.output, item.name)
         try:
             write_result(path, spectrum, record)
@@ -124,13 +124,13 @@ class Tasks:
         meaning = self.presentation
         return f"{maxentaux.__version__} {meaning.kind} {meaning.charge} {meaning.diamagnetic}"
 
-    def measure(self, item: Item) -> dict[str, Number]:
+    def measure(self, item: Item) -> dict[str, list[Any]]:
         """The numbers of a stored result, whose record has none or others."""
         return self._numbers(load_result(folder.result_path(self.output, item.name)))
 
-    def _numbers(self, spectrum: Spectrum) -> dict[str, Number]:
+    def _numbers(self, spectrum: Spectrum) -> dict[str, list[Any]]:
         with one_thread():
-            return Analysis(spectrum, self.presentation).columns
+            return {name: list(number) for name, number in Analysis(spectrum, self.presentation).columns.items()}
 
     def _problem(self, item: Item) -> tuple[Data, Settings]:
         # Threads would make the rounding, and so the fingerprint, depend on the machine.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -14,14 +14,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentaux.batch import folder
-from maxentaux.batch.folder import read_curve
-from maxentaux.batch.summary import Tally
+from maxentaux.batch.folder import Record, read_curve
+from maxentaux.batch.items import Item
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import import_extra
-from maxentaux.progress import counting
+from maxentaux.progress import counted
 from maxentaux.reading.stated import Momentum
 from maxentaux.report.figure import image
-from maxentaux.report.maps import SpectralMap, cell_means, checked_spectra, common_grid, even_grid, overview_elements
+from maxentaux.report.maps import SpectralMap, checked_spectra, common_grid, even_grid, means_between, overview_elements
+from maxentaux.result.means import cell_edges
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import atomic_path, write_file
 
@@ -38,7 +39,6 @@ class Row:
     All rows of a file have the same names of `coordinates`, such as those of a momentum.
     """
 
-    name: str
     values: Array | None = None
     chi2: float = np.nan
     doubtful: bool = False
@@ -149,41 +149,35 @@ def write_netcdf(
 
 
 def write_view_and_map(
-    output: Path,
-    names: list[str],
-    tally: Tally,
-    omega: Array | None,
-    ticks: Mapping[int, str] | None,
-    momenta: Mapping[str, Momentum],
+    output: Path, items: list[Item], records: list[Record | None], omega: Array | None, ticks: Mapping[int, str] | None
 ) -> None:
-    """Without `omega`, the grid covers the range that holds the weight. `momenta` are by name."""
-    grid = even_grid(tally.low, tally.high) if omega is None else omega
-    elements = overview_elements(tally.size or 1)
-    spectral_map = SpectralMap(len(names), grid, elements, tally.is_bosonic)
-    solved = tally.solved
-    of_items = [momenta.get(name) for name in names]
-    axes = coordinate_names(of_items)
+    """Without `omega`, the grid covers the range that holds the weight."""
+    names = [item.name for item in items]
+    solved = [record for record in records if record]
+    extents = np.array([record.extent for record in solved])
+    grid = even_grid(extents.min(), extents.max()) if omega is None else omega
+    size = max((record.size for record in solved if record.is_matrix), default=None)
+    is_bosonic = all(record.statistics == "boson" for record in solved)
+    spectral_map = SpectralMap(len(names), grid, overview_elements(size or 1), is_bosonic)
+    momenta = [item.momentum for item in items]
+    axes = coordinate_names(momenta)
 
-    def rows(advance: Callable[[], None]) -> Iterator[Row]:
+    def rows() -> Iterator[Row]:
         """Each spectrum is read once, and joins the map on its way to the file."""
-        for index, name in enumerate(names):
-            place = coordinates(of_items[index], axes)
-            if solved[index]:
-                nodes, values = read_curve(folder.result_path(output, name))
-                doubtful = tally.doubtful[index]
-                spectral_map.add(index, nodes, values, doubtful)
-                on_grid = cell_means(nodes, values, grid)
-                yield Row(name=name, values=on_grid, chi2=tally.chi2[index], doubtful=doubtful, coordinates=place)
-            else:
-                yield Row(name=name, coordinates=place)
-            advance()
+        for index, record in enumerate(counted("drawing item", records)):
+            place = coordinates(momenta[index], axes)
+            if record is None:
+                yield Row(coordinates=place)
+                continue
+            nodes, values = read_curve(folder.result_path(output, names[index]))
+            doubtful = bool(record.warnings)
+            spectral_map.add(index, nodes, values, doubtful)
+            on_grid = means_between(cell_edges(grid), nodes, values)
+            yield Row(values=on_grid, chi2=record.figures["chi2"], doubtful=doubtful, coordinates=place)
 
-    with (
-        atomic_path(output / folder.VIEW, force=True) as temporary,
-        counting("drawing item", len(names)) as advance,
-    ):
-        write_netcdf(temporary, rows(advance), names, grid, tally.size, tally.is_complex)
-    write_file(output / folder.MAP, image(spectral_map.figure(ticks or momentum_ticks(of_items))), force=True)
+    with atomic_path(output / folder.VIEW, force=True) as temporary:
+        write_netcdf(temporary, rows(), names, grid, size, any(record.is_complex for record in solved))
+    write_file(output / folder.MAP, image(spectral_map.figure(ticks or momentum_ticks(momenta))), force=True)
 
 
 # ────────────────────────────────────────
@@ -213,11 +207,11 @@ def to_xarray(spectra: Iterable[Spectrum | None], omega: ArrayLike | None = None
     sequence = checked_spectra(spectra)
     grid = common_grid(sequence, omega)
     names = getattr(sequence, "names", range(len(sequence)))
-    rows = [_row(str(name), spectrum, grid) for name, spectrum in zip(names, sequence, strict=True)]
+    rows = [_row(spectrum, grid) for spectrum in sequence]
     shape = max((row.values.shape for row in rows if row.values is not None), default=grid.shape)
     coordinates = {
         "omega": grid,
-        "name": ("item", [row.name for row in rows]),
+        "name": ("item", [str(name) for name in names]),
         "chi2": ("item", [row.chi2 for row in rows]),
         "doubtful": ("item", [row.doubtful for row in rows]),
         **matrix_axes(shape),
@@ -225,10 +219,8 @@ def to_xarray(spectra: Iterable[Spectrum | None], omega: ArrayLike | None = None
     return xarray.DataArray(stacked(rows, shape), coordinates, dimensions(shape), name="spectrum")
 
 
-def _row(name: str, spectrum: Spectrum | None, grid: Array) -> Row:
+def _row(spectrum: Spectrum | None, grid: Array) -> Row:
     if spectrum is None:
-        return Row(name=name)
-    doubtful = bool(spectrum._failed_checks)
-    return Row(
-        name=name, values=cell_means(spectrum.omega, spectrum.values, grid), chi2=spectrum.fit.chi2, doubtful=doubtful
-    )
+        return Row()
+    values = means_between(cell_edges(grid), spectrum.omega, spectrum.values)
+    return Row(values=values, chi2=spectrum.fit.chi2, doubtful=bool(spectrum._failed_checks))

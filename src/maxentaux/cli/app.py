@@ -11,7 +11,6 @@ from maxentaux.cli.batch import batch
 from maxentaux.cli.inspect import inspect
 from maxentaux.cli.report import report
 from maxentaux.cli.run import run
-from maxentaux.cli.terminal import interruptible
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -30,13 +29,7 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool,
-        typer.Option(
-            "--version",
-            help="Show the version and exit.",
-            callback=_show_version,
-            is_eager=True,
-        ),
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     """Analytic continuation of scalar, matrix and anomalous Green functions by maximum entropy.
@@ -46,7 +39,7 @@ def _options(
 
 
 app.command()(run)
-app.command()(interruptible()(inspect))
+app.command()(inspect)
 app.command()(report)
 app.command()(bands)
 app.command()(batch)

@@ -1,6 +1,5 @@
 """`maxentaux bands`: from a continued self-energy and a Hamiltonian to bands, density of states and Fermi surface."""
 
-import shlex
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from maxentaux.cli.options import as_argument, as_flags, option, parse_grid
+from maxentaux.cli.options import Force, OutputFolder, command_line, option, parse_grid
 from maxentaux.cli.output_options import FigureFormat, FigureOption
 from maxentaux.cli.terminal import long_work, say
 from maxentaux.errors import InputError
@@ -25,7 +24,7 @@ def bands(
         str, typer.Argument(metavar="RESULT", help="The result.h5 of a self-energy or of an archive, or its folder.")
     ],
     hamiltonian: Annotated[Path, typer.Option(metavar="FILE", help="Wannier90's NAME_hr.dat.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the results.")],
+    output: OutputFolder,
     filling: Annotated[float | None, option("Lattice", "Electrons in a cell, both spins counted.", "NUMBER")] = None,
     mu: Annotated[float | None, option("Lattice", "The chemical potential, in place of --filling.", "NUMBER")] = None,
     orbitals: Annotated[
@@ -43,7 +42,7 @@ def bands(
     ] = None,
     unit: Annotated[str, option("Output", "The name of the unit of energy; by default Wannier90's eV.", "TEXT")] = "eV",
     figure: FigureOption = FigureFormat.png,
-    force: Annotated[bool, typer.Option("--force", help="Replace the files of an earlier run.")] = False,
+    force: Force = False,
 ) -> None:
     """Put a continued self-energy on a lattice: A(k, ω) along a path, the density of states and the Fermi surface.
 
@@ -56,7 +55,8 @@ def bands(
     from maxentaux.physics.lattice import Lattice
     from maxentaux.progress import announce, printable
     from maxentaux.reading.hamiltonian import load_hamiltonian
-    from maxentaux.report.bands import FIGURES, PAGE, TABLES, Bands
+    from maxentaux.report.bands import FIGURES, TABLES, Bands
+    from maxentaux.report.folder import PAGE
     from maxentaux.writing.atomic import check_folder, write_file
     from maxentaux.writing.result_file import holds_several, load_result, load_results, locate
 
@@ -89,8 +89,7 @@ def bands(
     )
     given = {"hamiltonian": hamiltonian, "filling": filling, "mu": mu, "orbitals": orbitals}
     given |= {"double_counting": double_counting, "path": path, "cut": cut or None, "omega": omega}
-    command = ["maxentaux bands", shlex.quote(as_argument(result)), *as_flags(given), "-o", shlex.quote(str(output))]
-    files = dict(shown.files(figure.value, " ".join(command)))
+    files = dict(shown.files(figure.value, command_line("bands", [result], given, output)))
     for name, content in files.items():
         write_file(output / name, content, force=force)
 

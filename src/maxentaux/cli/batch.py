@@ -1,6 +1,5 @@
 """`maxentaux batch`: many functions into one folder, on all cores or on a cluster, resumably."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.options import as_argument, as_flags, option, parse_grid, parse_ticks, parse_values
+from maxentaux.cli.options import OutputFolder, command_line, option, parse_grid, parse_ticks, parse_values
 from maxentaux.cli.output_options import LabelOption, MeaningOptions, ValuesOption
 from maxentaux.cli.solver_options import SolverOptions
 from maxentaux.cli.terminal import Stopped, ending_at_once, exit_status
@@ -18,8 +17,7 @@ from maxentaux.progress import note, showing
 
 if TYPE_CHECKING:
     from maxentaux.batch.engines import Engine
-    from maxentaux.batch.summary import Tally
-    from maxentaux.report.series import Series
+    from maxentaux.batch.folder import Record
 
 _RESUME = "What is finished is saved, and the same command resumes."
 
@@ -32,46 +30,24 @@ def batch(
         list[str],
         typer.Argument(metavar="FILE...", help="Data files, patterns in quotes, archives, FILE:GROUP or stacks."),
     ],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="DIR", help="Folder for the results."),
-    ],
+    output: OutputFolder,
     inputs: InputOptions,
     solver: SolverOptions,
     meaning: MeaningOptions,
     values: ValuesOption = None,
     label: LabelOption = None,
     stack: Annotated[
-        bool,
-        option(
-            "Reading the file",
-            "Each row of the array is one function, whatever its shape.",
-            flag="--stack",
-        ),
+        bool, option("Reading the file", "Each row of the array is one function, whatever its shape.", flag="--stack")
     ] = False,
-    workers: Annotated[
-        int | None,
-        option("Workers", "Processes; by default one for each core.", "N", min=1),
-    ] = None,
+    workers: Annotated[int | None, option("Workers", "Processes; by default one for each core.", "N", min=1)] = None,
     scheduler: Annotated[
-        str | None,
-        option("Workers", "Use the workers of a running Dask scheduler.", "ADDRESS|FILE"),
+        str | None, option("Workers", "Use the workers of a running Dask scheduler.", "ADDRESS|FILE")
     ] = None,
-    mpi: Annotated[
-        bool,
-        option("Workers", "Use the ranks that mpiexec started.", flag="--mpi"),
-    ] = False,
-    omega: Annotated[
-        str | None,
-        option("Map", "The frequencies of map.png and spectra.nc.", "LOW:HIGH:N|FILE"),
-    ] = None,
-    ticks: Annotated[
-        str | None,
-        option("Map", "Labels along the path, as in 0=Γ,40=X,80=M.", "I=LABEL,…"),
-    ] = None,
+    mpi: Annotated[bool, option("Workers", "Use the ranks that mpiexec started.", flag="--mpi")] = False,
+    omega: Annotated[str | None, option("Map", "The frequencies of map.png and spectra.nc.", "LOW:HIGH:N|FILE")] = None,
+    ticks: Annotated[str | None, option("Map", "Labels along the path, as in 0=Γ,40=X,80=M.", "I=LABEL,…")] = None,
     force: Annotated[
-        bool,
-        typer.Option("--force", help="Replace results whose input or settings have changed."),
+        bool, typer.Option("--force", help="Replace results whose input or settings have changed.")
     ] = False,
 ) -> None:
     """Continue many functions, on all cores or on a cluster.
@@ -84,14 +60,14 @@ def batch(
 
     Example: maxentaux batch 'beta_*.npz:g' --kind nambu -o series
     """
-    from maxentaux.batch import folder, resuming, summary
+    from maxentaux.batch import resuming, summary
     from maxentaux.batch.engines import WorkersLostError
     from maxentaux.batch.folder import locked
     from maxentaux.batch.items import find_items
     from maxentaux.batch.tasks import Tasks
     from maxentaux.batch.view import write_view_and_map
     from maxentaux.report.maps import check_ticks
-    from maxentaux.report.series import Series, check_values, coordinate
+    from maxentaux.report.series import check_values
     from maxentaux.writing.atomic import check_folder
 
     try:
@@ -122,26 +98,15 @@ def batch(
                 holding_the_folder.callback(resuming.remove_unfinished, output)
                 note(f"Items: {len(items)}, of which {len(items) - len(missing)} are done already.")
                 failures = resuming.solve(items, missing, tasks, engine)
-                tally = summary.take_tally(items, failures, tasks, engine)
+                records = summary.read_records(items, failures, tasks, engine)
 
-            name, numbers = coordinate(items.names, tally.beta, places, label)
-            study = Series(
-                names=items.names,
-                label=name,
-                values=numbers,
-                spectra=folder.Batch(output, tuple(items.names)),
-                _rows=tally.rows,
-                _doubtful=tally.doubtful.tolist(),
-                _presentation=tasks.presentation,
-            )
-            summary.write_summary(output, study, failures)
-            if tally.solved.any():
-                write_view_and_map(output, items.names, tally, grid, labels, items.momenta)
-                words = [*(shlex.quote(as_argument(file)) for file in files), *inputs.flags(), *solver.flags()]
-                words += as_flags(meaning.given() | {"stack": stack, "values": values, "label": label})
-                _write_series(
-                    output, study, tally, " ".join(["maxentaux batch", *words, "-o", shlex.quote(str(output))])
-                )
+            study = summary.study_of([item.name for item in items], records, tasks, places, label)
+            summary.write_summary(output, study, records, failures)
+            if any(records):
+                write_view_and_map(output, items, records, grid, labels)
+                given = inputs.keywords() | solver.keywords() | meaning.keywords()
+                given |= {"stack": stack or None, "values": values, "label": label}
+                summary.write_series(output, study, records, command_line("batch", files, given, output))
     except (KeyboardInterrupt, Stopped) as stop:
         _say_how_to_resume()
         raise typer.Exit(exit_status(stop)) from None
@@ -150,25 +115,7 @@ def batch(
     except OSError as error:
         place = error.filename or output
         raise InputError(f"{place}: {error.strerror or error}. {_RESUME}") from error
-    _conclude(tally, output)
-
-
-def _write_series(output: Path, study: "Series", tally: "Tally", command: str) -> None:
-    import numpy as np
-
-    from maxentaux.batch import folder
-    from maxentaux.batch.fermi_surface import write_gaps
-    from maxentaux.report.page import page_or_figure
-    from maxentaux.report.series import SeriesAnalysis
-    from maxentaux.writing.atomic import write_file
-
-    analysis = SeriesAnalysis(study)
-    for path in (output / folder.SERIES_PAGE, output / folder.SERIES_FIGURE):
-        write_file(path, page_or_figure(analysis, path, None, command), force=True)
-
-    is_one_surface = np.isfinite(tally.fermi_weights[tally.solved]).all() and np.ptp(tally.beta[tally.solved]) == 0
-    if is_one_surface and "gap_edge" in study.numbers:
-        write_gaps(output, study.names, tally, analysis.unit)
+    _conclude(records, output)
 
 
 def _engine(workers: int | None, scheduler: str | None, mpi: bool) -> "AbstractContextManager[Engine | None]":
@@ -205,19 +152,19 @@ def _say_how_to_resume() -> None:
         typer.echo(f"Interrupted. {_RESUME}", err=True)
 
 
-def _conclude(tally: "Tally", output: Path) -> None:
+def _conclude(records: "list[Record | None]", output: Path) -> None:
     from maxentaux.batch import folder
 
-    count = len(tally.solved)
-    solved = int(tally.solved.sum())
-    doubtful = int(tally.doubtful.sum())
+    count = len(records)
+    solved = count - records.count(None)
+    doubtful = [record for record in records if record and record.warnings]
     written = [f"{folder.RESULTS}/"] * bool(solved) + [name for name in folder.OVERVIEWS if (output / name).exists()]
-    typer.echo(f"Continued {solved} of {count}, {doubtful or 'none'} with warnings.")
+    typer.echo(f"Continued {solved} of {count}, {len(doubtful) or 'none'} with warnings.")
     typer.echo(f"Wrote {', '.join(written)} in {output}.")
     if doubtful:
-        warning = f"Warning: {tally.first_warning}"
-        if doubtful > 1:
-            warning += f" {folder.SUMMARY} has the warnings of {doubtful - 1} more."
+        warning = f"Warning: {doubtful[0].name}: {doubtful[0].warnings[0]}"
+        if len(doubtful) > 1:
+            warning += f" {folder.SUMMARY} has the warnings of {len(doubtful) - 1} more."
         typer.echo(warning, err=True)
     if solved < count:
         raise InputError(

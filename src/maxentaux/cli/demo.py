@@ -1,40 +1,32 @@
 """`maxentaux demo`: continuations whose answer is known, from noisy data to figures."""
 
 import io
-import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from maxentaux.cli.options import as_argument
+from maxentaux.cli.options import Force, as_argument, command_line
 from maxentaux.cli.terminal import interruptible
 from maxentaux.writing.atomic import check_folder, write_file
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from maxentaux.data.types import MatsubaraData
     from maxentaux.estimate import Estimate
     from maxentaux.models import Model
     from maxentaux.spectrum import Spectrum
+
+app = typer.Typer(help="Run an example whose answer is known, and draw the result beside it.", no_args_is_help=True)
 
 # ────────────────────────────────────────
 # The options that the demos share.
 
 Noise = Annotated[float, typer.Option(help="Relative Gaussian noise on the Matsubara data.")]
 Seed = Annotated[int, typer.Option(help="Seed of the noise.")]
-Method = Annotated[
-    str,
-    typer.Option(help="matrix, auxiliary (the MaxEntAux recipe) or auxiliary-symmetric."),
-]
-Output = Annotated[
-    Path,
-    typer.Option("--output", "-o", metavar="DIR", help="Folder for the figures and the data."),
-]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite files of an earlier run.")]
+Method = Annotated[str, typer.Option(help="matrix, auxiliary (the MaxEntAux recipe) or auxiliary-symmetric.")]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the figures and the data.")]
 
 
 # ────────────────────────────────────────
@@ -59,11 +51,6 @@ def data_table(data: "MatsubaraData", *elements: tuple[int, int]) -> bytes:
     return buffer.getvalue()
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes], force: bool) -> None:
-    for name, content in contents.items():
-        write_file(folder / name, content, force=force)
-
-
 def print_comparison(*rows: "tuple[str, Estimate | None, Estimate | None]") -> None:
     """Each row is a label, the continued value and the exact one."""
     typer.echo(f"\n  {'':22}{'continued':26}exact")
@@ -73,9 +60,10 @@ def print_comparison(*rows: "tuple[str, Estimate | None, Estimate | None]") -> N
     typer.echo()
 
 
-def print_next_step(folder: Path, written: Iterable[str], arguments: list[str]) -> None:
-    typer.echo(f"Wrote {', '.join(written)} in {folder}. To continue these data yourself:")
-    typer.echo(f"  {shlex.join(['maxentaux', *arguments])}")
+def write_files(folder: Path, contents: Mapping[str, bytes], force: bool, next_command: str) -> None:
+    for name, content in contents.items():
+        write_file(folder / name, content, force=force)
+    typer.echo(f"Wrote {', '.join(contents)} in {folder}. To continue these data yourself:\n  {next_command}")
 
 
 # ────────────────────────────────────────
@@ -84,6 +72,8 @@ def print_next_step(folder: Path, written: Iterable[str], arguments: list[str]) 
 _LEAD_FILES = ("input-gap.png", "gap.png", "order-parameter.png", "g.dat", "f.dat")
 
 
+@app.command()
+@interruptible()
 def lead(
     noise: Noise = 1e-4,
     seed: Seed = 0,
@@ -116,7 +106,6 @@ def lead(
         "g.dat": data_table(model.data, (0, 0)),
         "f.dat": data_table(model.data, (0, 1)),
     }
-    write_files(output, contents, force)
 
     typer.echo(f"{title}. Energies are in units of 4.4 meV.")
     print_comparison(
@@ -126,8 +115,8 @@ def lead(
         ("order parameter", found.order_parameter, exact.order_parameter),
     )
     typer.echo(found.verdict)
-    inputs = [as_argument(output / "g.dat"), "--anomalous", str(output / "f.dat")]
-    print_next_step(output, contents, ["run", *inputs, "-o", str(output / "result")])
+    command = command_line("run", [str(output / "g.dat")], {"anomalous": output / "f.dat"}, output / "result")
+    write_files(output, contents, force, command)
 
 
 # ────────────────────────────────────────
@@ -137,6 +126,8 @@ _THERMOELECTRIC_FILES = ("transport.png", "currents.dat")
 _ELEMENTS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
+@app.command()
+@interruptible()
 def thermoelectric(
     noise: Noise = 1e-4,
     seed: Seed = 0,
@@ -163,7 +154,6 @@ def thermoelectric(
         "transport.png": image(transport_coefficients(model.exact, spectrum, title)),
         "currents.dat": data_table(model.data, *_ELEMENTS),
     }
-    write_files(output, contents, force)
 
     typer.echo(f"{title}. The dc values are:")
     print_comparison(
@@ -174,8 +164,10 @@ def thermoelectric(
     )
     roles_of_an_element = "re,im,err" if noise else "re,im"
     roles = ",".join(["x", *(roles_of_an_element for _ in _ELEMENTS)])
-    inputs = [as_argument(output / "currents.dat"), "--columns", roles, "--kind", "transport"]
-    print_next_step(output, contents, ["run", *inputs, "-o", str(output / "result")])
+    options = {"columns": roles, "kind": "transport"}
+    write_files(
+        output, contents, force, command_line("run", [str(output / "currents.dat")], options, output / "result")
+    )
 
 
 # ────────────────────────────────────────
@@ -184,18 +176,14 @@ def thermoelectric(
 _DWAVE_FILES = ("dwave.png", "dwave.npz")
 
 
+@app.command()
+@interruptible()
 def dwave(
     noise: Noise = 1e-4,
     seed: Annotated[int, typer.Option(help="Seed of the noise.", min=0)] = 0,
     method: Method = "matrix",
-    steps: Annotated[
-        int,
-        typer.Option(help="Momenta on each of the four legs of the path.", min=1),
-    ] = 20,
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="DIR", help="Folder for the figure and the data."),
-    ] = Path("dwave-demo"),
+    steps: Annotated[int, typer.Option(help="Momenta on each of the four legs of the path.", min=1)] = 20,
+    output: Output = Path("dwave-demo"),
     force: Force = False,
 ) -> None:
     """Maps of A(k, ω) and A₁₂(k, ω) for a d-wave superconductor, whose A₁₂ changes sign across the node.
@@ -203,6 +191,7 @@ def dwave(
     Example: maxentaux demo dwave --noise 1e-3 -o noisy-dwave
     """
     import maxentaux as mx
+    from maxentaux.report.demo_figures import dwave_maps
     from maxentaux.report.figure import image
 
     check_folder(output, _DWAVE_FILES, force)
@@ -213,17 +202,16 @@ def dwave(
 
     title = f"A d-wave superconductor: noise {noise:g}, {method} method"
     contents = {
-        "dwave.png": image(_maps(models, spectra, ticks, title)),
+        "dwave.png": image(dwave_maps([model.exact for model in models], spectra, ticks, title)),
         "dwave.npz": _stacks(models),
     }
-    write_files(output, contents, force)
 
     typer.echo(f"{title}. The weight of A₁₂ at ω > 0 has the sign of the gap.")
     _print_weights(models, spectra, ticks)
     archive = as_argument(output / "dwave.npz")
     labels = ",".join(f"{index}={label}" for index, label in ticks.items())
-    inputs = [f"{archive}:g", "--anomalous", f"{archive}:f", "--ticks", labels]
-    print_next_step(output, contents, ["batch", *inputs, "-o", str(output / "batch")])
+    options = {"anomalous": f"{archive}:f", "ticks": labels}
+    write_files(output, contents, force, command_line("batch", [f"{archive}:g"], options, output / "batch"))
 
 
 def _print_weights(models: "list[Model]", spectra: "list[Spectrum]", ticks: dict[int, str]) -> None:
@@ -236,28 +224,6 @@ def _print_weights(models: "list[Model]", spectra: "list[Spectrum]", ticks: dict
         continued = replace(found, value=found.value[0, 1], error=found.error[0, 1])
         typer.echo(f"  {ticks[index]:18}{continued:< 22}{exact.value[0, 1].real: z.4f}")
     typer.echo()
-
-
-def _maps(models: "list[Model]", spectra: "list[Spectrum]", ticks: dict[int, str], title: str) -> "Figure":
-    """A₁₁ above and A₁₂ below; exact on the left and continued on the right, in the same colours."""
-    import numpy as np
-    from matplotlib.figure import Figure
-
-    import maxentaux as mx
-
-    exact = [model.exact for model in models]
-    omega = np.linspace(-4, 4, 601)
-    on_two_lines = {index: label.replace(" on", "\non") for index, label in ticks.items()}
-    figure = Figure(figsize=(12, 7), layout="constrained")
-    axes = figure.subplots(2, 2)
-    for (left, right), element in zip(axes, ((0, 0), (0, 1)), strict=True):
-        mx.plot_map(exact, left, element=element, omega=omega, ticks=on_two_lines)
-        mx.plot_map(spectra, right, element=element, omega=omega, ticks=on_two_lines)
-        right.collections[0].set_clim(left.collections[0].get_clim())
-    axes[0, 0].set_title("exact")
-    axes[0, 1].set_title("continued")
-    figure.suptitle(title)
-    return figure
 
 
 def _stacks(models: "list[Model]") -> bytes:
@@ -279,15 +245,3 @@ def _stacks(models: "list[Model]") -> bytes:
     archive = io.BytesIO()
     np.savez(archive, **arrays)
     return archive.getvalue()
-
-
-# ────────────────────────────────────────
-# `maxentaux demo`: continuations whose answer is known, from noisy data to figures.
-
-app = typer.Typer(
-    help="Run an example whose answer is known, and draw the result beside it.",
-    no_args_is_help=True,
-)
-app.command()(interruptible()(lead))
-app.command()(interruptible()(thermoelectric))
-app.command()(interruptible()(dwave))

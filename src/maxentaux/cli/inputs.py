@@ -2,13 +2,12 @@
 
 import functools
 import inspect
-import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from enum import StrEnum
 from typing import Annotated, Any, get_type_hints
 
-import typer
+from maxentaux.cli.options import Options, option
 
 Command = Callable[..., Any]
 
@@ -27,24 +26,17 @@ class AxisChoice(StrEnum):
     legendre = "legendre"
 
 
-def _reading(text: str, metavar: str | None = None, *flags: str) -> Any:
-    return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel="Reading the file", show_default=False)
-
-
-def _nambu(text: str, metavar: str = "FILE") -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Nambu matrix", show_default=False)
-
-
-def _cluster(text: str, metavar: str = "FILE|ROWS") -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Clusters and bases", show_default=False)
+_reading = functools.partial(option, "Reading the file")
+_nambu = functools.partial(option, "Nambu matrix", metavar="FILE")
+_cluster = functools.partial(option, "Clusters and bases", metavar="FILE|ROWS")
 
 
 @dataclass(frozen=True)
-class InputOptions:
+class InputOptions(Options):
     """Each field is the keyword of `load_job` with the same name."""
 
     anomalous: Annotated[str | None, _nambu("The anomalous function F. FILE is then the normal one.")] = None
-    anomalous_error: Annotated[str | None, _nambu("Standard deviations of F.", "FILE|NUMBER")] = None
+    anomalous_error: Annotated[str | None, _nambu("Standard deviations of F.", metavar="FILE|NUMBER")] = None
     hole: Annotated[str | None, _nambu("G₂₂, if it does not follow from the normal function.")] = None
     down: Annotated[str | None, _nambu("The partner's normal function G↓(−k), to build G₂₂ from.")] = None
     g0: Annotated[str | None, _reading("G₀ on frequencies. FILE is then G: continue Σ = 1/G₀ − 1/G.", "FILE")] = None
@@ -73,10 +65,10 @@ class InputOptions:
     element: Annotated[str | None, _reading("One element of a matrix, counted from 0.", "I,J")] = None
     max_points: Annotated[int | None, _reading("Keep only the first N frequencies, times or orders.", "N")] = None
     flip_sign: Annotated[
-        bool | None, _reading("Multiply the data by −1, or never do.", None, "--flip-sign/--no-flip-sign")
+        bool | None, _reading("Multiply the data by −1, or never do.", flag="--flip-sign/--no-flip-sign")
     ] = None
     conjugate: Annotated[
-        bool | None, _reading("Take the complex conjugate, or never do.", None, "--conjugate/--no-conjugate")
+        bool | None, _reading("Take the complex conjugate, or never do.", flag="--conjugate/--no-conjugate")
     ] = None
     bin_axis: Annotated[int | None, _reading("The axis that counts Monte Carlo bins, from 0.", "N")] = None
     point_axis: Annotated[int | None, _reading("An array's axis of frequency or time, from 0.", "N")] = None
@@ -87,34 +79,12 @@ class InputOptions:
     sites: Annotated[str | None, _cluster("The positions of the sites, as in '0 0; 1 0; 1 1; 0 1'.")] = None
     basis: Annotated[str | None, _cluster("Continue U G U†. The rows of U are the new orbitals.")] = None
     level: Annotated[
-        str | None, _cluster("FILE is Σ: continue G = 1/(iω − ξ − Σ) with this ξ = ε − μ.", "NUMBER|FILE|ROWS")
+        str | None, _cluster("FILE is Σ: continue G = 1/(iω − ξ − Σ) with this ξ = ε − μ.", metavar="NUMBER|FILE|ROWS")
     ] = None
-
-    def keywords(self) -> dict[str, Any]:
-        """The options that were given, for `load_job`."""
-        given = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {
-            name: value.value if isinstance(value, StrEnum) else value
-            for name, value in given.items()
-            if value is not None
-        }
 
     def load_keywords(self) -> dict[str, Any]:
         """Those that `load` takes: all but the parts of a Nambu matrix, and G₀."""
         return {name: value for name, value in self.keywords().items() if name not in _PARTNER_OPTIONS}
-
-    def flags(self) -> list[str]:
-        """The options that were given, as a shell takes them."""
-        words = []
-        for name, value in self.keywords().items():
-            flag = name.replace("_", "-")
-            if isinstance(value, bool):
-                words.append(f"--{flag}" if value else f"--no-{flag}")
-            elif isinstance(value, float):
-                words += [f"--{flag}", str(value).removesuffix(".0")]
-            else:
-                words += [f"--{flag}", shlex.quote(str(value))]
-        return words
 
 
 def with_options(options: type[Any]) -> Callable[[Command], Command]:

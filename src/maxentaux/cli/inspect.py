@@ -4,12 +4,13 @@ import shlex
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.options import as_argument
+from maxentaux.cli.options import as_argument, command_line
+from maxentaux.cli.terminal import interruptible
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import LocatedError
 
@@ -41,6 +42,7 @@ class _Function:
 
 
 @with_options(InputOptions)
+@interruptible()
 def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A data file, or FILE:GROUP for a part of one.")],
     inputs: InputOptions,
@@ -90,12 +92,7 @@ def inspect(
         typer.echo(f"  … and {len(obstacles) - _MOST_OBSTACLES} more")
 
 
-def _print_groups(
-    file: str,
-    entries: "list[Entry]",
-    functions: "dict[Entry, _Function]",
-    inputs: InputOptions,
-) -> None:
+def _print_groups(file: str, entries: "list[Entry]", functions: "dict[Entry, _Function]", inputs: InputOptions) -> None:
     """The command that continues all functions of each quantity, in its last iteration."""
     from maxentaux.reading.archive import MOST_FUNCTIONS, chosen_group, latest_groups
     from maxentaux.reading.sources import join_source, split_source
@@ -117,7 +114,7 @@ def _print_groups(
         is_self_energy = telling.description.tail.has_constant and telling.job.data.statistics == "fermion"
         source = join_source(path, "" if is_self_energy and group is by_default else group.pattern)
         typer.echo(f"\n{group.path or Path(file).name}: {len(group.entries)} functions in one run")
-        typer.echo(f"  {'all':<8}{_command([as_argument(source)], telling, inputs)}")
+        typer.echo(f"  {'all':<8}{_command(source, telling, inputs)}")
 
 
 def _selection(entries: "list[Entry]") -> "list[Entry]":
@@ -137,10 +134,7 @@ def _selection(entries: "list[Entry]") -> "list[Entry]":
     return shown[:_MOST_FUNCTIONS]
 
 
-def _read_all(
-    entries: "list[Entry]",
-    inputs: InputOptions,
-) -> "tuple[dict[Entry, _Function], dict[Entry, InputError]]":
+def _read_all(entries: "list[Entry]", inputs: InputOptions) -> "tuple[dict[Entry, _Function], dict[Entry, InputError]]":
     from maxentaux.reading.description import describe
     from maxentaux.reading.load import load_job
 
@@ -183,7 +177,7 @@ def _advice(function: _Function, others: list[_Function], inputs: InputOptions) 
     if sign != "zero" and _is_rounding(function, others):
         return [("note", "The function is zero to the rounding of its neighbours, so there is nothing to continue.")]
     if sign == "positive" or function.job.options.get("signed") or inputs.anomalous is not None:
-        return [("run", _command([source], function, inputs))]
+        return [("run", _command(source, function, inputs))]
     if sign == "zero":
         return [("note", "The function is zero within its noise, so there is nothing to continue.")]
 
@@ -196,7 +190,7 @@ def _advice(function: _Function, others: list[_Function], inputs: InputOptions) 
 
     changes_sign = ("note", "The spectrum changes sign, as that of an anomalous or off-diagonal function does.")
     if not function.entry.format.may_be_anomalous:
-        return [changes_sign, ("run", _command([source, "--signed"], function, inputs))]
+        return [changes_sign, ("run", _command(source, function, inputs, signed=True))]
 
     alone = ("note", "--signed continues it alone, but less well.")
     has_hole_block = data._mirror() is not None or with_mirror_images(data) is not None
@@ -205,9 +199,8 @@ def _advice(function: _Function, others: list[_Function], inputs: InputOptions) 
     normal = _normal_partner(function, others)
     if normal is None:
         return [changes_sign, ("run", f"its normal function, with --anomalous {shlex.quote(source)}"), alone]
-    arguments = [as_argument(normal.entry.source), "--anomalous", source]
     caution = ("note", "The command takes it for F. An off-diagonal element belongs in its matrix instead.")
-    return [changes_sign, caution, ("run", _command(arguments, normal, inputs))]
+    return [changes_sign, caution, ("run", _command(normal.entry.source, normal, inputs, anomalous=source))]
 
 
 def _is_rounding(function: _Function, others: list[_Function]) -> bool:
@@ -220,14 +213,15 @@ def _is_rounding(function: _Function, others: list[_Function]) -> bool:
     return bool(abs(function.job.data.values).max() < _ROUNDING * largest)
 
 
-def _command(arguments: list[str], function: _Function, inputs: InputOptions) -> str:
-    words = ["maxentaux run", shlex.join(arguments), *inputs.flags()]
+def _command(source: str, function: _Function, inputs: InputOptions, **first: Any) -> str:
+    """`first` are further options of `run`."""
+    options = first | inputs.keywords()
     has_constant = function.description.tail.has_constant and inputs.level is None  # which makes Σ a G
     if has_constant and "constant" not in function.job.options:
-        words.append("--self-energy" if function.job.data.statistics == "fermion" else "--constant fit")
+        options |= {"self_energy": True} if function.job.data.statistics == "fermion" else {"constant": "fit"}
     if function.description.tail.at_infinity and "at_infinity" not in function.job.options:
-        words.append("--at-infinity fit")
-    return " ".join([*words, "-o result"])
+        options["at_infinity"] = "fit"
+    return command_line("run", [source], options, "result")
 
 
 def _normal_partner(anomalous: _Function, others: list[_Function]) -> _Function | None:

@@ -4,9 +4,11 @@ import ast
 import os
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -25,6 +27,24 @@ def option(panel: str, text: str, metavar: str | None = None, *, flag: str | Non
     return typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=panel, show_default=False, **more)
 
 
+OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the results.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace the files of an earlier run.")]
+
+
+@dataclass(frozen=True)
+class Options:
+    """A group of options, one in each field, that several commands share."""
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given."""
+        given = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is not field.default:
+                given[field.name] = value.value if isinstance(value, StrEnum) else value
+        return given
+
+
 # ────────────────────────────────────────
 # Words of a command line that is printed for the user to run.
 
@@ -35,16 +55,20 @@ def as_argument(source: str | os.PathLike[str]) -> str:
     return f"./{name}" if name.startswith("-") and name != "-" else name
 
 
-def as_flags(named: Mapping[str, Any]) -> list[str]:
-    """Options as a shell takes them. None and False are left out."""
-    words = []
-    for name, value in named.items():
-        if value is None or value is False:
-            continue
-        words.append(f"--{name.replace('_', '-')}")
-        if value is not True:
-            words.append(shlex.quote(str(value)))
-    return words
+def command_line(command: str, sources: Iterable[str], options: Mapping[str, Any], output: Path | str | None) -> str:
+    """As a shell takes it. An option that is None is left out, and one that is False is negated."""
+    words = ["maxentaux", command, *map(as_argument, sources)]
+    for name, value in options.items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif isinstance(value, float):
+            words += [f"--{flag}", str(value).removesuffix(".0")]
+        elif value is not None:
+            words += [f"--{flag}", str(value)]
+    if output is not None:
+        words += ["-o", str(output)]
+    return shlex.join(words)
 
 
 # ────────────────────────────────────────

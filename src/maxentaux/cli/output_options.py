@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from maxentaux.cli.options import option
+from maxentaux.cli.options import Options, option
 from maxentaux.cli.terminal import say
 from maxentaux.progress import announce, printable
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeaningOptions:
+class MeaningOptions(Options):
     """What the function stands for. Each field is the keyword of `write_report` with the same name, or None."""
 
     kind: Annotated[
@@ -34,28 +34,20 @@ class MeaningOptions:
             "KIND",
         ),
     ] = None
-    charge: Annotated[
-        float | None,
-        option("Output", "Charge of the carriers; -1 by default.", "NUMBER"),
-    ] = None
+    charge: Annotated[float | None, option("Output", "Charge of the carriers; -1 by default.", "NUMBER")] = None
     diamagnetic: Annotated[
-        float | None,
-        option("Output", "The diamagnetic term, for the condensate and the superfluid stiffness.", "K"),
+        float | None, option("Output", "The diamagnetic term, for the condensate and the superfluid stiffness.", "K")
     ] = None
     unit: Annotated[
-        str | None,
-        option("Output", "The name of the input's unit of energy, such as eV, for the axes.", "TEXT"),
+        str | None, option("Output", "The name of the input's unit of energy, such as eV, for the axes.", "TEXT")
     ] = None
-
-    def given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
 
     def presentation(self, defaults: Mapping[str, Any]) -> "Presentation":
         """`defaults` stand in for the options that were not given. Other keys are passed over."""
         from maxentaux.report.analysis import Presentation
 
         known = {name: defaults[name] for name in asdict(self) if name in defaults}
-        return Presentation(**(known | self.given()))
+        return Presentation(**(known | self.keywords()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,16 +55,11 @@ class PresentationOptions(MeaningOptions):
     """The same, with what is shown of one function."""
 
     two_pi: Annotated[
-        bool | None,
-        option("Output", "Multiply the spectrum by 2π, as OmegaMaxEnt does.", flag="--two-pi"),
+        bool | None, option("Output", "Multiply the spectrum by 2π, as OmegaMaxEnt does.", flag="--two-pi")
     ] = None
     second_opinion: Annotated[
         bool | None,
-        option(
-            "Output",
-            "Add a rational continuation and, for a matrix, the other method.",
-            flag="--second-opinion",
-        ),
+        option("Output", "Add a rational continuation and, for a matrix, the other method.", flag="--second-opinion"),
     ] = None
     bounds: Annotated[
         bool | None,
@@ -89,15 +76,8 @@ class FigureFormat(StrEnum):
 FigureOption = Annotated[FigureFormat, option("Output", "Write the figure in this format too.")]
 
 
-def print_verdict(analysis: "Analysis") -> None:
+def print_verdict(analysis: "Analysis | ArchiveAnalysis") -> None:
     """Warnings go to the error stream, so that they are seen when the summary is redirected."""
-    say(f"{analysis.description}\n{printable(analysis.verdict)}")
-    for check in analysis.spectrum.checks:
-        if not check.passed:
-            say(f"Warning: {printable(check.message)}", err=True)
-
-
-def print_archive_verdict(analysis: "ArchiveAnalysis") -> None:
     say(f"{analysis.description}\n{printable(analysis.verdict)}")
     for warning in analysis.warnings:
         say(f"Warning: {printable(warning)}", err=True)

@@ -1,6 +1,6 @@
 """`maxentaux report`: the page for a saved result, or its export."""
 
-import shlex
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
@@ -8,14 +8,13 @@ from typing import Annotated
 import typer
 
 from maxentaux.cli.inputs import with_options
-from maxentaux.cli.options import as_argument, as_flags, option, parse_grid, parse_values
+from maxentaux.cli.options import command_line, option, parse_grid, parse_values
 from maxentaux.cli.output_options import (
     ExportOption,
     LabelOption,
     MeaningOptions,
     PresentationOptions,
     ValuesOption,
-    print_archive_verdict,
     print_verdict,
     write_export,
 )
@@ -25,6 +24,7 @@ from maxentaux.progress import announce, printable
 
 
 @with_options(PresentationOptions)
+@long_work()
 def report(
     results: Annotated[
         list[str],
@@ -67,26 +67,23 @@ def report(
     if len(results) > 1 or (Path(result) / "batch.json").is_file():
         if export is not None or omega is not None:
             raise InputError("An export is of one result. Name one, or leave out --export and --omega.")
-        with long_work():
-            _write_series(results, showing, output, title, values, label, force)
+        _write_series(results, showing, output, title, values, label, force)
     elif values is not None or label is not None:
         raise InputError("--values and --label describe a series. Name several results, or the folder of a batch.")
     elif export is not None:
-        if showing.given() or title is not None:
+        if showing.keywords() or title is not None:
             raise InputError("--export writes no page. Leave out the options that describe one.")
-        with long_work():
-            _export(result, export, omega, output, force)
+        _export(result, export, omega, output, force)
     elif omega is not None:
         raise InputError("--omega is the mesh of an export. Give --export too.")
     else:
-        with long_work():
-            _write_page(result, showing, output, title, force)
+        _write_page(result, showing, output, title, force)
 
 
 def _write_page(result: str, showing: PresentationOptions, output: Path | None, title: str | None, force: bool) -> None:
     from maxentaux.report.analysis import Analysis
     from maxentaux.report.archive import ArchiveAnalysis
-    from maxentaux.report.page import analysis_of, page_or_figure
+    from maxentaux.report.page import page_or_figure
     from maxentaux.writing.atomic import check_folder, write_file
     from maxentaux.writing.result_file import holds_several, load_result, load_results, load_run, locate
 
@@ -99,12 +96,10 @@ def _write_page(result: str, showing: PresentationOptions, output: Path | None, 
     check_folder(page.parent, [page.name], force, inputs=[source])
 
     announce("report")
-    analysis = analysis_of(loaded, showing.presentation(run))
+    presentation = showing.presentation(run)
+    analysis = ArchiveAnalysis(loaded, presentation) if isinstance(loaded, Mapping) else Analysis(loaded, presentation)
     write_file(page, page_or_figure(analysis, page, title or run.get("title", result), run.get("command")), force=force)
-    if isinstance(analysis, ArchiveAnalysis):
-        print_archive_verdict(analysis)
-    elif isinstance(analysis, Analysis):
-        print_verdict(analysis)
+    print_verdict(analysis)
     say(printable(f"Wrote {page}."))
 
 
@@ -136,11 +131,8 @@ def _write_series(
     meaning = showing.presentation(spectra._meaning if isinstance(spectra, Batch) else load_run(results[0]))
     keywords = {field.name: getattr(meaning, field.name) for field in fields(MeaningOptions)}
     analysis = SeriesAnalysis(series(spectra, parse_values(values), label, **keywords))
-    words = [
-        *map(shlex.quote, map(as_argument, results)),
-        *as_flags(showing.given() | {"values": values, "label": label}),
-    ]
-    write_file(page, page_or_figure(analysis, page, title, " ".join(["maxentaux report", *words])), force=force)
+    command = command_line("report", results, showing.keywords() | {"values": values, "label": label}, None)
+    write_file(page, page_or_figure(analysis, page, title, command), force=force)
     say(printable(f"{analysis.description}. {analysis.verdict}"))
     say(printable(f"Wrote {page}."))
 

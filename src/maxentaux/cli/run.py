@@ -1,6 +1,5 @@
 """`maxentaux run`: from a file to a folder with the spectrum, tables, a figure and the report."""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,7 @@ from typing import Annotated
 import typer
 
 from maxentaux.cli.inputs import InputOptions, with_options
-from maxentaux.cli.options import as_argument, as_flags, option, parse_grid
+from maxentaux.cli.options import Force, OutputFolder, command_line, option, parse_grid
 from maxentaux.cli.output_options import ExportOption, FigureFormat, FigureOption, PresentationOptions
 from maxentaux.cli.solver_options import SolverOptions
 from maxentaux.cli.terminal import long_work
@@ -27,10 +26,7 @@ def run(
             metavar="FILE", help="A data file, FILE:PART (with * for several), or another program's parameter file."
         ),
     ],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="DIR", help="Folder for the results."),
-    ],
+    output: OutputFolder,
     inputs: InputOptions,
     solver: SolverOptions,
     showing: PresentationOptions,
@@ -43,14 +39,12 @@ def run(
         ),
     ] = None,
     triqs: Annotated[
-        bool,
-        option("Output", "Also write the retarded function as a TRIQS archive.", flag="--triqs"),
+        bool, option("Output", "Also write the retarded function as a TRIQS archive.", flag="--triqs")
     ] = False,
     figure: FigureOption = FigureFormat.png,
     export: ExportOption = None,
     iterations: Annotated[
-        int | None,
-        option("Whole archive", "Take the last N iterations for Monte Carlo bins; at least 3.", "N"),
+        int | None, option("Whole archive", "Take the last N iterations for Monte Carlo bins; at least 3.", "N")
     ] = None,
     equivalent: Annotated[
         str | None,
@@ -61,13 +55,9 @@ def run(
         ),
     ] = None,
     workers: Annotated[
-        int | None,
-        option("Whole archive", "The number of processes; by default one for each core.", "N", min=1),
+        int | None, option("Whole archive", "The number of processes; by default one for each core.", "N", min=1)
     ] = None,
-    force: Annotated[
-        bool,
-        typer.Option("--force", help="Replace the files of an earlier run."),
-    ] = False,
+    force: Force = False,
 ) -> None:
     """Continue one function to real frequencies, or all orbitals, spins and impurities of a file.
 
@@ -106,18 +96,9 @@ def run(
     if program is not None:
         export_file = ExportFile(export=program, folder=output, omega=grid, inputs=folder.inputs, force=force)
 
-    flags = inputs.flags() + solver.flags() + as_flags(showing.given())
-    flags += as_flags(
-        {"iterations": iterations, "equivalent": equivalent, "omega": omega, "triqs": triqs, "export": export}
-    )
-    flags += as_flags({"figure": None if figure == FigureFormat.png else figure.value})
-    command = [
-        "maxentaux run",
-        shlex.quote(as_argument(file)),
-        *flags,
-        "-o",
-        shlex.quote(str(output)),
-    ]
+    given = inputs.keywords() | solver.keywords() | showing.keywords()
+    given |= {"iterations": iterations, "equivalent": equivalent, "omega": omega, "triqs": triqs or None}
+    given |= {"export": export, "figure": None if figure == FigureFormat.png else figure.value}
     title = _short_name(file)
     if inputs.anomalous is not None:
         title += f" with {_short_name(inputs.anomalous)}"
@@ -128,7 +109,7 @@ def run(
         export=export_file,
         workers=workers,
         title=title,
-        command=" ".join(command),
+        command=command_line("run", [file], given, output),
     )
     steps.of(jobs)
 

@@ -1,6 +1,5 @@
 """The steps of `maxentaux run` once its options are parsed: for one function, and for a whole archive."""
 
-import shlex
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,8 +7,8 @@ from dataclasses import dataclass
 from maxentaux.batch.many import maxent_many
 from maxentaux.batch.tasks import SolverChoices
 from maxentaux.cli.inputs import InputOptions
-from maxentaux.cli.options import as_argument
-from maxentaux.cli.output_options import print_archive_verdict, print_verdict, warn_of_other_exports, write_export
+from maxentaux.cli.options import command_line
+from maxentaux.cli.output_options import print_verdict, warn_of_other_exports, write_export
 from maxentaux.cli.terminal import Stopped, say
 from maxentaux.errors import ContinuationWarning, ConvergenceError, InputError
 from maxentaux.progress import printable
@@ -18,9 +17,10 @@ from maxentaux.reading.errors import SeveralFunctionsError
 from maxentaux.reading.load import Job, by_dyson
 from maxentaux.reading.sources import WILDCARD, split_source
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.archive import ArchiveAnalysis, archive_summary, check_presentation
-from maxentaux.report.folder import PAGE, Folder, check_archive_folder, write_archive_folder
+from maxentaux.report.archive import ArchiveAnalysis, check_presentation
+from maxentaux.report.folder import PAGE, Folder
 from maxentaux.report.summary import summary_text
+from maxentaux.report.tables import possible_archive_tables, possible_tables
 from maxentaux.solver.settings import Settings
 from maxentaux.spectrum import continue_data
 from maxentaux.writing.exports import UNNAMED, ExportFile
@@ -93,30 +93,28 @@ class Run:
             return "Nothing was written."
         text = f"Written whole in {self.folder.path}: {', '.join(written)}."
         if PAGE not in written:
-            text += f" For the page alone: maxentaux report {shlex.quote(as_argument(self.folder.path))}"
+            text += f" For the page alone: {command_line('report', [str(self.folder.path)], {}, None)}"
         return printable(text)
 
     def _of_one(self, name: str, job: Job) -> None:
         settings = self._checked_settings({name: job})
-        self.folder.check(job.data, settings, self.presentation)
-        analysis = Analysis(continue_data(job.data, settings), self.presentation)
-        with self.folder.replacing() as folder:
-            folder.write(analysis, self.title, self.command)
-        print_verdict(analysis)
-        say(f"\n{summary_text(analysis)}\n")
-        self._finish({name: analysis.spectrum})
+        is_self_energy = _are_self_energies({name: job}, settings)
+        self.folder.check(possible_tables(job.data, self.presentation, is_self_energy=is_self_energy))
+        spectrum = continue_data(job.data, settings)
+        self._write(Analysis(spectrum, self.presentation))
+        self._finish({name: spectrum})
 
     def _of_several(self, jobs: Mapping[str, Job]) -> None:
         if self.folder.triqs:
             raise InputError("--triqs writes one function. For several give --export triqs.")
         check_presentation(self.presentation)
         settings = self._checked_settings(jobs)
-        check_archive_folder(self.folder, are_self_energies=_are_self_energies(jobs, settings))
+        self.folder.check(possible_archive_tables(are_self_energies=_are_self_energies(jobs, settings)))
         try:
             spectra = self._continue_all(jobs, settings)
         except (InputError, ConvergenceError) as error:
             raise type(error)(self._keep_the_others(error)) from None
-        self._write_several(spectra)
+        self._write(ArchiveAnalysis(spectra, self.presentation))
         self._finish(spectra)
 
     def _checked_settings(self, jobs: Mapping[str, Job]) -> Settings:
@@ -141,19 +139,18 @@ class Run:
         solved = {name: spectrum for name, spectrum in results.items() if spectrum is not None}
         if not solved:
             return str(error)
-        self._write_several(solved)
+        self._write(ArchiveAnalysis(solved, self.presentation))
         lines = [f"{name}: {cause}" for name, cause in error.causes.items()]  # type: ignore[attr-defined]
         lines.append(f"The other {len(solved)} of {len(results)} functions are in {self.folder.path}.")
         if self.export is not None:
             lines.append("Nothing was exported.")
         return "\n".join(map(printable, lines))
 
-    def _write_several(self, spectra: NamedSpectra) -> None:
-        analysis = ArchiveAnalysis(spectra, self.presentation)
+    def _write(self, analysis: Analysis | ArchiveAnalysis) -> None:
         with self.folder.replacing() as folder:
-            write_archive_folder(folder, analysis, self.title, self.command)
-        print_archive_verdict(analysis)
-        say(f"\n{archive_summary(analysis)}\n")
+            folder.write(analysis, self.title, self.command)
+        print_verdict(analysis)
+        say(f"\n{summary_text(analysis)}\n")
 
     def _finish(self, spectra: NamedSpectra) -> None:
         written = self.folder.written

@@ -1,12 +1,12 @@
 """The solver's options, shared by `run` and `batch`: every field of `Settings`, and --self-energy."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from maxentaux.cli.options import (
-    as_flags,
+    Options,
     existing_file,
     number_or_word,
     option,
@@ -23,74 +23,47 @@ _solver = partial(option, "Solver")
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolverOptions:
+class SolverOptions(Options):
     """The options as typed. None leaves the choice to a parameter file, or else to the solver."""
 
     self_energy: Annotated[
-        bool,
-        _solver(
-            "The data are a self-energy. Σ∞ is fitted, unless --constant gives it.",
-            flag="--self-energy",
-        ),
+        bool, _solver("The data are a self-energy. Σ∞ is fitted, unless --constant gives it.", flag="--self-energy")
     ] = False
     method: Annotated[
-        str | None,
-        _solver("matrix (the default), auxiliary (the MaxEntAux recipe) or auxiliary-symmetric.", "NAME"),
+        str | None, _solver("matrix (the default), auxiliary (the MaxEntAux recipe) or auxiliary-symmetric.", "NAME")
     ] = None
     grid: Annotated[
-        str | None,
-        _solver("Real frequencies to solve on: N even steps, or a file's first column.", "LOW:HIGH:N|FILE"),
+        str | None, _solver("Real frequencies to solve on: N even steps, or a file's first column.", "LOW:HIGH:N|FILE")
     ] = None
     default_model: Annotated[
-        str | None,
-        _solver("flat, gaussian, a file of ω and the model, or an earlier result.h5.", "NAME|FILE"),
+        str | None, _solver("flat, gaussian, a file of ω and the model, or an earlier result.h5.", "NAME|FILE")
     ] = None
-    norm: Annotated[
-        str | None,
-        _solver("The known ∫A dω. A matrix is written '[[1,0],[0,1]]'.", "VALUE"),
-    ] = None
-    moments: Annotated[
-        str | None,
-        _solver("The known ∫ωA dω, ∫ω²A dω, …: numbers or matrices.", "M1,M2,…"),
-    ] = None
+    norm: Annotated[str | None, _solver("The known ∫A dω. A matrix is written '[[1,0],[0,1]]'.", "VALUE")] = None
+    moments: Annotated[str | None, _solver("The known ∫ωA dω, ∫ω²A dω, …: numbers or matrices.", "M1,M2,…")] = None
     alpha: Annotated[
-        str | None,
-        _solver("The entropy's weight, or: kink, curvature, historic, classic, bryan.", "NUMBER|RULE"),
+        str | None, _solver("The entropy's weight, or: kink, curvature, historic, classic, bryan.", "NUMBER|RULE")
     ] = None
-    entropy: Annotated[
-        str | None,
-        _solver("shannon, burg, or a number q ≥ 1 between them.", "NAME|Q"),
-    ] = None
+    entropy: Annotated[str | None, _solver("shannon, burg, or a number q ≥ 1 between them.", "NAME|Q")] = None
     symmetry: Annotated[
-        str | None,
-        _solver("auto (the default), none, or some of: real, even, singlet, hermitian-operators.", "NAMES"),
+        str | None, _solver("auto (the default), none, or some of: real, even, singlet, hermitian-operators.", "NAMES")
     ] = None
-    preblur: Annotated[
-        float | None,
-        _solver("Width of a Gaussian that the spectrum is built from.", "WIDTH"),
-    ] = None
+    preblur: Annotated[float | None, _solver("Width of a Gaussian that the spectrum is built from.", "WIDTH")] = None
     constant: Annotated[
-        str | None,
-        _solver("Σ∞, or the static term of bosons: fit, a number or a matrix.", "fit|VALUE"),
+        str | None, _solver("Σ∞, or the static term of bosons: fit, a number or a matrix.", "fit|VALUE")
     ] = None
     at_infinity: Annotated[
-        str | None,
-        _solver("The constant that a boson such as W(iν) tends to: fit, a number or a matrix.", "fit|VALUE"),
+        str | None, _solver("The constant that a boson such as W(iν) tends to: fit, a number or a matrix.", "fit|VALUE")
     ] = None
-    fast: Annotated[
-        bool,
-        _solver("Solve with one prior instead of averaging over several.", flag="--fast"),
-    ] = False
+    fast: Annotated[bool, _solver("Solve with one prior instead of averaging over several.", flag="--fast")] = False
     signed: Annotated[
-        bool,
-        _solver("One anomalous or off-diagonal function alone. The whole matrix does better.", flag="--signed"),
+        bool, _solver("One anomalous or off-diagonal function alone. The whole matrix does better.", flag="--signed")
     ] = False
 
     def choices(self) -> "SolverChoices":
         """What the options mean. Reads the files that they name."""
         from maxentaux.batch.tasks import SolverChoices
 
-        keywords = self._given()
+        keywords = self.keywords()
         keywords.pop("self_energy", None)
         keywords |= self._parsed()
         model_file = self._model_file()
@@ -101,13 +74,6 @@ class SolverOptions:
     def files(self) -> list[Path]:
         """The files that the options read."""
         return [path for path in (existing_file(self.grid), self._model_file()) if path is not None]
-
-    def flags(self) -> list[str]:
-        """The options that were given, as a shell takes them."""
-        return as_flags(self._given())
-
-    def _given(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None and value is not False}
 
     def _parsed(self) -> dict[str, Any]:
         """The options whose text `maxent` does not take as it stands."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from maxentaux.crosschecks import compare
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array
-from maxentaux.data.uncertainty import StatedUncertainty
+from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import InputError
+from maxentaux.estimate import Estimate
 from maxentaux.physics.transport import checked_charge, checked_diamagnetic
 from maxentaux.progress import within
 from maxentaux.report.bounds import (
@@ -20,10 +20,10 @@ from maxentaux.report.bounds import (
     weights_of_peaks,
     whole_weight,
 )
+from maxentaux.report.chart import Panel
 from maxentaux.report.findings import Findings, Number
-from maxentaux.report.kinds.choice import Guess, check_kind, guess_kind, possible_kinds
-from maxentaux.report.kinds.plain import Panels, Quantity
-from maxentaux.report.poles import pole_numbers
+from maxentaux.report.kinds.choice import check_kind, guess_kind, possible_kinds
+from maxentaux.report.kinds.plain import Quantity
 from maxentaux.result.bounds import NOTHING_BOUNDED_IF_SIGNED
 from maxentaux.result.curves import (
     Curve,
@@ -34,55 +34,17 @@ from maxentaux.result.curves import (
     shown_elements,
     spectrum_curves,
 )
-from maxentaux.result.elements import Element
+from maxentaux.result.elements import Element, real_poles
 from maxentaux.result.integrals import default_resolution
 from maxentaux.result.layout import ERRORS_RECOMPUTED
 from maxentaux.result.notebook import description, verdict
 from maxentaux.result.peaks import Peak
 from maxentaux.result.plot import SecondOpinions
-from maxentaux.solver.records import WORTH_A_WORD, NoiseFound
+from maxentaux.solver.records import WORTH_A_WORD
 from maxentaux.spectrum import Spectrum
 
-# ────────────────────────────────────────
-# What noise was found, and which points were not counted, in the words of the summary and the page.
-
-_KEPT = {
-    "errors": "The stated errors were kept.",
-    "covariance": "The stated covariance was kept.",
-}
-
-
-def assumed_errors(spectrum: Spectrum) -> Array:
-    """Those of the fit: of the real part + i × of the imaginary part. Zero where nothing was counted."""
-    data = spectrum.data
-    return deviations(StatedUncertainty(count=len(data.values), size=data.size, error=spectrum.fit.error))
-
-
-def deviations(uncertainty: StatedUncertainty) -> Array:
-    of_real, of_imaginary = np.sqrt(uncertainty.variances())
-    return np.asarray(of_real + 1j * of_imaginary)
-
-
-def noise_statements(spectrum: Spectrum) -> list[str]:
-    """Empty for an exact spectrum, and for a result of release 1.0.0, which has only its notes."""
-    noise = spectrum.noise
-    if noise is None:
-        return []
-    return [*_what_was_kept(noise), *noise._in_words(spectrum.fit.error)]
-
-
-def _what_was_kept(noise: NoiseFound) -> list[str]:
-    """The solver's own account tells only of what it changed."""
-    if noise.source == "bins":
-        return ["The noise was taken from the bins."]
-    is_rescaled = abs(np.log(noise.scale)) > np.log(WORTH_A_WORD) or noise.misfit > 1
-    if is_rescaled or noise.source not in _KEPT:
-        return []
-    return [_KEPT[noise.source]]
-
-
-# ────────────────────────────────────────
-# A spectrum with all that is said about it. The summary, tables, figure and page read this.
+_MOST_POLES = 24  # the heaviest; the table has them all
+_KEPT = {"errors": "The stated errors were kept.", "covariance": "The stated covariance was kept."}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,14 +86,14 @@ class Analysis:
     def __init__(self, spectrum: Spectrum, presentation: Presentation | None = None) -> None:
         presentation = presentation or Presentation()
         presentation.check(spectrum.data)
-        name, note = guess_kind(spectrum) if presentation.kind is None else Guess(presentation.kind)
+        name, note = guess_kind(spectrum) if presentation.kind is None else (presentation.kind, None)
         (kind,) = possible_kinds(name, spectrum.data, is_self_energy=spectrum.structure.self_energy)
         self.spectrum = spectrum
         self.presentation = presentation
         self.kind = kind(spectrum=spectrum, charge=presentation.charge, diamagnetic=presentation.diamagnetic)
         self.unit = presentation.unit or spectrum.structure.origin.unit
         self.guess = note
-        self.noise = noise_statements(spectrum)
+        self.noise = _noise_statements(spectrum)
         notes = [note, *spectrum.notes] if note else list(spectrum.notes)
         self.notes = [note for note in notes if note not in (*self.noise, *self.caveats)]
         self.factor = 2 * np.pi if presentation.two_pi else 1.0
@@ -149,6 +111,10 @@ class Analysis:
     @property
     def verdict(self) -> str:
         return verdict(self.spectrum)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [check.message for check in self.spectrum._failed_checks]
 
     @property
     def caveats(self) -> list[str]:
@@ -181,7 +147,7 @@ class Analysis:
     def numbers(self) -> list[tuple[str, str]]:
         """Labels, and values with their errors."""
         findings, _ = self._findings_and_omissions
-        return [*findings.numbers, *pole_numbers(self.spectrum)]
+        return [*findings.numbers, *_pole_numbers(self.spectrum)]
 
     @property
     def columns(self) -> dict[str, Number]:
@@ -221,13 +187,7 @@ class Analysis:
 
     def curves_at(self, omega: Array) -> list[Curve]:
         resolution = default_resolution(self.spectrum, omega)
-        return spectrum_curves(
-            self.spectrum,
-            self.elements,
-            omega,
-            resolution=resolution,
-            factor=self.factor,
-        )
+        return spectrum_curves(self.spectrum, self.elements, omega, resolution=resolution, factor=self.factor)
 
     @cached_property
     def opinions(self) -> SecondOpinions:
@@ -266,12 +226,8 @@ class Analysis:
     def bounded_functions(self) -> list[BoundedFunction]:
         if not self._has_bounds:
             return []
-        distinct = [
-            element
-            for index, (element, curve) in enumerate(zip(self.elements, self.curves, strict=True))
-            if not any(curve.looks_like(earlier) for earlier in self.curves[:index])
-        ]
-        of_spectrum = bounded_spectrum(self.spectrum, distinct, self.span_of_kind, self.factor)
+        elements = list(distinct(dict(zip(self.elements, self.curves, strict=True))))
+        of_spectrum = bounded_spectrum(self.spectrum, elements, self.span_of_kind, self.factor)
         return [of_spectrum, *self.kind.bounded_functions(self.positive_reach)]
 
     # The derived quantities as curves
@@ -291,19 +247,16 @@ class Analysis:
     @property
     def span_of_kind(self) -> Span:
         """The range of the spectrum, as far as the `quantities` reach."""
-        low, high = limits(self.omega, [curve.values for curve in self.curves])
-        reach = self.positive_reach
-        is_in_reach = low < reach and high > -reach
-        return (max(low, -reach), min(high, reach)) if is_in_reach else (low, high)
+        return cut_to_reach(limits(self.omega, [curve.values for curve in self.curves]), self.positive_reach)
 
     @property
-    def quantities(self) -> dict[Quantity, Panels]:
+    def quantities(self) -> dict[Quantity, list[Panel]]:
         """Each with its curves on `positive_omega`."""
         quantities, _ = self._quantities_and_omissions
         return quantities
 
     @cached_property
-    def _quantities_and_omissions(self) -> tuple[dict[Quantity, Panels], list[str]]:
+    def _quantities_and_omissions(self) -> tuple[dict[Quantity, list[Panel]], list[str]]:
         quantities = {}
         omissions = []
         for quantity_type in self.kind.quantities:
@@ -315,3 +268,56 @@ class Analysis:
             except InputError as error:
                 omissions.append(f"{quantity.file} is left out. {error}")
         return quantities, omissions
+
+
+def distinct(curves: dict[Element, Curve]) -> dict[Element, Curve]:
+    """Those that no earlier one hides."""
+    in_order = list(curves.values())
+    return {
+        element: curve
+        for index, (element, curve) in enumerate(curves.items())
+        if not any(curve.looks_like(earlier) for earlier in in_order[:index])
+    }
+
+
+def cut_to_reach(span: Span, reach: float) -> Span:
+    """The part within ±`reach`, if there is one."""
+    low, high = span
+    return (max(low, -reach), min(high, reach)) if low < reach and high > -reach else span
+
+
+def _noise_statements(spectrum: Spectrum) -> list[str]:
+    """Empty for an exact spectrum, and for a result of release 1.0.0, which has only its notes."""
+    noise = spectrum.noise
+    if noise is None:
+        return []
+    # The solver's own account tells only of what it changed.
+    changes = noise._in_words(spectrum.fit.error)
+    if noise.source == "bins":
+        return ["The noise was taken from the bins.", *changes]
+    is_rescaled = abs(np.log(noise.scale)) > np.log(WORTH_A_WORD) or noise.misfit > 1
+    if noise.source in _KEPT and not is_rescaled:
+        return [_KEPT[noise.source], *changes]
+    return list(changes)
+
+
+def has_pole_within(spectrum: Spectrum, window: tuple[float, float]) -> bool:
+    low, high = window
+    positions = real_poles(spectrum)
+    return bool(((low < positions) & (positions < high)).any())
+
+
+def _pole_numbers(spectrum: Spectrum) -> list[tuple[str, str]]:
+    """Real poles, with the largest diagonal element of a weight that is a matrix."""
+    if spectrum.poles is None or not len(real_poles(spectrum)):
+        return []
+    positions = spectrum.poles.positions
+    weights = np.diagonal(as_matrices(spectrum.poles.weights.value), axis1=1, axis2=2).real
+    errors = np.diagonal(as_matrices(spectrum.poles.weights.error), axis1=1, axis2=2)
+    numbers = []
+    for k in np.sort(np.argsort(-weights.sum(1))[:_MOST_POLES]):
+        orbital = weights[k].argmax()
+        where = f" on orbital {orbital + 1}" if spectrum.data.size > 1 else ""
+        label = f"pole at ω = {Estimate(positions.value[k], positions.error[k])}"
+        numbers.append((label, f"weight {Estimate(weights[k, orbital], errors[k, orbital])}{where}"))
+    return numbers

@@ -7,16 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from maxentaux.data.arrays import Array
 from maxentaux.data.grouping import grouped
 from maxentaux.errors import InputError
 from maxentaux.estimate import SIGNIFICANT, Estimate
-from maxentaux.progress import printable
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.chart import COLOURS, Chart, dimension_of, series_of
-from maxentaux.report.figure import charts_figure, in_rows
+from maxentaux.report.chart import COLOURS, MESH_POINTS, Chart, dimension_of, series_of
 from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, lorentzian_points
 from maxentaux.result import integrals
 from maxentaux.result.curves import Curve, Span, limits
@@ -70,11 +67,7 @@ class ArchiveAnalysis:
 
     @property
     def warnings(self) -> list[str]:
-        return [
-            f"{name}: {check.message}"
-            for name, member in self.members.items()
-            for check in member.spectrum._failed_checks
-        ]
+        return [f"{name}: {warning}" for name, member in self.members.items() for warning in member.warnings]
 
     @property
     def table(self) -> list[list[str]]:
@@ -111,6 +104,10 @@ class ArchiveAnalysis:
         for remark, names in holders.items():
             remarks[", ".join(names)].append(remark)
         return dict(remarks)
+
+    @cached_property
+    def sections(self) -> dict[str, list[Chart]]:
+        return _archive_charts(self)
 
     @cached_property
     def _shared_labels(self) -> list[str]:
@@ -157,12 +154,10 @@ def _remarks(member: Analysis) -> list[str]:
 # ────────────────────────────────────────
 # The diagonal elements of all functions of an archive, drawn over each other.
 
-_POINTS = 601  # about as many as a chart has pixels
 
-
-def archive_charts(analysis: ArchiveAnalysis) -> dict[str, list[Chart]]:
+def _archive_charts(analysis: ArchiveAnalysis) -> dict[str, list[Chart]]:
     """Those of the spectra, and those of Re Σ and Im Σ. The lines are means over the cells of one mesh."""
-    omega = graded_mesh(analysis.spectra.values(), _POINTS)
+    omega = graded_mesh(analysis.spectra.values(), MESH_POINTS)
     spectra = []
     real = []
     imaginary = []
@@ -212,24 +207,3 @@ def _charts(title: str, omega: Array, curves: list[Curve], span: Span, **more: A
     """As many as it takes for each curve to have a colour of its own."""
     groups = [curves[start : start + len(COLOURS)] for start in range(0, len(curves), len(COLOURS))]
     return [Chart(title=title, x=omega, series=series_of(group), limits=span, named=True, **more) for group in groups]
-
-
-# ────────────────────────────────────────
-# The results of an archive for the terminal.
-
-
-def archive_summary(analysis: ArchiveAnalysis) -> str:
-    """What follows the verdict and the warnings: a row for each function, and then the remarks."""
-    rows = analysis.table
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    blocks = [["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]]
-    if analysis.shared_remarks:
-        blocks.append(["For all:", *(f"  - {remark}" for remark in analysis.shared_remarks)])
-    for name, remarks in analysis.own_remarks.items():
-        blocks.append([f"For {name}:", *(f"  - {remark}" for remark in remarks)])
-    return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
-
-
-def archive_figure(analysis: ArchiveAnalysis, charts: dict[str, list[Chart]]) -> Figure:
-    rows = [*in_rows(charts["spectrum"]), *in_rows(charts["retarded"])]
-    return charts_figure(rows, analysis.description, analysis.verdict if analysis.doubtful else None)

@@ -17,11 +17,12 @@ from maxentaux.estimate import Estimate
 from maxentaux.physics.lattice import Lattice
 from maxentaux.physics.pairing import thermal_vacancy
 from maxentaux.progress import announce
-from maxentaux.report.chart import COLOURS, Chart, series_of
+from maxentaux.report.chart import COLOURS, Chart, Panel, curves_in, series_of
 from maxentaux.report.figure import charts_figure, image, in_rows
+from maxentaux.report.folder import PAGE
 from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, LORENTZIAN_HEADER, lorentzian_points
 from maxentaux.report.maps import weight_below
-from maxentaux.report.page import filled_template, payload
+from maxentaux.report.page import filled_template
 from maxentaux.report.tables import curve_columns
 from maxentaux.result.curves import Curve, limits
 from maxentaux.result.integrals import Sampling
@@ -29,7 +30,6 @@ from maxentaux.writing.tables import plain_table
 
 TABLES = ("bands.dat", "bare_bands.dat", "dos.dat", "fermi_surface.dat")
 FIGURES = ("bands", "dos", "fermi_surface")
-PAGE = "report.html"
 
 # About as many as the figures have pixels.
 _MOMENTA = 240
@@ -166,7 +166,7 @@ class Bands:
         return [
             Curve(
                 name=f"{symbol}_{orbital}",
-                label=f"orbital {orbital}",
+                label=str(orbital),
                 values=sharp[:, orbital, orbital + shift].real,
                 average=average.value[:, orbital, orbital + shift].real,
                 error=average.error[:, orbital, orbital + shift],
@@ -175,14 +175,16 @@ class Bands:
         ]
 
     @cached_property
-    def _panels(self) -> dict[str, list[Curve]]:
-        panels = {"Density of states of one spin": self._local_curves("A", 0)}
+    def _panels(self) -> list[Panel]:
+        panels = [Panel("Density of states of one spin", self._local_curves("A", 0), dimension=-1)]
         if self.lattice.sigma.adds_holes:
-            panels["Local anomalous spectrum A₁₂(ω)"] = anomalous = self._local_curves("A12", self.lattice.sigma.size)
-            panels["Local cumulative order parameter I(ω)"] = [
+            anomalous = self._local_curves("A12", self.lattice.sigma.size)
+            cumulative = [
                 Curve(name=f"I_{orbital}", label=curve.label, values=self._cumulative(curve.values))
                 for orbital, curve in enumerate(anomalous)
             ]
+            panels.append(Panel("Local anomalous spectrum A₁₂(ω)", anomalous, dimension=-1))
+            panels.append(Panel("Local cumulative order parameter I(ω)", cumulative))
         return panels
 
     def _cumulative(self, anomalous: Array) -> Array:
@@ -193,15 +195,13 @@ class Bands:
     @cached_property
     def charts(self) -> list[Chart]:
         omega = self._dos_omega
-        low, high = limits(omega, [curve.values for curve in next(iter(self._panels.values()))])
+        low, high = limits(omega, [curve.values for curve in self._panels[0].curves])
         charts = []
-        for title, curves in self._panels.items():
-            is_cumulative = curves[0].error is None
-            span = (0.0, max(high, -low)) if is_cumulative else (low, high)
-            series = series_of(_distinct(curves))
-            chart = Chart(
-                title=title, x=omega, series=series, limits=span, named=True, dimension=int(is_cumulative) - 1
-            )
+        for panel in self._panels:
+            is_density = panel.dimension == -1
+            span = (low, high) if is_density else (0.0, max(high, -low))
+            series = series_of(_distinct(panel.curves))
+            chart = Chart(title=panel.title, x=omega, series=series, limits=span, named=True, dimension=panel.dimension)
             charts.append(chart.in_unit(self.unit))
         return charts
 
@@ -233,20 +233,17 @@ class Bands:
         }
         yield from ((f"{name}.{suffix}", content) for (name, suffix), content in images.items())
 
-        sections = {"spectrum": self.charts}
-        yield (
-            PAGE,
-            filled_template(
-                "bands.html",
-                title=self.description,
-                analysis=self,
-                sections=sections,
-                images={name: base64.b64encode(images[name, "png"]).decode() for name in ("bands", "fermi_surface")},
-                caption=LORENTZIAN_CAPTION,
-                command=command,
-                payload=payload(sections, None, self.lattice.temperature),
-            ),
+        page = filled_template(
+            "bands.html",
+            {"spectrum": self.charts},
+            self.lattice.temperature,
+            command,
+            title=self.description,
+            analysis=self,
+            images={name: base64.b64encode(images[name, "png"]).decode() for name in ("bands", "fermi_surface")},
+            caption=LORENTZIAN_CAPTION,
         )
+        yield PAGE, page
 
     def _tables(self) -> Iterator[str]:
         about = f"mu = {self.mu:.8g}, electrons in a cell = {self.filling:.6g}. Spectra are those of one spin."
@@ -268,7 +265,7 @@ class Bands:
         place = {"distance": self._distance} | dict(zip(("k1", "k2", "k3"), self._path.T, strict=True))
         yield plain_table([f"the bands without Sigma, from their own mu = {self.bare_mu:.8g}", ticks], place | bands)
 
-        columns = curve_columns(self._dos_omega, [curve for curves in self._panels.values() for curve in curves])
+        columns = curve_columns(self._dos_omega, curves_in(self._panels))
         columns["resolution"] = self._broadened(self._dos_omega).imag
         yield plain_table(["the local spectrum of each orbital, counted from 0", about, LORENTZIAN_HEADER], columns)
 
@@ -323,12 +320,10 @@ def _over_steps(spectrum: Callable[[Array], Array], omega: Array) -> Array:
 
 
 def _distinct(curves: list[Curve]) -> list[Curve]:
-    """Those of degenerate orbitals are drawn once."""
+    """Those of degenerate orbitals are drawn once. The labels that come in are the numbers of the orbitals."""
 
     def is_degenerate(curve: Curve, group: list[Curve]) -> bool:
         return bool(abs(group[0].values - curve.values).max() <= _SAME * abs(curve.values).max())
 
     groups = grouped(curves, is_degenerate)
-    return [
-        replace(group[0], label="orbital " + " = ".join(curve.label.split()[-1] for curve in group)) for group in groups
-    ]
+    return [replace(group[0], label="orbital " + " = ".join(curve.label for curve in group)) for group in groups]

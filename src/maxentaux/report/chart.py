@@ -10,6 +10,7 @@ from maxentaux.spectrum import Spectrum
 
 Style = Literal["line", "dashed", "dotted", "dots", "crosses", "bars", "error bars", "upper limits", "lower limits"]
 
+MESH_POINTS = 601  # about as many as a chart or a map has pixels
 MOST_CURVES = 6  # in a chart of a derived quantity or of the fit, so that it stays legible
 # After Okabe and Ito, and Tol: told apart with any colour vision.
 COLOURS = (
@@ -87,6 +88,21 @@ class Chart:
             return self
         title = {1: f"{self.title}, in {unit}", -1: f"{self.title}, per {unit}"}.get(self.dimension, self.title)
         return replace(self, title=title, xlabel=f"{self.xlabel} ({unit})" if self.on_real_axis else self.xlabel)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Curves that are columns of a table, and share a chart. The other fields are those of that `Chart`."""
+
+    title: str
+    curves: list[Curve]
+    dimension: int = 0
+    rules: list[Guide] = field(default_factory=list)
+    marks: list[Guide] = field(default_factory=list)
+
+
+def curves_in(panels: Sequence[Panel]) -> list[Curve]:
+    return [curve for panel in panels for curve in panel.curves]
 
 
 def series_of(curves: Sequence[Curve]) -> list[Series]:

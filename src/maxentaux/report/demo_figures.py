@@ -13,6 +13,7 @@ from maxentaux.physics.gap import gap_function
 from maxentaux.physics.pairing import Pairing, cumulative_order_parameter
 from maxentaux.physics.transport import transport
 from maxentaux.report.chart import COLOURS
+from maxentaux.report.maps import plot_map
 from maxentaux.result.integrals import default_resolution
 from maxentaux.spectrum import Spectrum
 
@@ -81,6 +82,22 @@ def transport_coefficients(exact: Spectrum, spectrum: Spectrum, title: str) -> F
         _before_and_after(ax, omega, getattr(before, name), getattr(after, name).value, label)
         _band(ax, omega, getattr(after, name))
     axes[0].legend(frameon=False)
+    return figure
+
+
+def dwave_maps(exact: list[Spectrum], spectra: list[Spectrum], ticks: dict[int, str], title: str) -> Figure:
+    """A₁₁ above and A₁₂ below; exact on the left and continued on the right, in the same colours."""
+    omega = np.linspace(-4, 4, 601)
+    on_two_lines = {index: label.replace(" on", "\non") for index, label in ticks.items()}
+    figure = Figure(figsize=(12, 7), layout="constrained")
+    axes = figure.subplots(2, 2)
+    for (left, right), element in zip(axes, ((0, 0), (0, 1)), strict=True):
+        plot_map(exact, left, element=element, omega=omega, ticks=on_two_lines)
+        plot_map(spectra, right, element=element, omega=omega, ticks=on_two_lines)
+        right.collections[0].set_clim(left.collections[0].get_clim())
+    axes[0, 0].set_title("exact")
+    axes[0, 1].set_title("continued")
+    figure.suptitle(title)
     return figure
 
 

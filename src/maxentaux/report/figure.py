@@ -1,4 +1,4 @@
-"""The figure of a run: the spectrum, and below it what follows from it. Legends stand above their charts."""
+"""Charts as a Matplotlib figure. Legends stand above their charts."""
 
 import io
 import textwrap
@@ -8,9 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from maxentaux.data.arrays import Array
-from maxentaux.report.analysis import Analysis
 from maxentaux.report.chart import Chart, Guide, Series
-from maxentaux.report.spectrum_charts import quantity_charts, retarded_charts, spectrum_charts
 from maxentaux.result.curves import Span
 from maxentaux.result.integrals import DEFAULT_RESOLUTION
 from maxentaux.result.plot import LINESTYLES
@@ -24,7 +22,7 @@ _LINE_HEIGHT = 0.2
 _LETTERS_PER_INCH = 12  # at 10 points
 _LEGEND_SAMPLE = 6  # letters, which the line in a legend's entry is as long as
 
-_FOOTER = f"Shaded: ±1σ. Thin lines: the average at the resolution {DEFAULT_RESOLUTION}. Triangles: beyond the frame."
+FOOTER = f"Shaded: ±1σ. Thin lines: the average at the resolution {DEFAULT_RESOLUTION}. Triangles: beyond the frame."
 _GUIDE = "#666666"
 _LIMIT_MARKERS = {"upper limits": "v", "lower limits": "^"}
 CREATOR = "maxentaux overview"  # in the metadata, by which a later run knows the figure for its own
@@ -35,12 +33,6 @@ _ROOM_FOR_BANDS = 0.25  # at most, on either side: a wide band must not flatten 
 _TALLEST_LINE = 3  # times its average
 _MARGIN_BELOW = 0.04
 _MARGIN_ABOVE = 0.06
-
-
-def overview_figure(analysis: Analysis) -> Figure:
-    derived = quantity_charts(analysis) or retarded_charts(analysis)
-    rows = [*in_rows(spectrum_charts(analysis)), *in_rows(derived)]
-    return charts_figure(rows, analysis.description, analysis.verdict if analysis.doubtful else None)
 
 
 def in_rows(charts: list[Chart]) -> list[list[Chart]]:
@@ -56,7 +48,7 @@ def image(figure: Figure, file_format: str = "png") -> bytes:
     return content.getvalue()
 
 
-def charts_figure(rows: list[list[Chart]], description: str, doubt: str | None, footer: str = _FOOTER) -> Figure:
+def charts_figure(rows: list[list[Chart]], description: str, doubt: str | None, footer: str = FOOTER) -> Figure:
     width = _WIDTH_OF_ONE if sum(map(len, rows)) == 1 else _WIDTH_OF_SEVERAL
     letters = int(_LETTERS_PER_INCH * width)
     heading = [line for text in (description, doubt or "") for line in textwrap.wrap(text, letters)]

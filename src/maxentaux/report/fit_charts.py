@@ -6,7 +6,9 @@ from itertools import zip_longest
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.report.analysis import Analysis, assumed_errors, deviations
+from maxentaux.data.grouping import grouped
+from maxentaux.data.uncertainty import StatedUncertainty
+from maxentaux.report.analysis import Analysis
 from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Guide, Series
 from maxentaux.result.elements import Element, function_symbol
 from maxentaux.solver.records import Fit, NoiseFound
@@ -81,6 +83,18 @@ def fitted_elements(analysis: Analysis) -> list[Element]:
         elements = [part for pair in pairs for part in pair]
     least = _ROUNDING * abs(values).max()
     return [element for element in elements if abs(element.of(values)).max() > least]
+
+
+def _assumed_errors(spectrum: Spectrum) -> Array:
+    """Those of the fit. Zero where nothing was counted."""
+    data = spectrum.data
+    return _deviations(StatedUncertainty(count=len(data.values), size=data.size, error=spectrum.fit.error))
+
+
+def _deviations(uncertainty: StatedUncertainty) -> Array:
+    """That of the real part + i × that of the imaginary part."""
+    of_real, of_imaginary = np.sqrt(uncertainty.variances())
+    return np.asarray(of_real + 1j * of_imaginary)
 
 
 def _stretch(spectrum: Spectrum) -> float | None:
@@ -189,7 +203,7 @@ def _autocorrelation_chart(fit: Fit) -> Chart:
 def _residuals(axis: DataAxis, element: Element) -> Array:
     """(data − fit)/error, and NaN where a part of a counted point has no error."""
     spectrum = axis.spectrum
-    error = element.of(assumed_errors(spectrum))
+    error = element.of(_assumed_errors(spectrum))
     index = np.arange(len(error))
     error = np.interp(index, index[axis.counted], error[axis.counted])
     misfit = element.of(spectrum.data.values - spectrum.fit.values)
@@ -211,12 +225,15 @@ def noise_charts(analysis: Analysis) -> list[Chart]:
     axis = DataAxis.of(spectrum)
     symbol = function_symbol(spectrum).printed
     uncertainty = spectrum.data._uncertainty
-    errors = [assumed_errors(spectrum)]
+    errors = [_assumed_errors(spectrum)]
     if uncertainty is not None:
-        errors.append(deviations(uncertainty))
+        errors.append(_deviations(uncertainty))
+
+    def is_covered(element: Element, group: list[Element]) -> bool:
+        return all(np.allclose(element.of(each), group[0].of(each), rtol=_SAME_ERRORS, atol=0) for each in errors)
 
     series = []
-    groups = _with_the_same_errors(fitted_elements(analysis), errors)[:MOST_CURVES]
+    groups = grouped(fitted_elements(analysis), is_covered)[:MOST_CURVES]
     for elements, colour in zip(groups, COLOURS, strict=False):
         names = ", ".join(element.label(symbol) for element in elements)
         used, *stated = (_positive(elements[0].of(each)) for each in errors)
@@ -225,19 +242,6 @@ def noise_charts(analysis: Analysis) -> list[Chart]:
         series += [Series(label="stated", y=each[axis.drawn], colour=colour, style="dashed") for each in stated]
     chart = axis.chart("Errors along the axis", series, _caption(spectrum.noise, is_stated=uncertainty is not None))
     return [replace(chart, log_y=True)]
-
-
-def _with_the_same_errors(elements: list[Element], errors: list[Array]) -> list[list[Element]]:
-    """The elements in groups whose curves would cover each other."""
-    groups: list[list[Element]] = []
-    for element in elements:
-        for group in groups:
-            if all(np.allclose(element.of(each), group[0].of(each), rtol=_SAME_ERRORS, atol=0) for each in errors):
-                group.append(element)
-                break
-        else:
-            groups.append([element])
-    return groups
 
 
 def _positive(errors: Array) -> Array:

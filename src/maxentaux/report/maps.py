@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import InputError
+from maxentaux.report.chart import MESH_POINTS
 from maxentaux.result.curves import VANISHING
 from maxentaux.result.elements import Element
-from maxentaux.result.means import cell_edges
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.mesh import checked_output_grid
@@ -22,7 +22,6 @@ from maxentaux.writing.mesh import checked_output_grid
 # ────────────────────────────────────────
 # One grid of frequencies for a series of spectra, each of which has its own.
 
-_POINTS = 601  # about as many as a map has pixels
 _TAIL = 0.02  # of the weight at either end; with less, one long tail would shrink all the peaks
 _MARGIN = 0.1  # of the range, on either side
 
@@ -61,15 +60,14 @@ def extent(spectrum: Spectrum) -> tuple[float, float]:
 
 def even_grid(low: float, high: float) -> Array:
     margin = _MARGIN * (high - low)
-    return np.linspace(low - margin, high + margin, _POINTS)
+    return np.linspace(low - margin, high + margin, MESH_POINTS)
 
 
-def cell_means(nodes: Array, values: Array, omega: Array) -> Array:
-    """`mean_spectrum`, for the values of a spectrum alone."""
-    edges = cell_edges(omega)
+def means_between(edges: Array, nodes: Array, values: Array) -> Array:
+    """Of a curve, or of each element of a matrix, from each edge to the next."""
     curves = values.reshape(len(nodes), -1).T
     means = np.array([np.diff(weight_below(nodes, curve, edges)) for curve in curves]) / np.diff(edges)
-    return np.asarray(means.T.reshape(len(omega), *values.shape[1:]))
+    return np.asarray(means.T.reshape(len(edges) - 1, *values.shape[1:]))
 
 
 def weight_below(omega: Array, curve: Array, limits: Array) -> Array:
@@ -117,8 +115,7 @@ class MapPixels:
 
     def add(self, index: int, omega: Array, curve: Array) -> None:
         column = index // self._items_per_column
-        weights = np.diff(weight_below(omega, curve, self.row_edges))
-        self._sums[:, column] += weights / np.diff(self.row_edges)
+        self._sums[:, column] += means_between(self.row_edges, omega, curve)
         self._members[column] += 1
 
     def means(self) -> Array:
@@ -163,13 +160,7 @@ class SpectralMap:
         size: That of the largest matrix so far.
     """
 
-    def __init__(
-        self,
-        count: int,
-        omega: Array,
-        elements: list[Place],
-        is_bosonic: bool = False,
-    ) -> None:
+    def __init__(self, count: int, omega: Array, elements: list[Place], is_bosonic: bool = False) -> None:
         self.is_bosonic = is_bosonic
         self.size = 0
         self._pixels = {element: MapPixels(count, omega) for element in elements}

@@ -11,15 +11,16 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib.figure import Figure
 
 import maxentaux
 from maxentaux.data.arrays import Array, equal
 from maxentaux.progress import printable
 from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.archive import ArchiveAnalysis, archive_charts, archive_figure
+from maxentaux.report.archive import ArchiveAnalysis
 from maxentaux.report.chart import Chart
 from maxentaux.report.chart import Series as Line
-from maxentaux.report.figure import FORMATS, image, overview_figure
+from maxentaux.report.figure import FOOTER, FORMATS, charts_figure, image, in_rows
 from maxentaux.report.fit_charts import fit_charts, noise_charts
 from maxentaux.report.series import Series, SeriesAnalysis
 from maxentaux.report.spectrum_charts import (
@@ -48,11 +49,7 @@ _LINE_DIGITS = 5
 _ROUGH_DIGITS = 4  # for bands, and for the many curves of the slider
 
 
-def payload(
-    sections: dict[str, list[Chart]],
-    slider: AlphaSlider | None,
-    temperature: float,
-) -> dict[str, Any]:
+def _payload(sections: dict[str, list[Chart]], slider: AlphaSlider | None, temperature: float) -> dict[str, Any]:
     """Each chart goes by the id of its figure in the template."""
     charts = {
         f"{section}-{number}": _chart(chart)
@@ -92,6 +89,7 @@ def _numbers(values: Array, digits: int) -> list[float | None]:
 # The report: one HTML page that needs no other file and no network.
 
 _MOST_WRITTEN_OUT = 16  # numbers of one setting: a 4×4 matrix, but no grid
+_SERIES_FOOTER = "Bars and shades: ±1σ. Open triangles: limits at 3σ. Full triangles: beyond the frame."
 
 
 def write_report(
@@ -147,13 +145,13 @@ def write_report(
         second_opinion=second_opinion,
         bounds=bounds,
     )
-    write_file(path, page_or_figure(analysis_of(spectrum, presentation), Path(path), title), force=force)
+    write_file(path, page_or_figure(_analysis_of(spectrum, presentation), Path(path), title), force=force)
 
 
 AnyAnalysis = Analysis | ArchiveAnalysis | SeriesAnalysis
 
 
-def analysis_of(results: Spectrum | Mapping[str, Spectrum] | Series, presentation: Presentation) -> AnyAnalysis:
+def _analysis_of(results: Spectrum | Mapping[str, Spectrum] | Series, presentation: Presentation) -> AnyAnalysis:
     if isinstance(results, Series):
         return SeriesAnalysis(results)
     if isinstance(results, Mapping):
@@ -164,31 +162,34 @@ def analysis_of(results: Spectrum | Mapping[str, Spectrum] | Series, presentatio
 def page_or_figure(analysis: AnyAnalysis, path: Path, title: str | None, command: str | None = None) -> str | bytes:
     """Whichever the name of the file asks for."""
     suffix = path.suffix[1:].lower()
-    if isinstance(analysis, SeriesAnalysis):
-        return image(analysis.figure(), suffix) if suffix in FORMATS else render_series(analysis, title, command)
+    return image(overview_figure(analysis), suffix) if suffix in FORMATS else render(analysis, title, command)
+
+
+def overview_figure(analysis: AnyAnalysis) -> Figure:
+    """Of one result: the spectrum, and below it what follows from it. Of several: all charts of their page."""
     if isinstance(analysis, Analysis):
-        return image(overview_figure(analysis), suffix) if suffix in FORMATS else render(analysis, title, command)
-    charts = archive_charts(analysis)
-    if suffix in FORMATS:
-        return image(archive_figure(analysis, charts), suffix)
-    return render_archive(analysis, charts, title, command)
+        sections = [spectrum_charts(analysis), quantity_charts(analysis) or retarded_charts(analysis)]
+    else:
+        sections = list(analysis.sections.values())
+    rows = [row for charts in sections for row in in_rows(charts)]
+    footer = _SERIES_FOOTER if isinstance(analysis, SeriesAnalysis) else FOOTER
+    return charts_figure(rows, analysis.description, analysis.verdict if analysis.doubtful else None, footer)
 
 
-def render_series(analysis: SeriesAnalysis, title: str | None, command: str | None) -> str:
-    temperature = min(member.spectrum.data._temperature for member in analysis.overlaid.values())
-    return filled_template(
-        "series.html",
-        title=str(title or analysis.description),
-        analysis=analysis,
-        sections=analysis.sections,
-        command=str(command or "maxentaux.write_report(maxentaux.series(spectra), path)"),
-        payload=payload(analysis.sections, None, temperature),
-    )
+def render(analysis: AnyAnalysis, title: str | None, command: str | None) -> str:
+    """The page. Without a `command` it shows the call in Python."""
+    shared: dict[str, Any] = {"analysis": analysis, "title": str(title or analysis.description)}
+    if isinstance(analysis, SeriesAnalysis):
+        temperature = min(member.spectrum.data._temperature for member in analysis.overlaid.values())
+        command = command or "maxentaux.write_report(maxentaux.series(spectra), path)"
+        return filled_template("series.html", analysis.sections, temperature, command, **shared)
+    if isinstance(analysis, ArchiveAnalysis):
+        first, *_ = analysis.spectra.values()
+        command = command or f"spectra = maxentaux.maxent_many({_arguments_for(first.settings)})"
+        return filled_template("archive.html", analysis.sections, first.data._temperature, command, **shared)
 
-
-def render(analysis: Analysis, title: str | None = None, command: str | None = None) -> str:
     spectrum = analysis.spectrum
-    temperature = spectrum.data._temperature
+    function = "self_energy" if spectrum.structure.self_energy else "maxent"
     slider = alpha_slider(analysis)
     sections = {
         "spectrum": spectrum_charts(analysis),
@@ -201,42 +202,27 @@ def render(analysis: Analysis, title: str | None = None, command: str | None = N
     }
     return filled_template(
         "report.html",
-        title=str(title or analysis.description),
-        analysis=analysis,
+        sections,
+        spectrum.data._temperature,
+        command or f"spectrum = maxentaux.{function}({_arguments_for(spectrum.settings)})",
+        slider,
         spectrum=spectrum,
-        sections=sections,
-        resolution=DEFAULT_RESOLUTION,
-        level=LEVEL,
-        temperature=temperature,
         is_ground_state=np.isinf(spectrum.data.beta),
         elements_left_out=may_leave_out(analysis.elements, spectrum.data.size),
         peaks=[_peak_row(peak) for peak in analysis.peaks],
         solver=_solver_rows(spectrum),
-        command=str(command or _python_call(spectrum)),
-        payload=payload(sections, slider, temperature),
+        **shared,
     )
 
 
-def render_archive(
-    analysis: ArchiveAnalysis,
+def filled_template(
+    page: str,
     sections: dict[str, list[Chart]],
-    title: str | None = None,
-    command: str | None = None,
+    temperature: float,
+    command: str,
+    slider: AlphaSlider | None = None,
+    **variables: Any,
 ) -> str:
-    first, *_ = analysis.spectra.values()
-    call = ", ".join(["data", *_keywords_of(first.settings)])
-    return filled_template(
-        "archive.html",
-        title=str(title or analysis.description),
-        analysis=analysis,
-        sections=sections,
-        resolution=DEFAULT_RESOLUTION,
-        command=str(command or f"spectra = maxentaux.maxent_many({call})"),
-        payload=payload(sections, None, first.data._temperature),
-    )
-
-
-def filled_template(page: str, **variables: Any) -> str:
     import jinja2
 
     def text_of(name: str) -> str:
@@ -251,9 +237,17 @@ def filled_template(page: str, **variables: Any) -> str:
     )
     environment.filters["printable"] = printable
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    template = environment.get_template(page)
-    return template.render(
-        style=text_of("report.css"), script=text_of("report.js"), version=maxentaux.__version__, **variables
+    return environment.get_template(page).render(
+        style=text_of("report.css"),
+        script=text_of("report.js"),
+        version=maxentaux.__version__,
+        resolution=DEFAULT_RESOLUTION,
+        level=LEVEL,
+        sections=sections,
+        temperature=temperature,
+        command=str(command),
+        payload=_payload(sections, slider, temperature),
+        **variables,
     )
 
 
@@ -285,16 +279,9 @@ def _solver_rows(spectrum: Spectrum) -> list[tuple[str, str]]:
     return rows
 
 
-def _python_call(spectrum: Spectrum) -> str:
-    """For a result that no command made."""
-    function = "self_energy" if spectrum.structure.self_energy else "maxent"
-    arguments = ["data", *_keywords_of(spectrum.settings)]
-    return f"spectrum = maxentaux.{function}({', '.join(arguments)})"
-
-
-def _keywords_of(settings: Settings) -> list[str]:
-    """Those that differ from the defaults. Long arrays are named rather than written out."""
-    arguments = []
+def _arguments_for(settings: Settings) -> str:
+    """The data, and the settings that differ from the defaults. Long arrays are named rather than written out."""
+    arguments = ["data"]
     defaults = Settings()
     for name in (field.name for field in fields(Settings)):
         value = getattr(settings, name)
@@ -303,4 +290,4 @@ def _keywords_of(settings: Settings) -> list[str]:
             arguments.append(f"{name}={shown}")
         elif not equal(value, getattr(defaults, name)):
             arguments.append(f"{name}={value!r}")
-    return arguments
+    return ", ".join(arguments)

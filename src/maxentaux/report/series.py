@@ -11,16 +11,14 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
-from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.report import chart
-from maxentaux.report.analysis import Analysis, Presentation
-from maxentaux.report.chart import COLOURS, Chart, dimension_of
-from maxentaux.report.figure import charts_figure, in_rows
+from maxentaux.report.analysis import Analysis, Presentation, cut_to_reach
+from maxentaux.report.chart import COLOURS, MESH_POINTS, Chart, dimension_of
 from maxentaux.report.findings import Number
 from maxentaux.report.maps import checked_spectra
 from maxentaux.result.curves import Curve, limits
@@ -30,10 +28,8 @@ from maxentaux.spectrum import Spectrum
 from maxentaux.writing.mesh import graded_mesh
 
 _MOST_OVERLAID = 8  # curves of one chart that can still be told apart
-_POINTS = 601  # about as many as a chart has pixels
 _MARGIN = 0.04  # of the range of the coordinate, so that no point lies on the frame
 _SAME_BETA = 1e-6  # relative: admits frequencies in single precision
-_FOOTER = "Bars and shades: ±1σ. Open triangles: limits at 3σ. Full triangles: beyond the frame."
 
 _NUMBER = re.compile(r"(-?)(\d+(?:\.\d+)?(?:[eE][-+]?\d+(?![A-Za-z]))?)")
 _WORD_BEFORE = re.compile(r"([^\W\d_]+)[_=-]?$")
@@ -226,10 +222,6 @@ class SeriesAnalysis:
         numbers = [self._number_chart(name) for name in names if name != "norm" or len(names) == 1]
         return {"numbers": numbers, "spectrum": [each.in_unit(self.unit) for each in self._overlays()]}
 
-    def figure(self) -> Figure:
-        rows = [row for charts in self.sections.values() for row in in_rows(charts)]
-        return charts_figure(rows, self.description, self.verdict if self.doubtful else None, _FOOTER)
-
     def _number_chart(self, name: str) -> Chart:
         value, error, upper, lower = (self.study._field(name, field)[self._order] for field in Number._fields[1:])
         value = np.where(np.isnan(upper) & np.isnan(lower), value, np.nan)
@@ -258,23 +250,24 @@ class SeriesAnalysis:
     def _overlays(self) -> list[Chart]:
         """The trace, or A₁₁ and A₁₂ of a Nambu matrix; and I(ω) or the glue where there is one."""
         spectra = [member.spectrum for member in self.overlaid.values()]
-        omega = graded_mesh(spectra, _POINTS)
+        omega = graded_mesh(spectra, MESH_POINTS)
         # Above T_c the anomalous weight is noise, which reaches anywhere.
         paired = [member for member in self.overlaid.values() if member.kind.is_paired]
         reach = max(member.positive_reach for member in paired or self.overlaid.values())
-        positive = np.linspace(0, np.sqrt(reach), _POINTS // 2) ** 2
+        positive = np.linspace(0, np.sqrt(reach), MESH_POINTS // 2) ** 2
 
         whole: dict[str, list[Curve]] = {}
         cumulative: dict[str, list[Curve]] = {}
-        for index, member in self.overlaid.items():
-            label = f"{self.study.label} = {self.study.values[index]:.3g}"
+        labels = [f"{self.study.label} = {self.study.values[index]:.3g}" for index in self.overlaid]
+        for label, member in zip(labels, self.overlaid.values(), strict=True):
             for title, curve in _spectra_of(member, omega).items():
                 whole.setdefault(title, []).append(Curve(name="", label=label, values=curve))
-            for title, curves in member.kind.cumulative_panels(positive).items():
-                largest = max(curves, key=lambda curve: abs(curve.values).max())
-                cumulative.setdefault(title, []).append(replace(largest, label=label))
+            for panel in member.kind.cumulative_panels(positive):
+                largest = max(panel.curves, key=lambda curve: abs(curve.values).max())
+                cumulative.setdefault(panel.title, []).append(replace(largest, label=label))
 
-        colours = self._colours()
+        shades = colormaps["viridis"](np.linspace(0, 0.9, len(labels)))
+        colours = dict(zip(labels, map(to_hex, shades), strict=True))
 
         def overlay(title: str, x: Array, curves: list[Curve], **more: Any) -> Chart:
             lines = [chart.Series(label=c.label, y=c.values, colour=colours[c.label], band=c.band()) for c in curves]
@@ -282,16 +275,9 @@ class SeriesAnalysis:
 
         charts = []
         for title, curves in whole.items():
-            low, high = limits(omega, [curve.values for curve in curves])
-            span = (max(low, -reach), min(high, reach)) if low < reach and high > -reach else (low, high)
+            span = cut_to_reach(limits(omega, [curve.values for curve in curves]), reach)
             charts.append(overlay(title, omega, curves, limits=span, dimension=dimension_of(spectra[0])))
         return [*charts, *(overlay(title, positive, curves) for title, curves in cumulative.items())]
-
-    def _colours(self) -> dict[str, str]:
-        """By label, in the order of the coordinate."""
-        shades = colormaps["viridis"](np.linspace(0, 0.9, len(self.overlaid)))
-        labels = [f"{self.study.label} = {self.study.values[index]:.3g}" for index in self.overlaid]
-        return dict(zip(labels, map(to_hex, shades), strict=True))
 
 
 def _spectra_of(member: Analysis, omega: Array) -> dict[str, Array]:

@@ -6,10 +6,9 @@ import numpy as np
 
 from maxentaux.data.arrays import Array
 from maxentaux.errors import ConvergenceError, InputError
-from maxentaux.report.analysis import Analysis
+from maxentaux.report.analysis import Analysis, distinct, has_pole_within
 from maxentaux.report.bounds import BoundedCurve
 from maxentaux.report.chart import COLOURS, MOST_CURVES, Chart, Guide, Series, dimension_of, series_of
-from maxentaux.report.poles import has_pole_within, with_poles_cut_off
 from maxentaux.result.curves import VANISHING, Curve, around_features, height_in_view, is_lost_in, limits
 from maxentaux.result.elements import Element, spectrum_symbol
 from maxentaux.solver import piecewise
@@ -24,15 +23,6 @@ class Group:
     name: str
     curves: dict[Element, Curve]
     is_anomalous: bool
-
-    def distinct(self) -> dict[Element, Curve]:
-        """Those that no earlier one hides."""
-        curves = list(self.curves.values())
-        return {
-            element: curve
-            for index, (element, curve) in enumerate(self.curves.items())
-            if not any(curve.looks_like(earlier) for earlier in curves[:index])
-        }
 
 
 def groups(analysis: Analysis) -> list[Group]:
@@ -63,32 +53,26 @@ def spectrum_charts(analysis: Analysis) -> list[Chart]:
     is_around_pole = has_pole_within(analysis.spectrum, features)  # it has no shape to see
     if is_lost_in(features, whole.limits) and not is_around_pole:
         charts = [replace(whole, limits=features), *charts[1:], replace(whole, title=f"{whole.title}, whole range")]
-    return [with_poles_cut_off(chart, analysis.spectrum).in_unit(analysis.unit) for chart in charts]
+    return [_finished(chart, analysis) for chart in charts]
 
 
 def _group_chart(analysis: Analysis, group: Group) -> Chart:
     omega = analysis.omega
-    distinct = group.distinct()
+    shown = distinct(group.curves)
 
     def with_its_twins(curve: Curve) -> Curve:
         labels = [other.label for other in group.curves.values() if other.looks_like(curve)]
         return replace(curve, label=" = ".join(labels))
 
-    series = series_of([with_its_twins(curve) for curve in distinct.values()])
+    series = series_of([with_its_twins(curve) for curve in shown.values()])
     for opinion in analysis.opinions.others:
         values = analysis.factor * opinion.spectrum(omega)
         series += [
-            Series(
-                label=opinion.name,
-                y=element.of(values),
-                colour=colour,
-                style=opinion.style,
-                secondary=True,
-            )
-            for element, colour in zip(distinct, COLOURS, strict=False)
+            Series(label=opinion.name, y=element.of(values), colour=colour, style=opinion.style, secondary=True)
+            for element, colour in zip(shown, COLOURS, strict=False)
         ]
 
-    low, high = limits(omega, [curve.values for curve in distinct.values()])
+    low, high = limits(omega, [curve.values for curve in shown.values()])
     if group.is_anomalous:
         low = max(low, -analysis.positive_reach)
         high = min(high, analysis.positive_reach)
@@ -105,23 +89,39 @@ def _group_chart(analysis: Analysis, group: Group) -> Chart:
 
 def retarded_charts(analysis: Analysis) -> list[Chart]:
     charts = analysis.kind.retarded_charts(analysis.omega, analysis.span_of_kind)
-    return [with_poles_cut_off(chart, analysis.spectrum).in_unit(analysis.unit) for chart in charts]
+    return [_finished(chart, analysis) for chart in charts]
 
 
 def quantity_charts(analysis: Analysis) -> list[Chart]:
     charts = []
     for quantity, panels in analysis.quantities.items():
-        for number, (title, curves) in enumerate(panels.items()):
+        for number, panel in enumerate(panels):
             chart = Chart(
-                title=title,
+                title=panel.title,
                 x=analysis.positive_omega,
-                series=series_of(_largest(curves)),
+                series=series_of(_largest(panel.curves)),
                 limits=(0.0, analysis.positive_reach),
                 caption=quantity.caption() if number == 0 else "",
-                dimension=int(title in quantity.energies),
+                dimension=panel.dimension,
+                rules=panel.rules,
+                marks=panel.marks,
             )
-            charts.append(analysis.kind.annotated(with_poles_cut_off(chart, analysis.spectrum), quantity))
-    return [chart.in_unit(analysis.unit) for chart in charts]
+            charts.append(_finished(chart, analysis))
+    return charts
+
+
+def _finished(chart: Chart, analysis: Analysis) -> Chart:
+    """In the unit of energy, and with poles cut off, which would dwarf all else."""
+    low, high = chart.limits or (-np.inf, np.inf)
+    shown = (chart.x >= low) & (chart.x <= high)
+    main = [series for series in chart.series if not series.secondary]
+    lines = [series.y[shown] for series in main]
+    shades = [edge[shown] for series in main for edge in series.band or ()]
+    height = height_in_view(analysis.spectrum, chart.x[shown], lines, shades) if shown.any() else None
+    fits = height is None or np.nanmax(np.abs(lines)) < height
+    if chart.from_zero and not fits:
+        chart = replace(chart, ceiling=height)
+    return chart.in_unit(analysis.unit)
 
 
 def bounds_charts(analysis: Analysis) -> list[Chart]:
@@ -182,7 +182,7 @@ def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
     omega = analysis.omega
     shown: dict[Element, Curve] = {}
     for group in groups(analysis):
-        shown.update(list(group.distinct().items())[:_CURVES_PER_GROUP])
+        shown.update(list(distinct(group.curves).items())[:_CURVES_PER_GROUP])
 
     results = list(shown.values())
     top = _cut_off_of_poles(analysis, results)
@@ -220,13 +220,8 @@ def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
         marks=[Guide(float(alpha[chosen]), "chosen")],
         on_real_axis=False,
     )
-    return AlphaSlider(
-        charts=[spectrum_chart.in_unit(analysis.unit), chi2_chart],
-        alpha=alpha,
-        chi2=chi2,
-        curves=curves,
-        chosen=chosen,
-    )
+    charts = [spectrum_chart.in_unit(analysis.unit), chi2_chart]
+    return AlphaSlider(charts=charts, alpha=alpha, chi2=chi2, curves=curves, chosen=chosen)
 
 
 def _cut_off_of_poles(analysis: Analysis, results: list[Curve]) -> float:

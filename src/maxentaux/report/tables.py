@@ -1,6 +1,7 @@
 """The text tables of a run."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -8,16 +9,28 @@ import numpy as np
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.report.analysis import Analysis, Presentation
+from maxentaux.report.archive import ArchiveAnalysis
 from maxentaux.report.bounds import SPECTRUM_BOUNDS, BoundedFunction
+from maxentaux.report.chart import curves_in
 from maxentaux.report.kinds.choice import KINDS, possible_kinds
-from maxentaux.report.kinds.plain import Panels, Quantity
-from maxentaux.report.poles import pole_table
+from maxentaux.report.kinds.plain import Plain, Quantity
+from maxentaux.report.kinds.self_energy import SelfEnergy
 from maxentaux.result.bounds import LEVEL
 from maxentaux.result.curves import Curve
-from maxentaux.result.elements import convention, spectrum_elements, spectrum_symbol
+from maxentaux.result.elements import complex_elements, convention, spectrum_elements, spectrum_symbol
 from maxentaux.result.integrals import default_resolution
 from maxentaux.result.means import CHUNK, mean_spectrum
-from maxentaux.writing.tables import retarded_table, spectrum_table, table
+from maxentaux.spectrum import Spectrum
+from maxentaux.writing.mesh import even_mesh
+from maxentaux.writing.tables import (
+    conventions,
+    retarded_table,
+    retarded_table_of_several,
+    spectra_table,
+    spectrum_table,
+    table,
+    table_of_several,
+)
 
 SPECTRUM = "spectrum.dat"
 BAND = "band.dat"
@@ -56,7 +69,7 @@ def tables(analysis: Analysis, grid: Array | None = None) -> Iterator[tuple[str,
     yield analysis.kind.retarded_file, retarded_table(analysis.spectrum, grid)
     yield BAND, _band_table(analysis, grid)
     if analysis.spectrum.poles is not None:
-        yield _POLES, pole_table(analysis.spectrum)
+        yield _POLES, _pole_table(analysis.spectrum)
     for quantity in analysis.quantities:
         yield quantity.file, _quantity_table(analysis, quantity, grid)
     if analysis.opinions.others:
@@ -84,9 +97,9 @@ def _band_table(analysis: Analysis, grid: Array | None) -> str:
 
 def _quantity_table(analysis: Analysis, quantity: Quantity, grid: Array | None) -> str:
     if grid is None:
-        columns = curve_columns(analysis.positive_omega, _joined(analysis.quantities[quantity]))
+        columns = curve_columns(analysis.positive_omega, curves_in(analysis.quantities[quantity]))
     else:
-        columns = columns_in_chunks(grid, lambda omega: _joined(quantity.panels(omega)))
+        columns = columns_in_chunks(grid, lambda omega: curves_in(quantity.panels(omega)))
     if quantity.has_resolution:
         columns["resolution"] = default_resolution(analysis.spectrum, columns["omega"])
     return table(analysis.spectrum, quantity.header(), columns)
@@ -116,8 +129,22 @@ def _bounds_table(analysis: Analysis, function: BoundedFunction) -> str:
     return table(analysis.spectrum, header, columns)
 
 
-def _joined(panels: Panels) -> list[Curve]:
-    return [curve for curves in panels.values() for curve in curves]
+def _pole_table(spectrum: Spectrum) -> str:
+    assert spectrum.poles is not None
+    positions = spectrum.poles.positions
+    weights = spectrum.poles.weights
+    if np.iscomplexobj(positions.value):
+        meaning = "Each adds W/(z - omega) to the integral of the spectrum over 1/(z - omega'), for Im z > 0."
+        columns = {"Re_omega": positions.value.real, "Im_omega": positions.value.imag}
+        elements = complex_elements(spectrum.data.size)
+    else:
+        meaning = "Each adds W delta(omega' - omega) to the spectrum. spectrum.dat has it as a narrow peak."
+        columns = {"omega": positions.value}
+        elements = spectrum_elements(spectrum)
+    columns["omega_err"] = positions.error
+    columns |= {element.name("W"): element.of(weights.value) for element in elements}
+    columns |= {f"{element.name('W')}_err": replace(element, part="").of(weights.error) for element in elements}
+    return table(spectrum, ["the poles", meaning], columns)
 
 
 def curve_columns(omega: Array, curves: list[Curve]) -> dict[str, Array]:
@@ -136,3 +163,33 @@ def columns_in_chunks(grid: Array, curves_at: Callable[[Array], list[Curve]]) ->
     pieces = [grid[start : start + CHUNK] for start in range(0, len(grid), CHUNK)]
     chunks = [curve_columns(omega, curves_at(omega)) for omega in pieces]
     return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+
+
+# ────────────────────────────────────────
+# The tables of an archive, which share one grid.
+
+
+def possible_archive_tables(*, are_self_energies: bool) -> list[str]:
+    return [SPECTRUM, _retarded_file(are_self_energies), BAND]
+
+
+def archive_tables(analysis: ArchiveAnalysis, grid: Array | None) -> Iterator[tuple[str, str]]:
+    spectra = analysis.spectra
+    omega = even_mesh(spectra.values()) if grid is None else grid
+    yield SPECTRUM, spectra_table(spectra, omega, analysis.presentation.two_pi)
+    if all(spectrum.data.statistics == "fermion" for spectrum in spectra.values()):
+        are_self_energies = all(spectrum.structure.self_energy for spectrum in spectra.values())
+        yield _retarded_file(are_self_energies), retarded_table_of_several(spectra, omega)
+
+    columns = {}
+    for name, member in analysis.each.items():
+        own = columns_in_chunks(omega, member.curves_at)
+        titles = [f"{curve.name}_{what}" for curve in member.curves for what in ("avg", "err")]
+        columns[name] = {title: own[title] for title in titles}
+        columns[name]["resolution"] = default_resolution(member.spectrum, omega)
+    header = ["the error bands of the spectra", *conventions(spectra, analysis.presentation.two_pi), BAND_REMARK]
+    yield BAND, table_of_several(spectra, header, omega, columns)
+
+
+def _retarded_file(are_self_energies: bool) -> str:
+    return SelfEnergy.retarded_file if are_self_energies else Plain.retarded_file

@@ -4,8 +4,6 @@ The numbers alone do not say: a 2×2 matrix may be that of two orbitals, and a b
 of spins.
 """
 
-from typing import NamedTuple
-
 from maxentaux.data.abstract import Data
 from maxentaux.errors import InputError
 from maxentaux.physics.gap import anomalous_block
@@ -35,13 +33,6 @@ _NAMES = tuple(dict.fromkeys(kind.name for kind in KINDS))
 _GUESSED_NAMES = (Plain.name, NambuMatrix.name, AnomalousFunction.name)
 
 
-class Guess(NamedTuple):
-    """The name of a kind, and a note if another one is possible."""
-
-    name: str
-    note: str | None = None
-
-
 def check_kind(name: str, data: Data) -> None:
     if name not in _NAMES:
         raise InputError(f"kind is {name!r}, which is unknown. The choices are: {', '.join(_NAMES)}.")
@@ -58,30 +49,27 @@ def possible_kinds(name: str | None, data: Data, *, is_self_energy: bool) -> lis
     return [kind for kind in named if kind.is_self_energy == is_self_energy and kind.suits(data)]
 
 
-def guess_kind(spectrum: Spectrum) -> Guess:
+def guess_kind(spectrum: Spectrum) -> tuple[str, str | None]:
+    """The name of a kind, and a note if another one is possible."""
     data = spectrum.data
     currents = [kind.name for kind in (ParticleAndHeatCurrents, ParticleCurrents) if kind.suits(data)]
     if currents:
         advice = f"If it is one, give kind (--kind) {' or '.join(currents)}."
-        return Guess(Plain.name, f"Not taken for a current correlator. {advice}")
+        return Plain.name, f"Not taken for a current correlator. {advice}"
     if spectrum.settings.signed and not spectrum.structure.self_energy:
         if "singlet" in spectrum.symmetries:
             note = "Taken for an anomalous function, since its spectrum is odd. Else give kind (--kind) plain."
-            return Guess(AnomalousFunction.name, note)
-        return Guess(Plain.name, "If this is an anomalous function, give kind (--kind) anomalous for I(ω).")
+            return AnomalousFunction.name, note
+        return Plain.name, "If this is an anomalous function, give kind (--kind) anomalous for I(ω)."
     if not NambuMatrix.suits(data):
-        return Guess(Plain.name)
+        return Plain.name, None
     if spectrum.structure.nambu:
-        return Guess(NambuMatrix.name)
+        return NambuMatrix.name, None
     if not anomalous_block(spectrum.values).any():
-        return Guess(Plain.name)
+        return Plain.name, None
     if "singlet" in spectrum.symmetries:
-        return Guess(
-            NambuMatrix.name,
+        return NambuMatrix.name, (
             "Taken for a Nambu matrix, since its lower block mirrors the upper one. A particle-hole "
-            "symmetric normal system can do so too; then give kind (--kind) plain.",
+            "symmetric normal system can do so too; then give kind (--kind) plain."
         )
-    return Guess(
-        Plain.name,
-        "Not taken for a Nambu matrix. If it is one, give kind (--kind) nambu for Δ(ω) and I(ω).",
-    )
+    return Plain.name, "Not taken for a Nambu matrix. If it is one, give kind (--kind) nambu for Δ(ω) and I(ω)."

@@ -10,17 +10,12 @@ from numpy.typing import ArrayLike
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.report.bounds import BoundedFunction, BoundedNumber
-from maxentaux.report.chart import Chart
-from maxentaux.report.findings import Findings
-from maxentaux.result.curves import Curve, Span
+from maxentaux.report.chart import Chart, Panel
+from maxentaux.report.findings import Findings, Name
+from maxentaux.result.curves import Span
 from maxentaux.result.elements import Element
 from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
 from maxentaux.spectrum import Spectrum
-
-# ────────────────────────────────────────
-# A function of frequency that follows from a spectrum, as one table and the charts that draw it.
-
-Panels = dict[str, list[Curve]]  # the curves of each chart, under its title
 
 LORENTZIAN_HEADER = (
     "_avg is the value at omega + i resolution, an average over a Lorentzian; _err is its standard error."
@@ -30,14 +25,13 @@ LORENTZIAN_CAPTION = f"Thin lines: averaged over a Lorentzian of half-width {DEF
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Quantity(ABC):
-    """A subclass names the table's `file`, and says whether it has a column of resolutions.
+    """A function of frequency that follows from a spectrum, as one table and the charts that draw it.
 
-    `energies` are the titles of the panels that have the unit of an energy.
+    A subclass names the table's `file`, and says whether it has a column of resolutions.
     """
 
     file: ClassVar[str]
     has_resolution: ClassVar[bool] = True
-    energies: ClassVar[tuple[str, ...]] = ()
 
     kind: Any  # the `Plain` that it belongs to
 
@@ -51,7 +45,7 @@ class Quantity(ABC):
         return True
 
     @abstractmethod
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         """The curves at these frequencies."""
 
     @abstractmethod
@@ -66,10 +60,6 @@ class Quantity(ABC):
 def lorentzian_points(spectrum: Spectrum, omega: Array) -> Array:
     """ω + iη, where a retarded function is its own average at the default resolution η."""
     return omega + 1j * default_resolution(spectrum, omega)
-
-
-# ────────────────────────────────────────
-# A Green function or a bosonic correlator of which no more is known. The other kinds build on it.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,22 +105,22 @@ class Plain:
             mean = np.trace(np.atleast_2d(changed.moment(0))) / size
             return mean if changed.settings.signed else mean.real
 
-        name = "norm" if size == 1 else "norm, mean of the diagonal"
-        findings.add(name, self.spectrum.estimate(norm))
+        words = "norm" if size == 1 else "norm, mean of the diagonal"
+        findings.add(Name("norm", words), self.spectrum.estimate(norm))
         if self.spectrum.data.statistics == "boson" and self.spectrum.settings.constant is not None:
             static = self.spectrum.estimate(lambda changed: changed.constant)
-            findings.add_diagonal("static term", static, symbol="D")
+            findings.add_diagonal(Name("static_term", "static term", "D"), static)
         if self.spectrum.settings.at_infinity is not None:
             at_infinity = self.spectrum.estimate(lambda changed: changed.at_infinity)
-            findings.add_diagonal("value at infinity", at_infinity, symbol="V")
+            findings.add_diagonal(Name("value_at_infinity", "value at infinity", "V"), at_infinity)
 
     def verdicts(self) -> list[str]:
         """The statements that need a test of what the data prove, which takes long."""
         return []
 
-    def cumulative_panels(self, omega: Array) -> Panels:
+    def cumulative_panels(self, omega: Array) -> list[Panel]:
         """Those of the `quantities` that a series overlays."""
-        return {}
+        return []
 
     def bounded_numbers(self) -> list[BoundedNumber]:
         """Its own rows in the table of bounds."""
@@ -156,10 +146,6 @@ class Plain:
     def reach(self, reach_of_spectrum: float) -> float:
         """Up to which frequency the `quantities` and the anomalous elements are drawn."""
         return reach_of_spectrum
-
-    def annotated(self, chart: Chart, quantity: Quantity) -> Chart:
-        """A chart of one of the `quantities`, with the findings that belong in it."""
-        return chart
 
     def retarded_charts(self, omega: Array, span: Span) -> list[Chart]:
         """For a function that is read as its real and imaginary part rather than as its spectrum."""

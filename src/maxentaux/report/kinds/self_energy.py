@@ -3,7 +3,6 @@
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.estimate import Estimate
 from maxentaux.physics.self_energy import (
     from_first_frequencies,
     mass_enhancement,
@@ -11,7 +10,7 @@ from maxentaux.physics.self_energy import (
     scattering_rate,
 )
 from maxentaux.report.chart import MOST_CURVES, Chart, series_of
-from maxentaux.report.findings import Findings
+from maxentaux.report.findings import Findings, Name
 from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, Plain, lorentzian_points
 from maxentaux.result import integrals
 from maxentaux.result.curves import Curve, Span
@@ -34,14 +33,13 @@ class SelfEnergy(Plain):
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
+        constant = self.spectrum.estimate(lambda changed: changed.constant)
+        findings.add_diagonal(Name("constant", "constant", "Σ∞"), constant, size=self.orbitals)
         if self.spectrum.settings.signed:
-            findings.add("constant", self.spectrum.estimate(lambda changed: changed.constant), symbol="Σ∞")
             return
-        constant = self._of_orbitals(self.spectrum.estimate(lambda changed: changed.constant))
-        findings.add_diagonal("constant", constant, symbol="Σ∞")
-        weight = self._of_orbitals(quasiparticle_weight(self.spectrum))
-        findings.add_diagonal("quasiparticle weight", weight, symbol="Z")
-        diagonal = np.diagonal(weight.value).real
+        weight = quasiparticle_weight(self.spectrum)
+        findings.add_diagonal(Name("quasiparticle_weight", "quasiparticle weight", "Z"), weight, size=self.orbitals)
+        diagonal = np.atleast_2d(weight.value).diagonal()[: self.orbitals].real
         if np.any((diagonal <= 0) | (diagonal > 1)):
             findings.statements.append("A quasiparticle weight outside (0, 1] means that there are no quasiparticles.")
         if self.orbitals == self.spectrum.data.size:
@@ -49,13 +47,13 @@ class SelfEnergy(Plain):
 
     def _add_mass_and_rate(self, findings: Findings) -> None:
         """Of a normal self-energy."""
-        findings.add_diagonal("mass enhancement", mass_enhancement(self.spectrum), symbol="m*/m")
-        findings.add_diagonal("scattering rate", scattering_rate(self.spectrum), symbol="−Im Σ(0)")
+        findings.add_diagonal(Name("mass_enhancement", "mass enhancement", "m*/m"), mass_enhancement(self.spectrum))
+        findings.add_diagonal(Name("scattering_rate", "scattering rate", "−Im Σ(0)"), scattering_rate(self.spectrum))
         customary = from_first_frequencies(self.spectrum)
         if customary is not None:
             mass, rate = customary
-            findings.add_diagonal("Matsubara mass, from the first points,", mass, symbol="m*/m")
-            findings.add_diagonal("Matsubara rate, from the first points,", rate, symbol="−Im Σ(0)")
+            findings.add_diagonal(Name("matsubara_mass", "Matsubara mass, from the first points,", "m*/m"), mass)
+            findings.add_diagonal(Name("matsubara_rate", "Matsubara rate, from the first points,", "−Im Σ(0)"), rate)
 
     def retarded_charts(self, omega: Array, span: Span) -> list[Chart]:
         sharp = self.spectrum.retarded(omega)
@@ -83,7 +81,3 @@ class SelfEnergy(Plain):
             from_zero=False,
         )
         return [real, Chart(title="Im Σ(ω)", x=omega, series=series_of(curves[len(rows) :]), limits=span, dimension=1)]
-
-    def _of_orbitals(self, estimate: Estimate) -> Estimate:
-        block = np.s_[: self.orbitals, : self.orbitals]
-        return Estimate(np.atleast_2d(estimate.value)[block], np.atleast_2d(estimate.error)[block])

@@ -1,6 +1,5 @@
 """Superconductors: a Nambu Green function or self-energy, or an anomalous function by itself."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -20,18 +19,11 @@ from maxentaux.physics.pairing import (
     cumulative_order_parameter,
     thermal_vacancy,
 )
-from maxentaux.physics.self_energy import PairingGlue, nambu_self_energy, pairing_glue
+from maxentaux.physics.self_energy import nambu_self_energy, pairing_glue
 from maxentaux.report.bounds import POINTS, BoundedCurve, BoundedFunction, BoundedNumber, points_within
-from maxentaux.report.chart import Chart, Guide
-from maxentaux.report.findings import Findings
-from maxentaux.report.kinds.plain import (
-    LORENTZIAN_CAPTION,
-    LORENTZIAN_HEADER,
-    Panels,
-    Plain,
-    Quantity,
-    lorentzian_points,
-)
+from maxentaux.report.chart import Guide, Panel
+from maxentaux.report.findings import Findings, Name
+from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, LORENTZIAN_HEADER, Plain, Quantity, lorentzian_points
 from maxentaux.report.kinds.self_energy import SelfEnergy
 from maxentaux.result import integrals
 from maxentaux.result.bounds import SOFTNESS, Weighting, soft_window
@@ -48,19 +40,18 @@ _ANOMALOUS_TAIL = 0.125
 _BEYOND_ANOMALOUS = 2
 _BEYOND_SIGN_CHANGE = 3  # times its frequency, so that the fall of I(ω) is in view
 
-_CENTRED_TITLE = "I(ω) from the centre of A₁₂"
+_STATIC_GAP = Name("static_gap", "static gap", "Δ", "(iπT)")
 _ORDER_PARAMETER_BOUNDS = "order_parameter_bounds.dat"
 
 
 class GapFunction(Quantity):
     file = "gap.dat"
-    energies = ("Gap function Δ(ω)",)
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         z = lorentzian_points(self.spectrum, omega)
         average = gap_function(self.spectrum, z, with_error=True)
         sharp = gap_function(self.spectrum, omega)
-        return {"Gap function Δ(ω)": matrix_curves("Delta", "Δ", average, line=sharp)}
+        return [Panel("Gap function Δ(ω)", matrix_curves("Delta", "Δ", average, line=sharp), dimension=1)]
 
     def header(self) -> list[str]:
         definition = "the retarded gap function Delta = 2 omega G_12/(G_11 + G_22), less any Zeeman splitting"
@@ -74,15 +65,23 @@ class OrderParameter(Quantity):
     file = "order_parameter.dat"
     has_resolution = False
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         analysis = self.kind.pairing
-        cumulative = cumulative_order_parameter(analysis.function, omega, with_error=True)
+        limit = analysis.findings.order_parameter.value
+        sign_change = analysis.findings.sign_change
+        rules = [Guide(float(limit), "order parameter")] if np.ndim(limit) == 0 and np.isrealobj(limit) else []
+        marks = [] if sign_change is None else [Guide(float(sign_change.value), "sign change")]
+
         title = f"{'Local cumulative' if self.spectrum.structure.fermi_surface else 'Cumulative'} order parameter I(ω)"
-        panels = {title: matrix_curves("I", "I", cumulative)}
-        if analysis.centre:
-            centred = cumulative_order_parameter(analysis.centred, omega, with_error=True)
-            panels[_CENTRED_TITLE] = matrix_curves("I_centred", "I", centred)
-        return panels
+        curves = matrix_curves("I", "I", cumulative_order_parameter(analysis.function, omega, with_error=True))
+        if not analysis.centre:
+            return [Panel(title, curves, rules=rules, marks=marks)]
+        # The sign change is counted from the centre, and so belongs in that chart.
+        centred = matrix_curves("I_centred", "I", cumulative_order_parameter(analysis.centred, omega, with_error=True))
+        return [
+            Panel(title, curves, rules=rules),
+            Panel("I(ω) from the centre of A₁₂", centred, rules=rules, marks=marks),
+        ]
 
     def header(self) -> list[str]:
         lines = ["the cumulative order parameter I(omega) = int_{-omega}^{omega} dx A_12(x)/(1 + exp(-beta x))"]
@@ -105,7 +104,7 @@ class Tunnelling(Quantity):
         """The formulas are those of Eliashberg theory."""
         return data.structure.fermi_surface
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         bands = self.spectrum.data.size // 2
         elements = [Element(band, band, bands) for band in range(bands)]
         densities = tunnelling_dos(self.spectrum, omega).reshape(len(omega), bands).T
@@ -113,7 +112,7 @@ class Tunnelling(Quantity):
             Curve(name=element.name("N"), label=f"{element.label('N')}/N₀", values=density)
             for element, density in zip(elements, densities, strict=True)
         ]
-        return {"Tunnelling density of states": curves}
+        return [Panel("Tunnelling density of states", curves)]
 
     def header(self) -> list[str]:
         return ["the tunnelling density of states N/N_0 = Re[omega/sqrt(omega^2 - Delta^2)]"]
@@ -126,12 +125,12 @@ class LocalAnomalous(Quantity):
     file = "local_anomalous.dat"
     applies_to = staticmethod(Tunnelling.applies_to)
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         local = self.kind.pairing.function
         averages = integrals.gaussians(local, omega, default_resolution(local, omega))
         average = local.estimate(lambda changed: scalar_if_single(averages.of(changed, anomalous_block)))
         sharp = scalar_if_single(anomalous_block(local(omega)))
-        return {"Local anomalous spectrum A₁₂(ω)/N₀": matrix_curves("A_12", "A₁₂", average, line=sharp)}
+        return [Panel("Local anomalous spectrum A₁₂(ω)/N₀", matrix_curves("A_12", "A₁₂", average, line=sharp))]
 
     def header(self) -> list[str]:
         return [
@@ -155,17 +154,8 @@ class NambuMatrix(Plain):
         return data.statistics == "fermion" and data.size % 2 == 0
 
     @property
-    def noun(self) -> str:
-        return f"Nambu {super().noun}"
-
-    @property
     def orbitals(self) -> int:
         return self.spectrum.data.size // 2
-
-    @property
-    def lowest_matsubara(self) -> complex:
-        """iπT, where the static gap is taken."""
-        return 1j * self.spectrum.data._thermal
 
     def is_anomalous(self, element: Element) -> bool:
         return element.row < self.orbitals <= element.column
@@ -189,10 +179,14 @@ class NambuGreenFunction(NambuMatrix):
         return self.pairing.findings
 
     @property
+    def noun(self) -> str:
+        return "Nambu Green function"
+
+    @property
     def qualifier(self) -> str:
         return " at ξ = 0" if self.spectrum.structure.fermi_surface else ""
 
-    def cumulative_panels(self, omega: Array) -> Panels:
+    def cumulative_panels(self, omega: Array) -> list[Panel]:
         return OrderParameter(kind=self).panels(omega)
 
     def verdicts(self) -> list[str]:
@@ -203,10 +197,12 @@ class NambuGreenFunction(NambuMatrix):
         found = self._pairing
         self._add_gap(findings)
         local = ", local," if self.spectrum.structure.fermi_surface else ""
-        findings.add(f"order parameter{local}", found.order_parameter, symbol="I", argument="(∞)", or_limit=True)
+        findings.add(
+            Name("order_parameter", f"order parameter{local}", "I", "(∞)"), found.order_parameter, or_limit=True
+        )
         if found.sign_change is not None:
-            findings.add("sign change at", found.sign_change, symbol="ω")
-            findings.add("depairing weight", found.depairing_weight)
+            findings.add(Name("sign_change", "sign change at", "ω"), found.sign_change)
+            findings.add(Name("depairing_weight", "depairing weight"), found.depairing_weight)
 
     def bounded_numbers(self) -> list[BoundedNumber]:
         if self.spectrum.structure.fermi_surface:  # the local function is not linear in the data
@@ -247,12 +243,14 @@ class NambuGreenFunction(NambuMatrix):
         return lambda omega: window(omega) * thermal_vacancy(self.spectrum.data, omega)
 
     def _add_gap(self, findings: Findings) -> None:
-        gap = gap_function(self.spectrum, self.lowest_matsubara, with_error=True)
-        findings.add("static gap", gap, symbol="Δ", argument="(iπT)", or_limit=True)
+        gap = gap_function(self.spectrum, 1j * self.spectrum.data._thermal, with_error=True)
+        findings.add(_STATIC_GAP, gap, or_limit=True)
         if self.spectrum.structure.fermi_surface:
             edge = gap_edge(self.spectrum)
             bands = Estimate(np.diag(np.atleast_1d(edge.value)), np.diag(np.atleast_1d(edge.error)))
-            findings.add_diagonal("gap edge", bands, symbol="Δ₀" if self.orbitals == 1 else "Δ", or_limit=True)
+            findings.add_diagonal(
+                Name("gap_edge", "gap edge", "Δ₀" if self.orbitals == 1 else "Δ"), bands, or_limit=True
+            )
 
     @property
     def is_paired(self) -> bool:
@@ -266,17 +264,6 @@ class NambuGreenFunction(NambuMatrix):
             reach = max(reach, _BEYOND_SIGN_CHANGE * turn.value)
         return float(min(reach, abs(self.spectrum.omega).max()))
 
-    def annotated(self, chart: Chart, quantity: Quantity) -> Chart:
-        if not isinstance(quantity, OrderParameter):
-            return chart
-        limit = self._pairing.order_parameter.value
-        if np.ndim(limit) == 0 and np.isrealobj(limit):
-            chart = replace(chart, rules=[Guide(float(limit), "order parameter")])
-        sign_change = self._pairing.sign_change
-        if sign_change is not None and (chart.title == _CENTRED_TITLE) == bool(self._pairing.centre):
-            chart = replace(chart, marks=[Guide(float(sign_change.value), "sign change")])
-        return chart
-
 
 # ────────────────────────────────────────
 # A Nambu self-energy: Z(ω), φ(ω) and Δ = φ/Z, besides what every self-energy has.
@@ -284,17 +271,16 @@ class NambuGreenFunction(NambuMatrix):
 
 class GapAndItsParts(Quantity):
     file = "gap.dat"
-    energies = ("Gap function Δ(ω)", "Pairing field φ(ω)")
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         sharp = nambu_self_energy(self.spectrum, omega)
         z = lorentzian_points(self.spectrum, omega)
         average = nambu_self_energy(self.spectrum, z, with_error=True)
-        return {
-            "Gap function Δ(ω)": matrix_curves("Delta", "Δ", average.delta, line=sharp.delta),
-            "Pairing field φ(ω)": matrix_curves("phi", "φ", average.phi, line=sharp.phi),
-            "Renormalisation Z(ω)": matrix_curves("Z", "Z", average.z, line=sharp.z),
-        }
+        return [
+            Panel("Gap function Δ(ω)", matrix_curves("Delta", "Δ", average.delta, line=sharp.delta), dimension=1),
+            Panel("Pairing field φ(ω)", matrix_curves("phi", "φ", average.phi, line=sharp.phi), dimension=1),
+            Panel("Renormalisation Z(ω)", matrix_curves("Z", "Z", average.z, line=sharp.z)),
+        ]
 
     def header(self) -> list[str]:
         return [
@@ -315,11 +301,13 @@ class Glue(Quantity):
     file = "glue.dat"
     has_resolution = False
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         if not self.kind.is_paired:
             raise InputError("The pairing field is within 3σ of zero.")
-        cumulative = pairing_glue(self.spectrum, omega).cumulative
-        return {"Pairing glue: share of φ(0) from below ω": matrix_curves("glue", "share", cumulative)}
+        glue = pairing_glue(self.spectrum, omega)
+        curves = matrix_curves("glue", "share", glue.cumulative)
+        retarded = Guide(1 - float(glue.instantaneous.value), "retarded share")
+        return [Panel("Pairing glue: share of φ(0) from below ω", curves, rules=[retarded])]
 
     def header(self) -> list[str]:
         return [
@@ -337,14 +325,6 @@ class WithGlue(SelfEnergy):
     heading = "Pairing"
 
     @cached_property
-    def _glue(self) -> PairingGlue | None:
-        """None without any pairing field."""
-        try:
-            return pairing_glue(self.spectrum)
-        except InputError:
-            return None
-
-    @cached_property
     def is_paired(self) -> bool:
         """By φ(iπT), which the data tell. That of φ(0) is the wider error."""
         at_lowest = integrals.retarded_at(self.spectrum, np.array([1j * self.spectrum.data._thermal]))
@@ -352,14 +332,17 @@ class WithGlue(SelfEnergy):
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
-        if self._glue is None:
+        try:
+            glue = pairing_glue(self.spectrum)
+        except InputError:  # there is no pairing field at all
             return
-        findings.add("static pairing field", self._glue.static, symbol="φ", argument="(0)", or_limit=not self.is_paired)
+        static = Name("static_pairing_field", "static pairing field", "φ", "(0)")
+        findings.add(static, glue.static, or_limit=not self.is_paired)
         if self.is_paired:
-            findings.add("instantaneous share", self._glue.instantaneous, symbol="φ∞/φ(0)")
+            findings.add(Name("instantaneous_share", "instantaneous share", "φ∞/φ(0)"), glue.instantaneous)
 
-    def cumulative_panels(self, omega: Array) -> Panels:
-        return Glue(kind=self).panels(omega) if self.is_paired else {}
+    def cumulative_panels(self, omega: Array) -> list[Panel]:
+        return Glue(kind=self).panels(omega) if self.is_paired else []
 
     def reach(self, reach_of_spectrum: float) -> float:
         """Beyond the last frequency that still adds to the glue."""
@@ -370,11 +353,6 @@ class WithGlue(SelfEnergy):
             unsettled = omega[abs(share[:-1] - share[-1]) > _SETTLED_GLUE]
             reach = max(reach, _BEYOND_ANOMALOUS * unsettled.max(initial=0))
         return min(reach, reach_of_spectrum)
-
-    def annotated(self, chart: Chart, quantity: Quantity) -> Chart:
-        if isinstance(quantity, Glue) and self._glue is not None:
-            return replace(chart, rules=[Guide(1 - float(self._glue.instantaneous.value), "retarded share")])
-        return chart
 
 
 class PairedSelfEnergy(WithGlue, NambuMatrix):
@@ -390,8 +368,8 @@ class PairedSelfEnergy(WithGlue, NambuMatrix):
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
-        parts = nambu_self_energy(self.spectrum, self.lowest_matsubara, with_error=True)
-        findings.add("static gap", parts.delta, symbol="Δ", argument="(iπT)", or_limit=True)
+        parts = nambu_self_energy(self.spectrum, 1j * self.spectrum.data._thermal, with_error=True)
+        findings.add(_STATIC_GAP, parts.delta, or_limit=True)
 
 
 # ────────────────────────────────────────

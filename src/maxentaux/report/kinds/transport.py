@@ -8,7 +8,6 @@ from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.physics.sign_change import remark_on_sign_change
 from maxentaux.physics.transport import (
     Magnetotransport,
-    Transport,
     conductivity,
     dc_average,
     dc_estimate,
@@ -18,19 +17,12 @@ from maxentaux.physics.transport import (
     transport,
     transport_coefficients,
 )
-from maxentaux.report.findings import Findings
-from maxentaux.report.kinds.plain import (
-    LORENTZIAN_CAPTION,
-    LORENTZIAN_HEADER,
-    Panels,
-    Plain,
-    Quantity,
-    lorentzian_points,
-)
+from maxentaux.report.chart import Panel
+from maxentaux.report.findings import Findings, Name
+from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, LORENTZIAN_HEADER, Plain, Quantity, lorentzian_points
 from maxentaux.result.curves import VANISHING, matrix_curves, positive_drawing_points
 from maxentaux.result.elements import Element
 from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
-from maxentaux.spectrum import Spectrum
 
 # ────────────────────────────────────────
 # Correlators of the particle and the heat current: σ, L₁₂, the Seebeck coefficient and κ.
@@ -39,10 +31,8 @@ _UNRESOLVED = (
     "The peak at ω = 0 is narrower than the data resolve, so they give only a lower limit on σ. "
     "The other dc values rest on the shape of that peak."
 )
-
-
-def _averages(spectrum: Spectrum, omega: Array, charge: float) -> Transport:
-    return transport_coefficients(spectrum, omega, charge, resolution=default_resolution(spectrum, omega))
+_DC_CONDUCTIVITY = Name("dc_conductivity", "dc conductivity", "σ")
+_SEEBECK = Name("seebeck_coefficient", "Seebeck coefficient")
 
 
 class Currents(Plain):
@@ -69,18 +59,17 @@ class Currents(Plain):
             value = Estimate(dc.value[index], dc.error[index])
             limit = lower_limit_of(value.value, Estimate(average.value[index], average.error[index]))
             if limit is None:
-                findings.add_element("dc conductivity", value, element, symbol="σ")
+                findings.add_element(_DC_CONDUCTIVITY, value, element)
             else:
-                findings.add_lower_limit("dc conductivity", value, limit, symbol="σ", element=element)
+                findings.add_lower_limit(_DC_CONDUCTIVITY, value, element, limit)
                 findings.statements.append(_UNRESOLVED)
 
         if self.spectrum.settings.constant is not None:
             findings.statements.append("The static term is left out of the dc values.")
         if self.diamagnetic is not None:
             stiffness = superfluid_stiffness(self.spectrum, self.diamagnetic)
-            particles = np.s_[: self.directions, : self.directions]
-            block = Estimate(np.atleast_2d(stiffness.value)[particles], np.atleast_2d(stiffness.error)[particles])
-            findings.add_diagonal("superfluid stiffness", block, symbol="K − χ(0)", or_limit=True)
+            name = Name("superfluid_stiffness", "superfluid stiffness", "K − χ(0)")
+            findings.add_diagonal(name, stiffness, size=self.directions, or_limit=True)
 
 
 class Coefficients(Quantity):
@@ -90,13 +79,14 @@ class Coefficients(Quantity):
     def applies_to(data: Data) -> bool:
         return data.size <= 2
 
-    def panels(self, omega: Array) -> Panels:
-        found = _averages(self.spectrum, omega, self.kind.charge)
-        panels = {"Conductivity σ(ω)": matrix_curves("sigma", "σ", found.conductivity)}
+    def panels(self, omega: Array) -> list[Panel]:
+        resolution = default_resolution(self.spectrum, omega)
+        found = transport_coefficients(self.spectrum, omega, self.kind.charge, resolution=resolution)
+        panels = [Panel("Conductivity σ(ω)", matrix_curves("sigma", "σ", found.conductivity))]
         if self.spectrum.data.size > 1:
-            panels["Thermoelectric L₁₂(ω)"] = matrix_curves("L_12", "L₁₂", found.thermoelectric)
-            panels["Seebeck coefficient"] = matrix_curves("seebeck", "Seebeck", found.seebeck)
-            panels["Thermal conductivity κ(ω)"] = matrix_curves("kappa", "κ", found.thermal_conductivity)
+            panels.append(Panel("Thermoelectric L₁₂(ω)", matrix_curves("L_12", "L₁₂", found.thermoelectric)))
+            panels.append(Panel("Seebeck coefficient", matrix_curves("seebeck", "Seebeck", found.seebeck)))
+            panels.append(Panel("Thermal conductivity κ(ω)", matrix_curves("kappa", "κ", found.thermal_conductivity)))
         return panels
 
     def header(self) -> list[str]:
@@ -131,18 +121,17 @@ class ParticleAndHeatCurrents(Currents):
         super().add_findings(findings)
         if self.spectrum.data.size == 2:
             dc = transport_coefficients(self.spectrum, 0.0, self.charge)
-            findings.add("dc thermoelectric", dc.thermoelectric, symbol="L₁₂")
-            findings.add("Seebeck coefficient", dc.seebeck)
-            findings.add("thermal conductivity", dc.thermal_conductivity, symbol="κ")
+            findings.add(Name("dc_thermoelectric", "dc thermoelectric", "L₁₂"), dc.thermoelectric)
+            findings.add(_SEEBECK, dc.seebeck)
+            findings.add(Name("thermal_conductivity", "thermal conductivity", "κ"), dc.thermal_conductivity)
         if self.spectrum.data.size == 4:
             _add_magnetotransport(findings, magnetotransport(self.spectrum, charge=self.charge))
             findings.statements.append("The rows were taken for particle currents along x and y, then heat currents.")
 
     def verdicts(self) -> list[str]:
-        return self._on_sign_change() if self.spectrum.data.size == 2 and not self.spectrum.data._is_cold else []
-
-    def _on_sign_change(self) -> list[str]:
         """Where L₁₂ first has both signs beyond its errors, and whether the data require that."""
+        if self.spectrum.data.size != 2 or self.spectrum.data._is_cold:
+            return []
         omega = positive_drawing_points(self.spectrum.omega)
         found = transport(self.spectrum, omega, self.charge, resolution=default_resolution(self.spectrum, omega))
         l12 = found.thermoelectric
@@ -167,14 +156,15 @@ class ParticleAndHeatCurrents(Currents):
 class ConductivityTensor(Quantity):
     file = "conductivity.dat"
 
-    def panels(self, omega: Array) -> Panels:
+    def panels(self, omega: Array) -> list[Panel]:
         z = lorentzian_points(self.spectrum, omega)
         sharp = conductivity(self.spectrum, omega, self.kind.charge, diamagnetic=self.kind.diamagnetic)
         average = conductivity(self.spectrum, z, self.kind.charge, diamagnetic=self.kind.diamagnetic, with_error=True)
-        panels = {"Conductivity σ(ω)": matrix_curves("sigma", "σ", average, line=sharp)}
+        panels = [Panel("Conductivity σ(ω)", matrix_curves("sigma", "σ", average, line=sharp))]
         if self.spectrum.data.size > 1:
-            hall = _hall_conductivity(self.spectrum, z, self.kind.charge)
-            panels["Hall conductivity"] = matrix_curves("hall", "σ_H", hall, line=_hall_part(sharp))
+            # Its error does not follow from those of σ₁₂ and σ₂₁, which are correlated.
+            hall = self.spectrum.estimate(lambda changed: _hall_part(conductivity(changed, z, self.kind.charge)))
+            panels.append(Panel("Hall conductivity", matrix_curves("hall", "σ_H", hall, line=_hall_part(sharp))))
         return panels
 
     def header(self) -> list[str]:
@@ -203,27 +193,22 @@ class ParticleCurrents(Currents):
         super().add_findings(findings)
         if self.spectrum.data.size > 1:
             hall = dc_estimate(self.spectrum, lambda onsager: self.charge**2 * _hall_part(onsager))
-            findings.add("dc Hall conductivity", hall)
+            findings.add(Name("dc_hall_conductivity", "dc Hall conductivity"), hall)
         if self.spectrum.data.size == 2:
             _add_magnetotransport(findings, magnetotransport(self.spectrum, charge=self.charge))
 
 
 def _add_magnetotransport(findings: Findings, found: Magnetotransport) -> None:
     numbers = {
-        "Hall coefficient, times B": found.hall,
-        "Seebeck coefficient": found.seebeck,
-        "Nernst coefficient, times B": found.nernst,
-        "thermal conductivity": found.thermal_conductivity,
-        "Righi-Leduc coefficient, times B": found.righi_leduc,
+        Name("hall_coefficient", "Hall coefficient, times B"): found.hall,
+        _SEEBECK: found.seebeck,
+        Name("nernst_coefficient", "Nernst coefficient, times B"): found.nernst,
+        Name("thermal_conductivity", "thermal conductivity"): found.thermal_conductivity,
+        Name("righi_leduc_coefficient", "Righi-Leduc coefficient, times B"): found.righi_leduc,
     }
     for name, number in numbers.items():
         if number is not None:
             findings.add(name, number)
-
-
-def _hall_conductivity(spectrum: Spectrum, z: Array, charge: float) -> Estimate:
-    """Its error does not follow from those of σ₁₂ and σ₂₁, which are correlated."""
-    return spectrum.estimate(lambda changed: _hall_part(conductivity(changed, z, charge)))
 
 
 def _hall_part(sigma: Array) -> Array:
