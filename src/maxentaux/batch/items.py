@@ -98,7 +98,7 @@ def _by_number(names: list[str]) -> list[tuple[Key, str]]:
 
 
 # ────────────────────────────────────────
-# From the command's files, patterns, archives and stacks to items, each with its partners.
+# The items.
 
 # Keywords of `load_job` that name a function for each input.
 _FUNCTIONS = ("anomalous", "hole", "down", "g0")

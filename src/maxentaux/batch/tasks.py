@@ -53,7 +53,7 @@ class SolverChoices:
 
 
 # ────────────────────────────────────────
-# What a worker does for one item. It reads and writes the files itself, so little is sent.
+# The tasks: to compare a stored result with its input, to solve, and to find its numbers anew.
 
 # The warnings that bear on a result. Others, such as deprecations, do not make it doubtful.
 _REPORTED = (UserWarning, RuntimeWarning)

@@ -1,6 +1,5 @@
 """`maxentaux report`: the page for a saved result, or its export."""
 
-from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
@@ -81,9 +80,7 @@ def report(
 
 
 def _write_page(result: str, showing: PresentationOptions, output: Path | None, title: str | None, force: bool) -> None:
-    from maxentaux.report.analysis import Analysis
-    from maxentaux.report.archive import ArchiveAnalysis
-    from maxentaux.report.page import page_or_figure
+    from maxentaux.report.page import analysis_of, page_or_figure
     from maxentaux.writing.atomic import check_folder, write_file
     from maxentaux.writing.result_file import holds_several, load_result, load_results, load_run, locate
 
@@ -96,8 +93,7 @@ def _write_page(result: str, showing: PresentationOptions, output: Path | None, 
     check_folder(page.parent, [page.name], force, inputs=[source])
 
     announce("report")
-    presentation = showing.presentation(run)
-    analysis = ArchiveAnalysis(loaded, presentation) if isinstance(loaded, Mapping) else Analysis(loaded, presentation)
+    analysis = analysis_of(loaded, showing.presentation(run))
     write_file(page, page_or_figure(analysis, page, title or run.get("title", result), run.get("command")), force=force)
     print_verdict(analysis)
     say(printable(f"Wrote {page}."))

@@ -100,7 +100,7 @@ def _number_of(stop: KeyboardInterrupt | Stopped) -> int:
 
 
 # ────────────────────────────────────────
-# What a command shows while it works: its stage, the lines that stay, and a word if it is stopped.
+# The stage, and the lines that stay.
 
 
 @contextmanager

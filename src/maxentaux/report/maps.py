@@ -132,7 +132,7 @@ class MapPixels:
 
 
 # ────────────────────────────────────────
-# Spectra side by side as a colour map, such as A(k, ω) along a path through the Brillouin zone.
+# The map itself: its elements, its colours and its labels.
 
 Place = tuple[int, int] | None  # a row and a column, or None for the trace
 Part = Literal["real", "imag"]

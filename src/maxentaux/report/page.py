@@ -86,7 +86,7 @@ def _numbers(values: Array, digits: int) -> list[float | None]:
 
 
 # ────────────────────────────────────────
-# The report: one HTML page that needs no other file and no network.
+# The page and the figure, of one result, of an archive or of a series.
 
 _MOST_WRITTEN_OUT = 16  # numbers of one setting: a 4×4 matrix, but no grid
 _SERIES_FOOTER = "Bars and shades: ±1σ. Open triangles: limits at 3σ. Full triangles: beyond the frame."
@@ -145,15 +145,14 @@ def write_report(
         second_opinion=second_opinion,
         bounds=bounds,
     )
-    write_file(path, page_or_figure(_analysis_of(spectrum, presentation), Path(path), title), force=force)
+    analysis = SeriesAnalysis(spectrum) if isinstance(spectrum, Series) else analysis_of(spectrum, presentation)
+    write_file(path, page_or_figure(analysis, Path(path), title), force=force)
 
 
 AnyAnalysis = Analysis | ArchiveAnalysis | SeriesAnalysis
 
 
-def _analysis_of(results: Spectrum | Mapping[str, Spectrum] | Series, presentation: Presentation) -> AnyAnalysis:
-    if isinstance(results, Series):
-        return SeriesAnalysis(results)
+def analysis_of(results: Spectrum | Mapping[str, Spectrum], presentation: Presentation) -> Analysis | ArchiveAnalysis:
     if isinstance(results, Mapping):
         return ArchiveAnalysis(checked_spectra(results), presentation)
     return Analysis(results, presentation)

@@ -9,8 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, finite_array
@@ -249,6 +247,10 @@ class SeriesAnalysis:
 
     def _overlays(self) -> list[Chart]:
         """The trace, or A₁₁ and A₁₂ of a Nambu matrix; and I(ω) or the glue where there is one."""
+        # The workers of a batch import this module, and draw nothing.
+        from matplotlib import colormaps
+        from matplotlib.colors import to_hex
+
         spectra = [member.spectrum for member in self.overlaid.values()]
         omega = graded_mesh(spectra, MESH_POINTS)
         # Above T_c the anomalous weight is noise, which reaches anywhere.

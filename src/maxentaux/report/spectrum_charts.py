@@ -16,35 +16,24 @@ from maxentaux.solver import piecewise
 _OFF_THE_CHART = 1e3  # times the largest value of a curve
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Group:
-    """Elements of the spectrum that share a chart."""
-
-    name: str
-    curves: dict[Element, Curve]
-    is_anomalous: bool
-
-
-def groups(analysis: Analysis) -> list[Group]:
-    """The diagonal first, and then the anomalous and the other off-diagonal elements."""
-    found: dict[str, Group] = {}
+def _groups(analysis: Analysis) -> dict[str, dict[Element, Curve]]:
+    """The elements that share a chart, by its name: the diagonal first, and then the anomalous and the others."""
+    groups: dict[str, dict[Element, Curve]] = {}
     for element, curve in zip(analysis.elements, analysis.curves, strict=True):
-        is_anomalous = analysis.kind.is_anomalous(element)
         if element.size == 1:
             name = "Spectrum"
         elif element.row == element.column:
             name = "Diagonal"
-        elif is_anomalous:
+        elif analysis.kind.is_anomalous(element):
             name = "Anomalous"
         else:
             name = "Off-diagonal"
-        group = found.setdefault(name, Group(name=name, curves={}, is_anomalous=is_anomalous))
-        group.curves[element] = curve
-    return list(found.values())
+        groups.setdefault(name, {})[element] = curve
+    return groups
 
 
 def spectrum_charts(analysis: Analysis) -> list[Chart]:
-    charts = [_group_chart(analysis, group) for group in groups(analysis)]
+    charts = [_group_chart(analysis, name, group) for name, group in _groups(analysis).items()]
     whole = charts[0]
     assert whole.limits is not None
     # Of the averages, so that no unresolved spike decides.
@@ -56,12 +45,12 @@ def spectrum_charts(analysis: Analysis) -> list[Chart]:
     return [_finished(chart, analysis) for chart in charts]
 
 
-def _group_chart(analysis: Analysis, group: Group) -> Chart:
+def _group_chart(analysis: Analysis, name: str, group: dict[Element, Curve]) -> Chart:
     omega = analysis.omega
-    shown = distinct(group.curves)
+    shown = distinct(group)
 
     def with_its_twins(curve: Curve) -> Curve:
-        labels = [other.label for other in group.curves.values() if other.looks_like(curve)]
+        labels = [other.label for other in group.values() if other.looks_like(curve)]
         return replace(curve, label=" = ".join(labels))
 
     series = series_of([with_its_twins(curve) for curve in shown.values()])
@@ -73,12 +62,12 @@ def _group_chart(analysis: Analysis, group: Group) -> Chart:
         ]
 
     low, high = limits(omega, [curve.values for curve in shown.values()])
-    if group.is_anomalous:
+    if all(map(analysis.kind.is_anomalous, group)):
         low = max(low, -analysis.positive_reach)
         high = min(high, analysis.positive_reach)
     factor = "2π " if analysis.presentation.two_pi else ""
     return Chart(
-        title=f"{group.name} {factor}{spectrum_symbol(analysis.spectrum)}(ω){analysis.kind.qualifier}",
+        title=f"{name} {factor}{spectrum_symbol(analysis.spectrum)}(ω){analysis.kind.qualifier}",
         x=omega,
         series=series,
         dimension=dimension_of(analysis.spectrum),
@@ -181,8 +170,8 @@ def alpha_slider(analysis: Analysis) -> AlphaSlider | None:
         return None
     omega = analysis.omega
     shown: dict[Element, Curve] = {}
-    for group in groups(analysis):
-        shown.update(list(distinct(group.curves).items())[:_CURVES_PER_GROUP])
+    for group in _groups(analysis).values():
+        shown.update(list(distinct(group).items())[:_CURVES_PER_GROUP])
 
     results = list(shown.values())
     top = _cut_off_of_poles(analysis, results)

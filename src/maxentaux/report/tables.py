@@ -32,15 +32,15 @@ from maxentaux.writing.tables import (
     table_of_several,
 )
 
-SPECTRUM = "spectrum.dat"
-BAND = "band.dat"
+_SPECTRUM = "spectrum.dat"
+_BAND = "band.dat"
 _POLES = "poles.dat"
 _SECOND_OPINION = "second_opinion.dat"
-BAND_REMARK = "_avg is the average over a Gaussian of standard deviation resolution; _err is its standard error."
+_BAND_REMARK = "_avg is the average over a Gaussian of standard deviation resolution; _err is its standard error."
 
 ALL_TABLES = (
-    SPECTRUM,
-    BAND,
+    _SPECTRUM,
+    _BAND,
     _POLES,
     *dict.fromkeys(kind.retarded_file for kind in KINDS),
     *dict.fromkeys(quantity.file for kind in KINDS for quantity in kind.quantities),
@@ -52,7 +52,7 @@ ALL_TABLES = (
 
 def possible_tables(data: Data, presentation: Presentation, *, is_self_energy: bool) -> list[str]:
     """The tables that `tables` can give, as far as that is known before the spectrum is."""
-    possible = {SPECTRUM, BAND, _POLES}
+    possible = {_SPECTRUM, _BAND, _POLES}
     for kind in possible_kinds(presentation.kind, data, is_self_energy=is_self_energy):
         possible.add(kind.retarded_file)
         possible.update(quantity.file for quantity in kind.quantities if quantity.applies_to(data))
@@ -65,9 +65,9 @@ def possible_tables(data: Data, presentation: Presentation, *, is_self_energy: b
 
 def tables(analysis: Analysis, grid: Array | None = None) -> Iterator[tuple[str, str]]:
     """The name and the text of each table: on `grid`, or else on points that follow the solver's."""
-    yield SPECTRUM, spectrum_table(analysis.spectrum, grid, analysis.presentation.two_pi)
+    yield _SPECTRUM, spectrum_table(analysis.spectrum, grid, analysis.presentation.two_pi)
     yield analysis.kind.retarded_file, retarded_table(analysis.spectrum, grid)
-    yield BAND, _band_table(analysis, grid)
+    yield _BAND, _band_table(analysis, grid)
     if analysis.spectrum.poles is not None:
         yield _POLES, _pole_table(analysis.spectrum)
     for quantity in analysis.quantities:
@@ -81,7 +81,7 @@ def tables(analysis: Analysis, grid: Array | None = None) -> Iterator[tuple[str,
 def _band_table(analysis: Analysis, grid: Array | None) -> str:
     spectrum = analysis.spectrum
     if grid is not None:
-        columns = columns_in_chunks(grid, analysis.curves_at)
+        columns = _columns_in_chunks(grid, analysis.curves_at)
         means = analysis.factor * mean_spectrum(spectrum, grid)
         columns |= {element.name(spectrum_symbol(spectrum)): element.of(means) for element in analysis.elements}
     else:
@@ -90,7 +90,7 @@ def _band_table(analysis: Analysis, grid: Array | None) -> str:
     header = [
         f"the error band of {spectrum_symbol(spectrum)}(omega)",
         convention(spectrum, analysis.presentation.two_pi),
-        BAND_REMARK,
+        _BAND_REMARK,
     ]
     return table(spectrum, header, columns)
 
@@ -99,7 +99,7 @@ def _quantity_table(analysis: Analysis, quantity: Quantity, grid: Array | None) 
     if grid is None:
         columns = curve_columns(analysis.positive_omega, curves_in(analysis.quantities[quantity]))
     else:
-        columns = columns_in_chunks(grid, lambda omega: curves_in(quantity.panels(omega)))
+        columns = _columns_in_chunks(grid, lambda omega: curves_in(quantity.panels(omega)))
     if quantity.has_resolution:
         columns["resolution"] = default_resolution(analysis.spectrum, columns["omega"])
     return table(analysis.spectrum, quantity.header(), columns)
@@ -158,7 +158,7 @@ def curve_columns(omega: Array, curves: list[Curve]) -> dict[str, Array]:
     return columns
 
 
-def columns_in_chunks(grid: Array, curves_at: Callable[[Array], list[Curve]]) -> dict[str, Array]:
+def _columns_in_chunks(grid: Array, curves_at: Callable[[Array], list[Curve]]) -> dict[str, Array]:
     """A few frequencies at a time, since the user's grid may be long."""
     pieces = [grid[start : start + CHUNK] for start in range(0, len(grid), CHUNK)]
     chunks = [curve_columns(omega, curves_at(omega)) for omega in pieces]
@@ -170,25 +170,25 @@ def columns_in_chunks(grid: Array, curves_at: Callable[[Array], list[Curve]]) ->
 
 
 def possible_archive_tables(*, are_self_energies: bool) -> list[str]:
-    return [SPECTRUM, _retarded_file(are_self_energies), BAND]
+    return [_SPECTRUM, _retarded_file(are_self_energies), _BAND]
 
 
 def archive_tables(analysis: ArchiveAnalysis, grid: Array | None) -> Iterator[tuple[str, str]]:
     spectra = analysis.spectra
     omega = even_mesh(spectra.values()) if grid is None else grid
-    yield SPECTRUM, spectra_table(spectra, omega, analysis.presentation.two_pi)
+    yield _SPECTRUM, spectra_table(spectra, omega, analysis.presentation.two_pi)
     if all(spectrum.data.statistics == "fermion" for spectrum in spectra.values()):
         are_self_energies = all(spectrum.structure.self_energy for spectrum in spectra.values())
         yield _retarded_file(are_self_energies), retarded_table_of_several(spectra, omega)
 
     columns = {}
     for name, member in analysis.each.items():
-        own = columns_in_chunks(omega, member.curves_at)
+        own = _columns_in_chunks(omega, member.curves_at)
         titles = [f"{curve.name}_{what}" for curve in member.curves for what in ("avg", "err")]
         columns[name] = {title: own[title] for title in titles}
         columns[name]["resolution"] = default_resolution(member.spectrum, omega)
-    header = ["the error bands of the spectra", *conventions(spectra, analysis.presentation.two_pi), BAND_REMARK]
-    yield BAND, table_of_several(spectra, header, omega, columns)
+    header = ["the error bands of the spectra", *conventions(spectra, analysis.presentation.two_pi), _BAND_REMARK]
+    yield _BAND, table_of_several(spectra, header, omega, columns)
 
 
 def _retarded_file(are_self_energies: bool) -> str:
