@@ -19,10 +19,14 @@ def batch(tmp_path, monkeypatch, capsys):
 
 
 @pytest.fixture
-def no_map(monkeypatch):
+def no_series(monkeypatch):
     """Drawing takes longer than all else in a small batch."""
-    monkeypatch.setattr("maxentaux.batch.view.write_view_and_map", lambda *_: None)
     monkeypatch.setattr("maxentaux.batch.summary.write_series", lambda *_: None)
+
+
+@pytest.fixture
+def no_map(monkeypatch, no_series):
+    monkeypatch.setattr("maxentaux.batch.view.write_view_and_map", lambda *_: None)
 
 
 @pytest.fixture(scope="session")

@@ -126,7 +126,7 @@ def test_partners_are_paired_by_their_numbers(batch, no_map):
     assert "do not pair up" in batch("g*.dat", "--anomalous", "f_1.dat")[1]
 
 
-def test_all_blocks_of_an_archive_whatever_their_size(batch):
+def test_all_blocks_of_an_archive_whatever_their_size(batch, no_series):
     xarray = pytest.importorskip("xarray")
     with h5py.File("run.h5", "w") as file:
         blocks = {"a": peaks.green(0)[:, None, None], "b": poles.g_iw(peaks.OMEGA_N, **poles.bcs(gap=0.5j))}

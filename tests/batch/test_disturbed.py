@@ -13,6 +13,8 @@ from tests.batch import peaks
 psutil = pytest.importorskip("psutil")
 resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
 
+pytestmark = pytest.mark.usefixtures("no_series")
+
 
 def is_gone(process):
     try:

@@ -1,6 +1,7 @@
 """A batch as one study: its numbers against a coordinate."""
 
 import csv
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -37,7 +38,8 @@ def through_tc(tmp_path_factory):
     for beta, gap in GAPS.items():
         np.savez(folder / f"beta_{beta}.npz", g=level(beta, gap), beta=beta, error=1e-3)
     command = ["batch", f"{folder}/beta_*.npz:g", "-o", str(folder / "out"), "--workers", "1", "--fast"]
-    assert main([*command, "--kind", "plain"]) == 0
+    with patch("maxentaux.batch.summary.write_series"), patch("maxentaux.batch.view.write_view_and_map"):
+        assert main([*command, "--kind", "plain"]) == 0
     assert "order_parameter" not in summary(folder / "out")[0]
     assert main([*command, "--kind", "nambu"]) == 0
     return folder / "out"

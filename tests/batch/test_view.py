@@ -49,7 +49,7 @@ def test_product_mesh_in_either_order(tmp_path, zone_axis, lengths):
         mx.load(f"{tmp_path}/g.h5:g_wk")
 
 
-def test_batch_has_the_momenta_as_coordinates(tmp_path, monkeypatch):
+def test_batch_has_the_momenta_as_coordinates(tmp_path, monkeypatch, no_series):
     drawn = []
     figure = SpectralMap.figure
     monkeypatch.setattr(SpectralMap, "figure", lambda self, ticks: drawn.append(ticks) or figure(self, ticks))

@@ -19,6 +19,7 @@ def command(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.usefixtures("no_figure")
 def test_two_commands_give_the_bands_of_srvo3(command, public_data):
     command("run", public_data / "anacont-srvo3-sigma" / "siw.npy", "--beta", 38, "--self-energy", "-o", "sigma")
     hamiltonian = public_data / "wannier-srvo3" / "svo_hr.dat"
@@ -47,6 +48,7 @@ def test_bad_options_are_refused_before_any_work(command, tmp_path, options, mes
 
 
 @pytest.mark.parametrize("green", ["G_tau", "G_l"])
+@pytest.mark.usefixtures("no_figure")
 def test_stored_solver_is_enough_for_the_exact_z(command, public_data, green):
     solver = public_data / "triqs-cthyb-exact" / "anderson_solver.h5"
     command("run", f"{solver}:S/container_set/{green}/up", "--g0", f"{solver}:S/G0_iw/up", "-o", "sigma")
@@ -54,6 +56,7 @@ def test_stored_solver_is_enough_for_the_exact_z(command, public_data, green):
     assert abs(z.value - 0.326) < 2 * z.error < 0.1
 
 
+@pytest.mark.usefixtures("no_figure")
 def test_equivalent_spins_are_continued_from_their_mean(command, public_data):
     archive = public_data / "triqs-cthyb-exact" / "anderson.h5"
     assert command("run", f"{archive}:Sigma_iw/*", "--equivalent", "spins", "-o", "sigma")[0] == 0

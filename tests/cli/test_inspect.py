@@ -10,6 +10,7 @@ import typer
 from typer.testing import CliRunner
 
 import maxentaux as mx
+from maxentaux.batch.folder import fingerprint
 from maxentaux.cli import main
 from maxentaux.cli.inputs import InputOptions, with_options
 from maxentaux.cli.inspect import inspect
@@ -133,20 +134,20 @@ def test_legendre_tail_is_the_norm(tmp_path):
 INDEX_OR_SPIN = re.compile(r"(?<![gG])\d+|up|down|dn|_bath|_hloc")
 
 
-def continued(arguments):
-    """As `run` does it, but without the report, and of several functions only the first."""
+def problem_of(arguments):
+    """The data and the settings as `run` reads them; of several functions only the first."""
     app = typer.Typer()
-    spectra = []
+    problems = []
 
     @app.command()
     @with_options(InputOptions)
     @with_options(SolverOptions)
     def run(file: str, inputs: InputOptions, solver: SolverOptions):
         job, *_ = load_jobs(file, inputs, solver.choices(), None).values()
-        spectra.append(continue_data(job.data, solver.choices().settings_for(job)))
+        problems.append((job.data, solver.choices().settings_for(job)))
 
     CliRunner().invoke(app, [*arguments, "--fast"], catch_exceptions=False)
-    return spectra[0]
+    return problems[0]
 
 
 def proposed(folder):
@@ -166,9 +167,15 @@ def test_every_proposed_command_runs(public_data, monkeypatch):
     monkeypatch.chdir(public_data)
     all_arguments = proposed(public_data)
     refused = []
+    solved = set()
     for arguments in all_arguments:
         try:
-            spectrum = continued(arguments)
+            data, settings = problem_of(arguments)
+            digests = (*fingerprint(data, settings).values(), data.structure.self_energy, data.structure.nambu)
+            if digests in solved:  # as by the command for one function, before that for all
+                continue
+            solved.add(digests)
+            spectrum = continue_data(data, settings)
             if not spectrum.values.any() and all(check.passed for check in spectrum.checks):
                 refused.append(f"{shlex.join(arguments)}: the spectrum is zero, without a warning")
         except (mx.InputError, mx.ConvergenceError) as error:

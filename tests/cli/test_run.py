@@ -107,7 +107,7 @@ def test_a_scalar_function_and_its_report(maxentaux):
     assert Path("again.html").read_bytes() == Path("my result/report.html").read_bytes()
 
 
-def test_the_recorded_command_runs_although_names_start_with_a_dash(maxentaux):
+def test_the_recorded_command_runs_although_names_start_with_a_dash(maxentaux, no_figure):
     Path("g.dat").rename("-g.dat")
     maxentaux("run --fast -o ./-out -- -g.dat")
     with h5py.File("-out/result.h5") as file:
@@ -275,7 +275,7 @@ def test_a_sign_changing_function_points_to_anomalous(maxentaux):
     assert "--anomalous" in maxentaux("run f.dat -o out", 1).err and not Path("out").exists()
 
 
-def test_omegamaxents_example_has_its_four_peaks(maxentaux, public_data):
+def test_omegamaxents_example_has_its_four_peaks(maxentaux, public_data, no_figure):
     folder = shlex.quote(str(public_data / "ome-qmc-green"))
     maxentaux(f"run {folder}/greenUp_Kmean.dat --error {folder}/greenUp_Kmeanerr.dat -o out")
     omega, a = np.loadtxt("out/spectrum.dat").T
@@ -288,7 +288,7 @@ def test_omegamaxents_example_has_its_four_peaks(maxentaux, public_data):
     assert np.trapezoid(abs(difference), omega) < 0.1
 
 
-def test_the_monte_carlo_atom_has_its_anomalous_peaks(maxentaux, public_data):
+def test_the_monte_carlo_atom_has_its_anomalous_peaks(maxentaux, public_data, no_figure):
     source = shlex.quote(f"{public_data}/sc-ctint-nambu-atom/supercond.ref.h5:G_iw/single_block")
     assert "Taken for a Nambu matrix" in maxentaux(f"run {source} -o out").out
     table = columns("out/spectrum.dat")

@@ -65,7 +65,7 @@ def test_from_the_archive_to_the_file_of_its_program(capsys):
     assert command("report result/result.h5:spectra/Sigma_freq_0/up_0 -o one.html") == 0
 
 
-def test_a_function_that_fails_costs_only_itself_and_the_export(capsys):
+def test_a_function_that_fails_costs_only_itself_and_the_export(capsys, no_figure):
     good = sigma(1j * POSITIVE, 0) + noise((40,), 0)
     write_columns("sig.dat", [good, good.conj(), good], "s_oo= [0, 0, 0]")
     assert command(f"run sig.dat --self-energy --no-flip-sign --no-conjugate {QUICK} --export edmft -o out") == 1

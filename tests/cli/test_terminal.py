@@ -85,7 +85,7 @@ RUN = ["run", "g.dat", "--fast", "-o", "out"]
 
 
 @pytest.fixture
-def beside_a_file(tmp_path, monkeypatch):
+def beside_a_file(tmp_path, monkeypatch, no_figure):
     monkeypatch.chdir(tmp_path)
     data = SCALAR.data()
     np.savetxt("g.dat", np.column_stack([data.frequencies, data.values.real, data.values.imag]))
@@ -167,7 +167,7 @@ def test_the_standard_output_is_named(tmp_path):
     assert (done.returncode, done.stderr) == (1, f"Error: The standard output: {CAUSE}.\n")
 
 
-def test_a_forced_run_that_fails_keeps_the_earlier_one(tmp_path, monkeypatch):
+def test_a_forced_run_that_fails_keeps_the_earlier_one(tmp_path, monkeypatch, no_figure):
     z = 1j * np.pi * np.arange(1, 100, 2) / 10
     np.savetxt(tmp_path / "g.dat", np.column_stack([z.imag, (1 / (z + 1j)).real, (1 / (z + 1j)).imag]))
     command = ["run", str(tmp_path / "g.dat"), "--error", "1e-3", "-o", str(tmp_path / "out"), "--force"]
