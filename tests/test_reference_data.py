@@ -94,6 +94,7 @@ def test_the_honeycomb_lattice_is_even_with_weight_two(public_data):
 
 
 @pytest.mark.filterwarnings("ignore:The height of the spectrum at the ends")
+@pytest.mark.filterwarnings("ignore:After the noise model")  # the first points are off by 6σ, and smoothly so
 @pytest.mark.parametrize("count", [60, 100, None])
 def test_a_mott_self_energy_has_the_weight_of_half_filling(public_data, count):
     sigma = mx.self_energy(mx.load(public_data / "edmft-mott/Sig.out_U_3.0", max_points=count))

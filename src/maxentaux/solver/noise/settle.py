@@ -189,7 +189,11 @@ def _with_room_for_spectrum(
     A Green function with a gap gives its Σ a noise δG/G² ∝ 1/ω² at the first points, where no scatter shows it. The
     profile that leaves more of the data is taken. All octaves say equally much, so a point counts as 1/ω.
     """
-    first = _worst_fit(fitted, compressor, is_self_energy)
+    reach = fitted.data._reach() if is_self_energy else np.inf
+    first = _worst_fit(fitted, compressor, reach)
+    if is_self_energy and first.excess > 1 and _needs_far_poles(fitted.with_white_noise(expected)):
+        reach = np.inf
+        first = _worst_fit(fitted, compressor, reach)
     used = fitted.informative()
     missed = np.sqrt(first.excess * fitted.variance[used].sum())
     if first.excess <= 1 or missed < SEARCH_REACHES * np.linalg.norm(fitted.rows):
@@ -204,7 +208,7 @@ def _with_room_for_spectrum(
         variance = profile * (first.excess - 1) * np.min(fitted.variance[used] / profile[used])
         while True:
             noisier = fitted.with_white_noise(variance)
-            closest = _worst_fit(noisier, Compressor(noisier), is_self_energy)
+            closest = _worst_fit(noisier, Compressor(noisier), reach)
             if closest.excess <= 1:
                 return variance, closest
             variance = variance * max(closest.excess, LEAST_GROWTH)
@@ -218,14 +222,14 @@ def _with_room_for_spectrum(
     return raised, Compressor(raised), misfit
 
 
-def _worst_fit(measurement: Measurement, compressor: Compressor, is_self_energy: bool) -> PoleFit:
-    """Among the functions v†Gv."""
+def _needs_far_poles(self_energy: Measurement) -> bool:
+    """Decided once, since the share that a fit misses depends on the profile of the errors."""
+    return _worst_fit(self_energy, Compressor(self_energy), self_energy.data._reach()).share_missed > LINEAR_TERM
+
+
+def _worst_fit(measurement: Measurement, compressor: Compressor, reach: float) -> PoleFit:
+    """Among the functions v†Gv, with poles at |ω| < `reach`."""
     measurement = measurement.counted_once()
-    fits = []
-    for vector in probes(measurement.size):
-        trace = CompressedTrace(measurement.mix(conjugation(vector[:, None])), compressor)
-        fit = trace.closest(measurement.data._reach() if is_self_energy else np.inf)
-        if is_self_energy and fit.excess > 1 and fit.share_missed > LINEAR_TERM:
-            fit = trace.closest()
-        fits.append(fit)
+    functions = (measurement.mix(conjugation(vector[:, None])) for vector in probes(measurement.size))
+    fits = (CompressedTrace(function, compressor).closest(reach) for function in functions)
     return max(fits, key=lambda fit: fit.excess)
