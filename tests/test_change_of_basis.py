@@ -78,7 +78,7 @@ def through_the_command(axis, points, values, folder):
     (g, f, hole), options = written(points, values, folder)
     options |= {"anomalous": f, "hole": hole, "beta": BETA, "axis": axis, "error": NOISE, "output": folder / "out"}
     flags = [f"--{name}={value}" for name, value in options.items()]
-    with patch("maxentaux.batch.view.write_view_and_map"), patch("maxentaux.cli.batch._write_series"):
+    with patch("maxentaux.batch.view.write_view_and_map"), patch("maxentaux.batch.summary.write_series"):
         assert main(["batch", str(g), "--fast", "--workers=1", *flags]) == 0
     (result,) = (folder / "out").glob("*/**/*.h5")
     return mx.load_result(result)

@@ -21,8 +21,8 @@ from maxentaux.errors import import_extra
 from maxentaux.progress import counted
 from maxentaux.reading.stated import Momentum
 from maxentaux.report.figure import image
-from maxentaux.report.maps import SpectralMap, checked_spectra, common_grid, even_grid, means_between, overview_elements
-from maxentaux.result.means import cell_edges
+from maxentaux.report.maps import SpectralMap, checked_spectra, common_grid, even_grid, overview_elements
+from maxentaux.result.means import cell_edges, mean_spectrum, means_between
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.atomic import atomic_path, write_file
 
@@ -222,5 +222,5 @@ def to_xarray(spectra: Iterable[Spectrum | None], omega: ArrayLike | None = None
 def _row(spectrum: Spectrum | None, grid: Array) -> Row:
     if spectrum is None:
         return Row()
-    values = means_between(cell_edges(grid), spectrum.omega, spectrum.values)
+    values = mean_spectrum(spectrum, grid)
     return Row(values=values, chi2=spectrum.fit.chi2, doubtful=bool(spectrum._failed_checks))

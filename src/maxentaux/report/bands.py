@@ -21,11 +21,11 @@ from maxentaux.report.chart import COLOURS, Chart, Panel, curves_in, series_of
 from maxentaux.report.figure import charts_figure, image, in_rows
 from maxentaux.report.folder import PAGE
 from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, LORENTZIAN_HEADER, lorentzian_points
-from maxentaux.report.maps import weight_below
 from maxentaux.report.page import filled_template
 from maxentaux.report.tables import curve_columns
 from maxentaux.result.curves import Curve, limits
 from maxentaux.result.integrals import Sampling
+from maxentaux.result.means import weight_up_to
 from maxentaux.writing.tables import plain_table
 
 TABLES = ("bands.dat", "bare_bands.dat", "dos.dat", "fermi_surface.dat")
@@ -190,7 +190,7 @@ class Bands:
     def _cumulative(self, anomalous: Array) -> Array:
         omega = self._dos_omega
         integrand = anomalous * thermal_vacancy(self.lattice.sigma.first.data, omega)
-        return np.asarray(weight_below(omega, integrand, omega) - weight_below(omega, integrand, -omega))
+        return np.asarray(weight_up_to(omega, integrand, omega) - weight_up_to(omega, integrand, -omega))
 
     @cached_property
     def charts(self) -> list[Chart]:

@@ -14,8 +14,8 @@ from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import InputError
 from maxentaux.report.chart import MESH_POINTS
 from maxentaux.result.curves import VANISHING
-from maxentaux.result.elements import Element
-from maxentaux.solver import piecewise
+from maxentaux.result.elements import Element, weight_below
+from maxentaux.result.means import means_between
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.mesh import checked_output_grid
 
@@ -50,7 +50,7 @@ def common_grid(spectra: Sequence[Spectrum | None], omega: ArrayLike | None) -> 
 def extent(spectrum: Spectrum) -> tuple[float, float]:
     """The frequencies between which all but the tails of the weight lie."""
     trace = abs(np.trace(as_matrices(spectrum.values), axis1=1, axis2=2))
-    below = weight_below(spectrum.omega, trace, spectrum.omega)
+    below = weight_below(spectrum.omega, trace)
     norm = below[-1]
     if norm == 0:  # a constant self-energy, which must not widen the range of a series
         return -spectrum.data._thermal, spectrum.data._thermal
@@ -61,26 +61,6 @@ def extent(spectrum: Spectrum) -> tuple[float, float]:
 def even_grid(low: float, high: float) -> Array:
     margin = _MARGIN * (high - low)
     return np.linspace(low - margin, high + margin, MESH_POINTS)
-
-
-def means_between(edges: Array, nodes: Array, values: Array) -> Array:
-    """Of a curve, or of each element of a matrix, from each edge to the next."""
-    curves = values.reshape(len(nodes), -1).T
-    means = np.array([np.diff(weight_below(nodes, curve, edges)) for curve in curves]) / np.diff(edges)
-    return np.asarray(means.T.reshape(len(edges) - 1, *values.shape[1:]))
-
-
-def weight_below(omega: Array, curve: Array, limits: Array) -> Array:
-    """∫dω of the curve up to each limit.
-
-    This is `piecewise.cumulative(omega, limits) @ curve` without the matrix, which is too slow for
-    10⁴ spectra.
-    """
-    nodes = np.union1d(omega, limits.clip(omega[0], omega[-1]))
-    heights = piecewise.interpolate(omega, curve, nodes)
-    trapezoids = np.diff(nodes) * (heights[1:] + heights[:-1]) / 2
-    weight: Array = np.interp(limits, nodes, np.append(0, np.cumsum(trapezoids)))
-    return weight
 
 
 # ────────────────────────────────────────

@@ -10,7 +10,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.result.core import Result
-from maxentaux.result.elements import reach_of_weight
+from maxentaux.result.elements import reach_of_weight, weight_below
 from maxentaux.solver import piecewise
 
 # Frequencies at a time. Each takes a row of memory as long as the solver's grid.
@@ -41,8 +41,26 @@ def cell_edges(omega: Array) -> Array:
 
 
 def mean_spectrum(spectrum: Result, omega: Array) -> Array:
-    means = [spectrum._apply(_mean_weights(spectrum.omega, edges)) for edges in _edges_in_chunks(omega)]
-    return np.concatenate(means)
+    return means_between(cell_edges(omega), spectrum.omega, spectrum.values)
+
+
+def means_between(edges: Array, nodes: Array, values: Array) -> Array:
+    """Of a curve, or of each element of a matrix, from each edge to the next."""
+    curves = values.reshape(len(nodes), -1).T
+    means = np.array([np.diff(weight_up_to(nodes, curve, edges)) for curve in curves]) / np.diff(edges)
+    return np.asarray(means.T.reshape(len(edges) - 1, *values.shape[1:]))
+
+
+def weight_up_to(omega: Array, curve: Array, limits: Array) -> Array:
+    """∫dω of the curve up to each limit.
+
+    This is `piecewise.cumulative(omega, limits) @ curve` without the matrix, which is too slow for
+    10⁴ spectra.
+    """
+    nodes = np.union1d(omega, limits.clip(omega[0], omega[-1]))
+    heights = piecewise.interpolate(omega, curve, nodes)
+    weight: Array = np.interp(limits, nodes, weight_below(nodes, heights))
+    return weight
 
 
 def mean_retarded(spectrum: Result, omega: Array) -> Array:
