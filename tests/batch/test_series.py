@@ -8,7 +8,7 @@ import pytest
 
 import maxentaux as mx
 from maxentaux.cli import main
-from maxentaux.report.series import coordinate, in_numerical_order
+from maxentaux.report.series import SeriesAnalysis, coordinate, in_numerical_order
 from tests.known import complex_noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::maxentaux.ContinuationWarning")
@@ -92,3 +92,10 @@ def test_the_coordinate_and_the_order_of_names(names, label, values):
     assert in_numerical_order(names[::-1]) == names
     found_label, found = coordinate(names, np.full(len(names), 10.0), None, None)
     assert (found_label, found.tolist()) == (label, values)
+
+
+@pytest.mark.parametrize(("values", "title"), [(None, "T (meV)"), ([290, 580], "T")], ids=["1/β", "kelvin"])
+def test_only_a_temperature_from_beta_has_the_unit_of_energy(values, title):
+    spectra = [mx.maxent(mx.MatsubaraData(level(beta, GAPS[beta])[:, 0, 0], beta)) for beta in (40, 20)]
+    charts = SeriesAnalysis(mx.series(spectra, values, "T", unit="meV")).sections["numbers"]
+    assert {chart.xlabel for chart in charts} == {title}

@@ -54,6 +54,7 @@ def study_of(
         label=label,
         values=values,
         spectra=folder.Batch(tasks.output, tuple(names)),
+        _betas=betas,
         _rows=[{name: Number(*fields) for name, fields in numbers.items()} for numbers in stored],
         _doubtful=[bool(record and record.warnings) for record in records],
         _presentation=tasks.presentation,

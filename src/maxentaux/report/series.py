@@ -53,6 +53,7 @@ class Series:
     label: str
     values: Array
     spectra: Sequence[Spectrum | None]
+    _betas: Array
     _rows: Sequence[Mapping[str, Number]]
     _doubtful: Sequence[bool]
     _presentation: Presentation
@@ -114,6 +115,7 @@ def series(
         label=name,
         values=numbers,
         spectra=members,
+        _betas=np.array(betas),
         _rows=rows,
         _doubtful=doubtful,
         _presentation=presentation,
@@ -234,13 +236,14 @@ class SeriesAnalysis:
         ]
         x = self.study.values[self._order]
         margin = _MARGIN * (np.ptp(x) or 1.0)
-        has_unit = self.unit and self.study.label == "T"
+        # Only 1/β is known to be an energy: the user's own temperatures may be in kelvin.
+        has_unit = self.unit and not np.any(abs(self.study.values - 1 / self.study._betas) > _SAME_BETA * abs(x).max())
         return Chart(
             title=title,
             x=x,
             series=[each for each in points if np.isfinite(each.y).any()],
             limits=(x[0] - margin, x[-1] + margin),
-            xlabel=f"T ({self.unit})" if has_unit else self.study.label,
+            xlabel=f"{self.study.label} ({self.unit})" if has_unit else self.study.label,
             named=bool(np.isnan(value).all()),
             on_real_axis=False,
         )
