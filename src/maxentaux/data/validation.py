@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from maxentaux.data.arrays import Array, dagger, finite_array
 from maxentaux.errors import InputError
 
+FEWEST_POINTS = 4  # for a continuation: fewer say little beyond the norm
 FREQUENCY_TOLERANCE = 1e-3  # relative: admits frequencies printed with four digits
 TIME_TOLERANCE = 1e-6  # relative to β: admits a last time printed with seven digits
 ASYMMETRY_TOLERANCE = 1e-4  # relative to the largest entry: admits a covariance printed with five digits

@@ -10,6 +10,7 @@ import numpy as np
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
+from maxentaux.data.scatter import scatter
 from maxentaux.reading.infer.curves import (
     NEAR_BETA,
     NEAR_ZERO,
@@ -19,7 +20,6 @@ from maxentaux.reading.infer.curves import (
     end_sum,
     legendre_in_time,
     quiet_count,
-    scatter,
     stretch_means,
     tail_power,
     tail_weight,

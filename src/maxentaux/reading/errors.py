@@ -6,7 +6,6 @@ from contextlib import contextmanager
 
 from maxentaux.errors import InputError
 
-FEWEST_POINTS = 4  # that the solver takes
 MOST_LISTED = 30  # choices in a message
 
 

@@ -12,6 +12,7 @@ from maxentaux.data.builders.auxiliary import auxiliary_vectors, projection
 from maxentaux.data.builders.nambu import off_diagonal_matrix
 from maxentaux.data.components import hermitian_basis, imaginary_components, to_components, to_matrices
 from maxentaux.data.kernels import remarks
+from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import ConvergenceError, InputError
 from maxentaux.progress import announce, counted
 from maxentaux.solver.asymptote import refuse_unstated_asymptote, without_asymptote
@@ -231,7 +232,6 @@ def _continue(task: Task, data: Data, vector: Array, diagonal: list[SolvedBlock]
 
 HOPELESS = 0.2  # a misfit of this share of the data is no noise,
 FAR_BEYOND_NOISE = 3  # unless the noise is nearly as large
-FEWEST_POINTS = 4  # fewer say little beyond the norm
 # Of the largest value. Its fourth power, which a squared variance reaches, must stay within double precision.
 SMALLEST_SIZE = 1e-60
 LARGEST_SIZE = 1e60

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, finite_array, two_by_two
+from maxentaux.data.scatter import MEDIAN_SIZE
 from maxentaux.data.structure import Structure
 from maxentaux.data.types import MatsubaraData
 from maxentaux.errors import ContinuationWarning, InputError
@@ -37,7 +38,6 @@ CUTOFF_POINTS = 5
 
 DIFFERENCE_POINTS = 5  # a fourth difference, in which a cubic cancels
 FEWEST_POINTS_FOR_SCATTER = 12  # they give eight differences to take the median of
-DEVIATION_PER_MEDIAN = 1.48  # σ/median |x| of a Gaussian
 
 
 def from_eliashberg(
@@ -167,7 +167,7 @@ def _scatter(omega: Array, values: Array, *, scale: Array) -> float:
     noise = np.sum(weights * y, axis=1) / np.linalg.norm(weights, axis=1)
     margin = DIFFERENCE_POINTS // 2
     relative = noise / scale[margin:-margin]
-    return float(DEVIATION_PER_MEDIAN * np.median(abs(relative)))
+    return float(np.median(abs(relative)) / MEDIAN_SIZE)
 
 
 def _was_cut_off(omega: Array, mass: Array) -> bool:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.data.arrays import Array
 from maxentaux.data.builders.bins import mean_of_bins
+from maxentaux.data.scatter import scatter
 from maxentaux.data.types import MatsubaraData, TimeData
 from maxentaux.errors import InputError
 
@@ -15,7 +16,6 @@ _STEPS_PER_PERIOD = 8  # of the last frequency: a cubic spline then errs by less
 _MOST_FREQUENCIES = 1000
 _FEWEST_FREQUENCIES = 4
 _DROWNED = 0.05  # the relative noise of G(iω) ≈ 1/iω beyond which its inverse is biased
-_MEDIAN_FOURTH_DIFFERENCE = 5.64  # of unit white noise
 _LONGEST_GAP = 1.5  # steps, between the times and 0 or β
 
 
@@ -47,8 +47,7 @@ def _resolved(g: Data) -> int:
     if max(g._unsampled_ends()) > _LONGEST_GAP * steps.max():
         raise InputError("Dyson's equation needs G on all of 0 … β. Give it on those times.")
     # White noise σ in time is white noise σ√(β Δτ) in frequency.
-    differences = np.diff(as_matrices(g.values), 4, axis=0)
-    noise = np.median(abs(differences), axis=0).max() / _MEDIAN_FOURTH_DIFFERENCE * np.sqrt(g.beta * steps.mean())
+    noise = scatter(g.values) * np.sqrt(g.beta * steps.mean())
     highest = min(2 * np.pi / (_STEPS_PER_PERIOD * steps.mean()), _DROWNED / noise if noise else np.inf)
     return int(highest * g.beta / (2 * np.pi))
 

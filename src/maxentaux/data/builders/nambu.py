@@ -18,6 +18,7 @@ from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.data.builders.bins import uncertainty_of_mean
 from maxentaux.data.builders.plain_arrays import on_points_of
 from maxentaux.data.halves import Folding
+from maxentaux.data.scatter import scatter
 from maxentaux.data.structure import Structure
 from maxentaux.data.uncertainty import StatedUncertainty
 from maxentaux.errors import InputError
@@ -92,7 +93,6 @@ PHASE_POINTS = 40  # the lowest; further ones add more noise than signal
 CONSTANT_PHASE = 3e-3  # a real spectrum turns the phase by far more
 CONSTANT_PHASE_IF_NOISE = 0.1  # where the scatter explains that distance
 NOISE_MARGIN = 3
-MEDIAN_DIFFERENCE = 0.6745 * 70**0.5  # of |Δ⁴x| for white noise of unit variance
 
 _REAL = (
     "With positive frequencies only, the spectrum was taken to be real: −Im F(ω)/π. "
@@ -140,9 +140,7 @@ def _has_constant_phase(values: Array) -> bool:
     phase = np.angle(np.sum(values**2)) / 2
     off_the_line = (values * np.exp(-1j * phase)).imag
     distance = np.linalg.norm(off_the_line)
-    differences = abs(np.diff(off_the_line, 4))
-    scatter = np.median(differences) / MEDIAN_DIFFERENCE if len(differences) else 0.0
-    is_noise = distance < NOISE_MARGIN * scatter * np.sqrt(len(values))
+    is_noise = distance < NOISE_MARGIN * scatter(off_the_line) * np.sqrt(len(values))
     tolerance = CONSTANT_PHASE_IF_NOISE if is_noise else CONSTANT_PHASE
     smaller_part = min(np.linalg.norm(values.real), np.linalg.norm(values.imag))
     rounding = np.finfo(float).eps * np.linalg.norm(values) * len(values)

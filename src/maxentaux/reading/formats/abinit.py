@@ -9,10 +9,10 @@ import re
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import parse_table
 from maxentaux.reading.containers.text import TextFile
-from maxentaux.reading.errors import FEWEST_POINTS
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.protocol import SingleFunctionText
 from maxentaux.reading.stated import StatedFunction

@@ -17,11 +17,12 @@ from maxentaux.data.builders.change_of_basis import at_momentum
 from maxentaux.data.builders.nambu import nambu
 from maxentaux.data.origin import Origin
 from maxentaux.data.uncertainty import StatedUncertainty
+from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import InputError
 from maxentaux.reading.companions import numbers_of_matrix, words_of_matrix
 from maxentaux.reading.containers.base import File
 from maxentaux.reading.dispatch import read_source
-from maxentaux.reading.errors import FEWEST_POINTS, NoSuchPartError, check_array_size, spelt
+from maxentaux.reading.errors import NoSuchPartError, check_array_size, spelt
 from maxentaux.reading.options import ReadOptions, Role
 from maxentaux.reading.protocol import LAYOUT_OPTIONS, Format, Part
 from maxentaux.reading.sources import join_part, join_source

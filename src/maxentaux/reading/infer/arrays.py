@@ -16,12 +16,12 @@ import numpy as np
 from maxentaux.data.abstract import Axis
 from maxentaux.data.arrays import Array, finite_array
 from maxentaux.data.kernels import checked_beta
+from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.base import ArrayFile, Shape, StoredArray, take
 from maxentaux.reading.containers.opening import open_file
 from maxentaux.reading.containers.table import Table
 from maxentaux.reading.errors import (
-    FEWEST_POINTS,
     MOST_LISTED,
     NoSuchPartError,
     check_array_size,

@@ -3,14 +3,11 @@
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.data.scatter import scatter
 
 # In standard deviations. Noise alone goes this far less than once in a million times.
 SIGNIFICANT = 5
 
-# Fourth differences of unit white noise have variance 1 + 16 + 36 + 16 + 1 = 70,
-# and the median size of a normal variable is 0.6745 standard deviations.
-_MEDIAN_FOURTH_DIFFERENCE = 5.64
-_FEWEST_POINTS_FOR_SCATTER = 9  # five differences, so that their median means something
 
 _STRETCHES = 16  # more resolve a curve better, fewer average its noise better
 _NEGLIGIBLE_DIP = 1e-3  # below zero, as a share of the maximum
@@ -27,13 +24,6 @@ _LEGENDRE_TIMES = 400
 def diagonal(values: Array) -> Array:
     """Shape (n, d): the diagonal elements, or the scalar function itself."""
     return values[:, None] if values.ndim == 1 else np.diagonal(values, axis1=1, axis2=2)
-
-
-def scatter(curve: Array) -> float:
-    """The point-to-point noise, from fourth differences, in which a smooth curve cancels."""
-    if len(curve) < _FEWEST_POINTS_FOR_SCATTER:
-        return 0.0
-    return float(np.median(abs(np.diff(curve, 4))) / _MEDIAN_FOURTH_DIFFERENCE)
 
 
 def stretch_means(curve: Array, count: int = _STRETCHES) -> tuple[Array, float]:

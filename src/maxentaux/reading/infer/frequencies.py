@@ -8,8 +8,9 @@ import numpy as np
 
 from maxentaux.data.abstract import Statistics
 from maxentaux.data.arrays import Array, dagger
+from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import InputError
-from maxentaux.reading.errors import FEWEST_POINTS, spelt
+from maxentaux.reading.errors import spelt
 from maxentaux.reading.infer.curves import diagonal, stands_out
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, roundest_beta, rounding_error, significant_digits
 from maxentaux.reading.options import ReadOptions

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maxentaux.data.arrays import Array
+from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import InputError
 from maxentaux.reading.containers.table import Table
-from maxentaux.reading.errors import FEWEST_POINTS, NoSuchPartError, spelt
+from maxentaux.reading.errors import NoSuchPartError, spelt
 from maxentaux.reading.infer.columns import find_layout
 from maxentaux.reading.infer.curves import quiet_count, tail_weight
 from maxentaux.reading.infer.digits import beta_in_header

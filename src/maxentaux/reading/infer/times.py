@@ -5,6 +5,7 @@ import numpy as np
 from maxentaux.data import validation
 from maxentaux.data.abstract import Statistics
 from maxentaux.data.arrays import Array
+from maxentaux.data.scatter import scatter
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
 from maxentaux.reading.infer.curves import (
@@ -20,7 +21,6 @@ from maxentaux.reading.infer.curves import (
     keeps_sum_rule,
     lacks_last_point,
     rises_at_end,
-    scatter,
     stretch_means,
 )
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, HeaderBeta, rounded, rounding_error, significant_digits
