@@ -65,19 +65,28 @@ def in_own_process(code, *words, folder=None):
     return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
+def in_turns(data, *works):
+    """The seconds of each work. They take turns on tenths of the data, since the machine's speed drifts."""
+    return np.sum([[timed(work, data[start::10])[0] for work in works] for start in range(10)], axis=0)
+
+
+def on_one_core(data):
+    return mx.maxent_many(data, workers=1)
+
+
 def scalars():
-    data = scalar_zone()
-    ours, spectra = timed(mx.maxent_many, data, workers=1)
-    of_errors, _ = timed(lambda: [each.weight() for each in spectra])
-    theirs, _ = timed(lambda: [ana_cont(each, WINDOW, 1.0) for each in data[::10]])
-    for name, seconds in ((f"{COUNT} scalars on one core", ours), ("the same with errors", ours + of_errors)):
-        print_row(name, f"{seconds:.1f} s", f"{10 * theirs / seconds:.1f} times as fast as ana_cont")
+    ours, with_errors, of_a_tenth = in_turns(
+        scalar_zone(),
+        on_one_core,
+        lambda data: [each.weight() for each in on_one_core(data)],
+        lambda data: [ana_cont(each, WINDOW, 1.0) for each in data[::10]],
+    )
+    for name, seconds in ((f"{COUNT} scalars on one core", ours), ("the same with errors", with_errors)):
+        print_row(name, f"{seconds:.1f} s", f"{10 * of_a_tenth / seconds:.1f} times as fast as ana_cont")
 
 
 def matrices():
-    data = matrix_zone()
-    loop, _ = timed(lambda: [mx.maxent(each) for each in data])
-    many, _ = timed(mx.maxent_many, data, workers=1)
+    loop, many = in_turns(matrix_zone(), lambda data: [mx.maxent(each) for each in data], on_one_core)
     print_row(f"{COUNT} 2×2 on one core", f"{many:.1f} s", f"{loop / many:.2f} times as fast as a loop")
 
 

@@ -36,24 +36,19 @@ def test_the_peak_and_the_fall(resolution):
     assert found.significance == pytest.approx(fall / fall_error, rel=0.01)
 
 
-def test_the_error_of_the_sign_change_spans_where_the_slope_may_vanish():
+def test_the_error_of_the_sign_change_reaches_where_the_peak_may_lie():
     class Doubtful(Function):
         def neighbour(self, step=1.0):
             return replace(self, density=Gaussians((*self.density.terms, (0.04 * step * projector(1, 1), 1.8, 0.5))))
 
-    def slope(function):
-        def sharp(x):
-            return cumulative(function, x + 1e-3) - cumulative(function, x - 1e-3)
-
-        return gaussian_average(sharp, OMEGA[100:], OMEGA[100:] / 5)
-
     function = Doubtful(density=NAMBU.density)
-    may_vanish = OMEGA[100:][abs(slope(function)) < abs(slope(function.neighbour()) - slope(function))]
-    peak = OMEGA[cumulative(function, OMEGA).argmax()]
-    half_width = np.ptp([peak, *may_vanish]) / 2
-    # The frequencies that `pairing` tries are 2.6% apart, and it rounds outwards.
-    assert half_width < mx.pairing(function.spectrum()).peak_position.error < half_width + 0.05
-    assert half_width > 0.1
+    own, other = cumulative(function, OMEGA), cumulative(function.neighbour(), OMEGA)
+    top = own.argmax()
+    drop, other_drop = own[top] - own, other[top] - other
+    distances = (OMEGA - OMEGA[top])[drop > 2 * abs(other_drop - drop)]
+    reach = max(distances[distances > 0].min(), -distances[distances < 0].max())
+    assert 2 * mx.pairing(function.spectrum()).peak_position.error == pytest.approx(reach, abs=0.03)
+    assert reach > 0.2
 
 
 def test_a_fall_of_less_than_a_percent_is_not_announced():

@@ -109,9 +109,8 @@ _ODD_DOMINATES = 10
 _NO_SHIFT = 0.25  # in units of T: the Fermi factor of I(ω) blurs a smaller shift away
 
 _STEPS_PER_CELL = 4  # I(ω) is curved within a cell of the grid, and may peak there
+_TURN_WITHIN = 2  # errors. The height of a flat peak is far from quadratic in ω, so one does not stand for the others.
 _SPARSE = slice(None, None, 16)  # enough frequencies to see whether I(ω) ever leaves zero
-_SLOPE_WIDTH = 0.2  # of ω: the data bound the slope of I(ω) only as an average
-_SLOPE_CENTRES = np.geomspace(1 / 8, 8, 161)  # times the peak's position, 2.6% apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +122,8 @@ class Pairing(EqualByValue):
     Attributes:
         order_parameter: I(∞), with its sign or phase; n×n for n orbitals.
         phase: The sign or complex phase of the static pairing; for n orbitals a matrix of unit norm.
-        peak_position: Where I(ω) stops rising. The error spans the frequencies at which its slope
-            could be zero.
+        peak_position: Where I(ω) stops rising. Two errors reach, on both sides, to where I(ω) is lower
+            by 2σ.
         peak_height: I(ω) there.
         sign_change: Where A₁₂ changes sign: at the peak, or where a fall from ω = 0 ends. None if the depairing is
             not significant.
@@ -209,8 +208,8 @@ class PairingAnalysis:
         fall = deepest if is_deeper and not overall.is_significant else overall
         is_from_zero = np.isfinite(fall.end) and not _is_significant(fall.height) and not curve.rises_below(fall.start)
         top = fall if fall.is_significant and not is_from_zero else overall
-        peak = Estimate(top.start, curve.half_width_of_turn(top.start, 1))
-        turn = Estimate(fall.end, curve.half_width_of_turn(fall.end, -1)) if is_from_zero else peak
+        peak = curve.turn(top.start, 1)
+        turn = curve.turn(fall.end, -1) if is_from_zero else peak
 
         signs_of_pairing = (overall.depth, overall.height, deepest.depth, deepest.height)
         is_paired = any(map(_is_significant, signs_of_pairing)) or curve.rises_below(np.inf)
@@ -368,20 +367,15 @@ class _CumulativeCurve:
         curve = self._estimate(self._integrals[_SPARSE])
         return bool(np.any((curve.value > SIGNIFICANT * curve.error) & (self._omega[_SPARSE] <= limit)))
 
-    def half_width_of_turn(self, peak: float, sign: int) -> float:
-        """Half the range around a peak (`sign` 1) or a trough (−1) where the averaged slope is within its error."""
-        centres = max(peak, self._omega[1]) * _SLOPE_CENTRES
-        midpoints = (self._omega[1:] + self._omega[:-1]) / 2
-        distance = (midpoints / centres[:, None] - 1) / _SLOPE_WIDTH
-        increments = self._integrals[1:] - self._integrals[:-1]
-        slope = self._estimate(increments.combined(sign * np.exp(-(distance**2) / 2)))
-        if not slope.error.any():
-            return 0.0
-        surely_rises = (centres <= peak) & (slope.value > slope.error)
-        surely_falls = (centres >= peak) & (slope.value < -slope.error)
-        last_rise = centres[surely_rises].max(initial=0)
-        first_fall = centres[surely_falls].min(initial=self._omega[-1])
-        return float(first_fall - last_rise) / 2
+    def turn(self, position: float, sign: int) -> Estimate:
+        """A peak (`sign` 1) or a trough (−1). Two errors reach, on both sides, to where I(ω) has surely left it."""
+        omega = self._omega
+        drop = self._estimate(self._integrals[[int(np.searchsorted(omega, position))]] - self._integrals)
+        has_left = sign * drop.value > _TURN_WITHIN * drop.error
+        low = omega[has_left & (omega < position)].max(initial=0)
+        high = omega[has_left & (omega > position)].min(initial=omega[-1])
+        reach = max(position - low, high - position) if drop.error.any() else 0.0
+        return Estimate(position, float(reach) / _TURN_WITHIN)
 
     def _along_phase(self, matrices: Array) -> Array:
         """Re tr(phase† A₁₂)."""

@@ -80,6 +80,7 @@ def _draw_curves(chart: Chart, ax: Axes) -> None:
         ax.axvline(mark.position, color=_GUIDE, linewidth=0.9, linestyle=":", label=mark.label)
     ax.set(xlim=chart.limits or (chart.x[0], chart.x[-1]), ylim=_y_range(chart))
     ax.set_xlabel(chart.xlabel, parse_math=False)
+    ax.yaxis.get_offset_text().set_horizontalalignment("right")  # a common power of ten, clear of the legend
     _mark_what_is_clipped(chart, ax)
     ax.spines[["top", "right"]].set_visible(False)
 

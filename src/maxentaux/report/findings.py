@@ -70,8 +70,9 @@ class Findings:
 
         column = element.name(name.column)
         self.columns[column] = Number(label, float(number.value.real), float(number.error), upper)
-        if abs(number.value.imag) > VANISHING * abs(number.value):
-            self.columns[f"{column}_imag"] = Number(f"Im {label}", float(number.value.imag), float(number.error), upper)
+        # The phase of a number that may be zero is noise.
+        if upper is None and abs(number.value.imag) > VANISHING * abs(number.value):
+            self.columns[f"{column}_imag"] = Number(f"Im {label}", float(number.value.imag), float(number.error))
 
     def _add_elements(self, name: Name, estimate: Estimate, places: list[tuple[int, ...]], or_limit: bool) -> None:
         value = np.atleast_2d(estimate.value)

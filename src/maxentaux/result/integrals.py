@@ -47,10 +47,6 @@ class Integrals:
         """With one factor for all functions, or one for each."""
         return Integrals(np.asarray(factors)[..., None] * self._weights)
 
-    def combined(self, coefficients: Array) -> "Integrals":
-        """For the functions Σ_j coefficients[i, j] f_j."""
-        return Integrals(coefficients @ self._weights)
-
 
 def cauchy(spectrum: Result, z: Array) -> Integrals:
     """f(ω) = 1/(z + i0 − ω), for each z."""
