@@ -108,3 +108,22 @@ def test_an_anisotropic_file_must_be_whole(two_bands, tmp_path):
     path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]))
     with pytest.raises(mx.InputError, match="complete"):
         mx.load(f"{path}:0")
+
+
+@pytest.mark.parametrize("noise", [1e-4, 1e-6])
+def test_the_error_of_the_sign_change_covers_the_flat_peak_of_lead(noise):
+    omega = np.linspace(2, 3, 1001)
+    z, delta = mx.models.lead_eliashberg().retarded(omega)
+    anomalous = -(delta / z / (omega**2 - delta**2)).imag
+    found = mx.pairing(mx.maxent(mx.models.lead(noise).data)).sign_change
+    assert abs(found.value - omega[np.cumsum(anomalous).argmax()]) < 2 * found.error < 2
+
+
+def test_the_static_pairing_field_of_a_hot_superconductor_is_within_its_error():
+    a2f = 1.7 * UNIT_COUPLING
+    solution = mx.models.solve_eliashberg(PHONONS, a2f, 1 / (0.8 * mx.models.critical_temperature(PHONONS, a2f)))
+    noise = 4e-5 * np.random.default_rng(0).standard_normal((2, len(solution.z)))
+    normal = mx.MatsubaraData(1j * (solution.frequencies * (1 - solution.z) + noise[0]), solution.beta)
+    found = mx.pairing_glue(mx.self_energy(mx.nambu(normal, solution.z * solution.delta + noise[1]))).static
+    z, delta = solution.retarded(1e-3)
+    assert abs(found.value - (z * delta).real) < 3 * found.error < abs(z * delta) / 2

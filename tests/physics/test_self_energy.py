@@ -3,6 +3,7 @@ import pytest
 
 import maxentaux as mx
 from maxentaux.physics.self_energy import from_first_frequencies
+from maxentaux.report.analysis import Analysis, Presentation
 from tests.known import complex_noise, matsubara_frequencies
 
 TAU_X, TAU_Z = np.array([[0.0, 1], [1, 0]]), np.diag([1.0, -1])
@@ -149,3 +150,11 @@ def test_mass_and_rate_of_a_damped_level():
     assert mass.value == pytest.approx(0.5, abs=3 * mass.error)
     customary_mass, customary_rate = from_first_frequencies(spectrum)
     assert (customary_mass.value[0, 0], customary_rate.value[0, 0]) == pytest.approx((0.5, 1), abs=0.03)
+
+
+def test_a_narrow_peak_on_a_broad_one_bounds_the_rate_only_from_below():
+    z = 1j * np.pi / 8 * np.arange(1, 400, 2)
+    noise = 1e-3 * np.random.default_rng(0).standard_normal(400).view(complex)
+    spectrum = mx.self_energy(mx.MatsubaraData(1 / (z + 1j) + 0.1 / (z + 0.005j) + noise, 8, error=1e-3))
+    assert mx.scattering_rate(spectrum).error == np.inf
+    assert 1 < Analysis(spectrum, Presentation()).columns["scattering_rate"].lower < 1 + 0.1 / 0.005

@@ -169,3 +169,12 @@ def test_nernst_and_righi_leduc_of_two_kinds_of_carriers():
     for name, value in exact.items():
         estimate = getattr(found, name)
         assert estimate.value == pytest.approx(value, abs=min(3 * estimate.error, 0.15 * abs(value))), name
+
+
+def test_a_narrow_peak_that_noise_blurs_into_a_broad_one_has_a_lower_limit():
+    nu = 2 * np.pi * np.arange(80) / 10
+    chi = 0.03 * 0.01 / (0.01 + nu) + 1 / (1 + nu) + 3e-3 * np.random.default_rng(0).standard_normal(80)
+    dc = mx.transport(mx.maxent(mx.MatsubaraData(chi, 10, error=3e-3, statistics="boson")))
+    exact = 0.03 / 0.01 + 1
+    assert dc.conductivity.value + 3 * dc.conductivity.error < exact  # the data cannot show it
+    assert 0 < dc.lower_limit < exact

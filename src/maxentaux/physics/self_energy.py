@@ -77,15 +77,24 @@ def mass_enhancement(spectrum: Spectrum) -> Estimate:
 def scattering_rate(spectrum: Spectrum) -> Estimate:
     """−Im Σ(ω = 0) = πA(0); a matrix for a matrix. Quasiparticles decay at 2Z times this.
 
-    Its error is that of the average over a Gaussian of width πT/2 and, in quadrature, the distance to that.
+    Its error is that of the average over a Gaussian of width πT/2 and, in quadrature, the distance to that. It is
+    infinite for a peak at ω = 0 that may not be resolved, as in a Mott insulator: the data bound it only from below.
 
     Examples:
         >>> print(mx.scattering_rate(mx.models.fermi_liquid().exact).value.round(4))
         0.0066
     """
     require_self_energy(spectrum, "scattering_rate")
+    at_zero, average = rate_and_its_average(spectrum)
+    rate = integrals.covering(at_zero, average)
+    in_orbital = np.atleast_2d(integrals.may_be_unresolved(at_zero, average)).diagonal()
+    in_element = np.logical_or.outer(in_orbital, in_orbital).reshape(np.shape(at_zero))
+    return Estimate(rate.value, np.where(in_element, np.inf, rate.error)[()])
+
+
+def rate_and_its_average(spectrum: Spectrum) -> tuple[Array, Estimate]:
     average = spectrum.band(0.0, spectrum.data._thermal / 2)
-    return integrals.covering(np.pi * spectrum(0.0), Estimate(np.pi * average.value, np.pi * average.error))
+    return np.pi * spectrum(0.0), Estimate(np.pi * average.value, np.pi * average.error)
 
 
 def from_first_frequencies(spectrum: Spectrum) -> tuple[Estimate, Estimate] | None:
@@ -212,7 +221,7 @@ class PairingGlue(EqualByValue):
 def pairing_glue(spectrum: Spectrum, omega: ArrayLike = ()) -> PairingGlue:
     """Which frequencies make up the static pairing field φ(0) = φ∞ − ∫dω A₁₂(ω)/ω, and how much is instantaneous.
 
-    The errors are those of the same quantities at iπT and, in quadrature, the change from there to zero.
+    The errors are those of the same quantities at iπT/2 and, in quadrature, the change from there to zero.
 
     Args:
         spectrum: The result of `self_energy` for a Nambu matrix, or for Σ₁₂ alone with `signed=True`.
@@ -243,7 +252,7 @@ def pairing_glue(spectrum: Spectrum, omega: ArrayLike = ()) -> PairingGlue:
 
         return parts
 
-    at_zero, at_thermal = parts_at(0.0), parts_at(spectrum.data._thermal)
+    at_zero, at_thermal = parts_at(0.0), parts_at(spectrum.data._thermal / 2)
     static = at_zero(spectrum)[0]
     if not static.any():
         raise InputError("The anomalous self-energy is zero, so it has no shares. Check that Σ₁₂ was given.")

@@ -22,16 +22,13 @@ from numpy.typing import ArrayLike
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array
 from maxentaux.errors import InputError
-from maxentaux.estimate import SIGNIFICANT, Estimate
+from maxentaux.estimate import Estimate
 from maxentaux.physics.requirements import require_statistics
 from maxentaux.physics.sign_change import sign_change_required
 from maxentaux.result import integrals
 from maxentaux.result.core import checked_resolution
 from maxentaux.result.integrals import Sampling, default_resolution, evaluate, evaluate_each
 from maxentaux.spectrum import Spectrum
-
-# A Drude peak of half-width πT/2 is this many times its average over a Gaussian of that width.
-UNRESOLVED = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,7 @@ class Transport(EqualByValue):
         thermal_conductivity: κ at zero particle current.
         sign_change_required: No positive spectrum fits the data, at 95% confidence, whose L₁₂ keeps its
             sign over all ω > 0. This owes nothing to the entropy. None for a scalar, or without errors.
-        lower_limit: For dc values whose peak is narrower than the data resolve, what σ is at least. The value then
+        lower_limit: For dc values whose peak may be narrower than the data resolve, what σ is at least. The value then
             rests on the shape of that peak, and its error is no bound. Otherwise None.
 
     Examples:
@@ -144,15 +141,8 @@ def transport_coefficients(
         found = list(map(integrals.covering, values, found)) if with_error else values
 
     has_limit = with_error and is_dc.ndim == 0
-    limit = lower_limit_of(found[0].value, average_of_sigma) if has_limit else None
+    limit = integrals.lower_limit_of(found[0].value, average_of_sigma) if has_limit else None
     return replace(Transport(centres[()], np.where(is_dc, 0.0, widths)[()], *found), lower_limit=limit)
-
-
-def lower_limit_of(dc: float, average: Estimate) -> float | None:
-    """For a peak that is not resolved. The highest point of a peak is above its average."""
-    if not average.error or dc < UNRESOLVED * average.value:
-        return None
-    return float(max(average.value - SIGNIFICANT * average.error, 0.0))
 
 
 def _sign_change_required(spectrum: Spectrum) -> bool:

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maxentaux.data.arrays import Array
 from maxentaux.estimate import Estimate
 from maxentaux.result.curves import VANISHING
 from maxentaux.result.elements import Element
+from maxentaux.result.integrals import covering, lower_limit_of
 
 _MOST_ELEMENTS = 4  # of one matrix, so that it does not bury the other numbers
 
@@ -58,10 +60,21 @@ class Findings:
         block = Estimate(np.atleast_2d(estimate.value)[:size, :size], np.atleast_2d(estimate.error)[:size, :size])
         self._add_elements(name, block, [(index, index) for index in range(len(block.value))], or_limit)
 
-    def add_lower_limit(self, name: Name, estimate: Estimate, element: Element, limit: float) -> None:
-        label = name.label(element)
-        self.numbers.append((label, f"at least {limit:.3g} (this spectrum has {estimate.value:.3g})"))
-        self.columns[element.name(name.column)] = Number(label, estimate.value, estimate.error, lower=limit)
+    def add_at_zero(self, name: Name, values: Array, averages: Estimate) -> bool:
+        """Diagonal elements at ω = 0, given their thermal averages. True if any has only a lower limit."""
+        limits = []
+        for index, value in enumerate(values[:_MOST_ELEMENTS]):
+            element = Element(index, index, len(values))
+            average = Estimate(averages.value[index], averages.error[index])
+            number, limit = covering(value, average), lower_limit_of(value, average)
+            limits.append(limit)
+            if limit is None:
+                self.add_element(name, number, element)
+                continue
+            label = name.label(element)
+            self.numbers.append((label, f"at least {limit:.3g}; {number} if its peak is no narrower than it looks"))
+            self.columns[element.name(name.column)] = Number(label, float(value), float(number.error), lower=limit)
+        return any(limit is not None for limit in limits)
 
     def add_element(self, name: Name, number: Estimate, element: Element, *, or_limit: bool = False) -> None:
         label = name.label(element)

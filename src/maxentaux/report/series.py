@@ -224,7 +224,7 @@ class SeriesAnalysis:
 
     def _number_chart(self, name: str) -> Chart:
         value, error, upper, lower = (self.study._field(name, field)[self._order] for field in Number._fields[1:])
-        value = np.where(np.isnan(upper) & np.isnan(lower), value, np.nan)
+        value = np.where(np.isnan(upper), value, np.nan)
         title = next(row[name].label for row in self.study._rows if name in row)
         colour = COLOURS[0]
         points = [

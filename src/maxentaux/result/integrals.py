@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, as_matrices, finite_array
 from maxentaux.errors import InputError
-from maxentaux.estimate import Estimate
+from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.result.core import AnyResult, Result, checked_resolution, upper_half_plane
 from maxentaux.solver import piecewise
 
@@ -175,6 +175,10 @@ def require_both_sides(spectrum: Result) -> None:
 # needs a `resolution`, or else frequencies `omega + 1j * η`. The latter average over a Lorentzian of
 # half-width η, and both may be given. The dc values and the others at ω = 0 have a `covering` error instead.
 
+# The height of a peak at ω = 0 over its average across πT/2. Unless it is this flat, a peak may be the blurred image
+# of one that is ten times as high.
+_UNRESOLVED = 1.05
+
 DEFAULT_RESOLUTION = "√((πT/2)² + (ω/10)²)"
 
 # A retarded function is analytic above the real axis, so its average may be taken along the line
@@ -233,6 +237,18 @@ def covering(fine: Any, coarse: Estimate) -> Estimate:
     """
     unresolved = abs(fine - coarse.value) * (coarse.error > 0)
     return Estimate(fine, np.hypot(coarse.error, unresolved))
+
+
+def may_be_unresolved(at_zero: Any, average: Estimate) -> Array:
+    """Whether a spectrum has a narrow peak at ω = 0, given its `average` over the thermal scale, and is not exact."""
+    return np.asarray((np.real(at_zero) > _UNRESOLVED * np.real(average.value)) & (average.error > 0))
+
+
+def lower_limit_of(at_zero: float, average: Estimate) -> float | None:
+    """On a peak that may be unresolved, and else None. The top of any peak is above its average."""
+    if not may_be_unresolved(at_zero, average):
+        return None
+    return float(max(average.value - SIGNIFICANT * average.error, 0.0))
 
 
 def evaluate_each(

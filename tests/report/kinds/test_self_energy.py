@@ -105,7 +105,7 @@ def test_a_matrix_self_energy(tmp_path):
 
 def test_a_nambu_self_energy(tmp_path):
     def numbers(function):
-        field, share = covered(function, NAMBU_SIGMA, lambda own: glue(own, 0), lambda own: glue(own, np.pi / BETA))
+        field, share = covered(function, NAMBU_SIGMA, lambda own: glue(own, 0), lambda own: glue(own, np.pi / BETA / 2))
         return {
             "static pairing field φ(0)": field,
             "instantaneous share φ∞/φ(0)": share,

@@ -4,14 +4,13 @@ import numpy as np
 
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
-from maxentaux.estimate import SIGNIFICANT, Estimate
+from maxentaux.estimate import SIGNIFICANT
 from maxentaux.physics.sign_change import remark_on_sign_change
 from maxentaux.physics.transport import (
     Magnetotransport,
     conductivity,
     dc_average,
     dc_estimate,
-    lower_limit_of,
     magnetotransport,
     superfluid_stiffness,
     transport,
@@ -21,14 +20,13 @@ from maxentaux.report.chart import Panel
 from maxentaux.report.findings import Findings, Name
 from maxentaux.report.kinds.plain import LORENTZIAN_CAPTION, LORENTZIAN_HEADER, Plain, Quantity, lorentzian_points
 from maxentaux.result.curves import VANISHING, matrix_curves, positive_drawing_points
-from maxentaux.result.elements import Element
 from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
 
 # ────────────────────────────────────────
 # Correlators of the particle and the heat current: σ, L₁₂, the Seebeck coefficient and κ.
 
 _UNRESOLVED = (
-    "The peak at ω = 0 is narrower than the data resolve, so they give only a lower limit on σ. "
+    "The peak at ω = 0 may be narrower than the data resolve, so they give only a lower limit on σ. "
     "The other dc values rest on the shape of that peak."
 )
 _DC_CONDUCTIVITY = Name("dc_conductivity", "dc conductivity", "σ")
@@ -52,17 +50,9 @@ class Currents(Plain):
         def diagonal(onsager: Array) -> Array:
             return np.asarray(self.charge**2 * np.atleast_2d(onsager).diagonal()[: self.directions])
 
-        dc = dc_estimate(self.spectrum, diagonal)
-        average = dc_average(self.spectrum, diagonal)
-        for index in range(self.directions):
-            element = Element(index, index, self.directions)
-            value = Estimate(dc.value[index], dc.error[index])
-            limit = lower_limit_of(value.value, Estimate(average.value[index], average.error[index]))
-            if limit is None:
-                findings.add_element(_DC_CONDUCTIVITY, value, element)
-            else:
-                findings.add_lower_limit(_DC_CONDUCTIVITY, value, element, limit)
-                findings.statements.append(_UNRESOLVED)
+        dc = diagonal(np.pi * self.spectrum(0.0).real)
+        if findings.add_at_zero(_DC_CONDUCTIVITY, dc, dc_average(self.spectrum, diagonal)):
+            findings.statements.append(_UNRESOLVED)
 
         if self.spectrum.settings.constant is not None:
             findings.statements.append("The static term is left out of the dc values.")
