@@ -1,6 +1,6 @@
 """Whether the errors hold for every number of a report, against the same number of the exact spectrum.
 
-    python -m benchmarks.reported [FAMILY …] [--first 1000] [--count 150]
+    python -m benchmarks.reported [FAMILY …] [--first 2000] [--count 150]
 
 The exact spectrum goes through the same formulas, which the tests check against quadrature.
 """
@@ -63,7 +63,8 @@ def superconductor(index, *, self_energy):
     z, delta = solution.retarded(ELIASHBERG_OMEGA)
     omega = ELIASHBERG_OMEGA[:, None, None]
     sigma = omega * (1 - z[:, None, None]) * np.eye(2) + (z * delta)[:, None, None] * np.eye(2)[::-1]
-    retarded = sigma if self_energy else np.linalg.inv(omega * np.eye(2) - np.diag([level, -level]) - sigma)
+    bare = (omega + 0.01j) * np.eye(2) - np.diag([level, -level])  # damped, so that the grid resolves every peak
+    retarded = sigma if self_energy else np.linalg.inv(bare - sigma)
     points = mx.MatsubaraData(np.ones((200, 2, 2)), beta)
     exact = exact_spectrum(ELIASHBERG_OMEGA, -retarded.imag / np.pi, points, np.zeros((2, 2)) if self_energy else None)
 
@@ -98,7 +99,7 @@ def misses(family, index):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("families", nargs="*", default=list(FAMILIES))
-    parser.add_argument("--first", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=2000)
     parser.add_argument("--count", type=int, default=150)
     arguments = parser.parse_args()
     print_header("family", "number", "cases", "within 2σ", "median miss", "beyond 5σ", "worst", "in case")
