@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+import maxentaux as mx
+from maxentaux.report.analysis import Analysis, Presentation
 from tests.known import Gaussians
 from tests.report.printed import (
     DC_WIDTH,
@@ -131,3 +133,11 @@ def test_a_nambu_self_energy(tmp_path):
     titles = {"Diagonal A(ω)": real_elements("A", "11", "22"), "Anomalous A(ω)": real_elements("A", "12")}
     assert_spectrum(report, NAMBU_SIGMA, titles)
     assert_retarded_charts(report, lambda omega: [NAMBU_SIGMA.retarded(omega)[:, 0, 0]])
+
+
+def test_the_glue_is_framed_on_its_mode_and_not_on_the_far_band():
+    z = 1j * np.pi / 20 * np.arange(1, 400, 2)
+    noise = 1e-4 * np.random.default_rng(0).standard_normal((2, 200))
+    normal = mx.MatsubaraData(z / (z**2 - 1) + 100 * z / (z**2 - 40**2) + 1j * noise[0], 20)
+    spectrum = mx.self_energy(mx.nambu(normal, (0.5 / (1 - z**2)).real + noise[1]))
+    assert 1.5 < Analysis(spectrum, Presentation()).positive_reach < 10

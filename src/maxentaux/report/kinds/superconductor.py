@@ -294,7 +294,8 @@ class GapAndItsParts(Quantity):
 
 
 _GLUE_POINTS = 200
-_SETTLED_GLUE = 0.02  # of φ(0), about its error
+_SETTLED_GLUE = 0.02  # of φ(0): a smaller change hardly shows in the chart
+_BEYOND_GLUE = 4  # times that frequency, since φ(ω) and Δ(ω) change sign above it
 
 
 class Glue(Quantity):
@@ -345,14 +346,14 @@ class WithGlue(SelfEnergy):
         return Glue(kind=self).panels(omega) if self.is_paired else []
 
     def reach(self, reach_of_spectrum: float) -> float:
-        """Beyond the last frequency that still adds to the glue."""
-        reach = super().reach(reach_of_spectrum)
-        if self.is_paired:
-            omega = np.linspace(0, reach_of_spectrum, _GLUE_POINTS)
-            share = pairing_glue(self.spectrum, np.append(omega, np.inf)).cumulative.value
-            unsettled = omega[abs(share[:-1] - share[-1]) > _SETTLED_GLUE]
-            reach = max(reach, _BEYOND_ANOMALOUS * unsettled.max(initial=0))
-        return min(reach, reach_of_spectrum)
+        """Beyond the last frequency from which the glue still changes by more than its error."""
+        if not self.is_paired:
+            return reach_of_spectrum
+        omega = np.geomspace(self.spectrum.data._thermal, reach_of_spectrum, _GLUE_POINTS)
+        share = pairing_glue(self.spectrum, np.append(omega, np.inf)).cumulative
+        is_unsettled = abs(share.value - share.value[-1]) > np.maximum(share.error, _SETTLED_GLUE)
+        last = omega[is_unsettled[:-1]].max(initial=0)
+        return min(_BEYOND_GLUE * last or np.inf, reach_of_spectrum)
 
 
 class PairedSelfEnergy(WithGlue, NambuMatrix):
