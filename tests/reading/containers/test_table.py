@@ -184,6 +184,8 @@ def test_rarer_spellings(text, rows):
         (b"1,2,3\n3,,4\n5,6,7\n", "Line 2, column 2: A value is missing"),
         (b"1 2 3\n3 4 5\n5 6 7\n7 8\n", "Line 4 has 2 numbers.*truncated"),
         (b"#DIV/0!,2,3\n0.3,2,4\n0.5,6,7\n", "Line 1, column 1, holds NaN"),
+        (b"tau,G\nn/a,-0.5\n0.3,2\n0.5,6\n", "Line 2, column 1, holds NaN"),
+        (b"NA -0.5\n0.3 2\n0.5 6\n", "Line 1, column 1, holds NaN"),
         (b"about 0.1 2.5 3\n0.3 2 4\n0.5 6 7\n", "Line 1"),
         (b"1 2 3\nsecond run\n5 6 7\n", "Line 2 is text"),
         (b"# g\n0.1 2 3\n0.3 nan 4\n0.5 6 7\n", "Line 3, column 2, holds NaN"),

@@ -278,7 +278,8 @@ def _size_of(word: str) -> float:
 # A table of numbers from text, as programs, people and spreadsheets write it.
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u3000": " "})
-_SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|VALUE!|NUM!|REF!|NULL!|NAME\?)")  # is no comment
+# What spreadsheets and R write for a missing number. In the first column it is no comment and no title.
+_MISSING_NUMBER = re.compile(r"#(?:DIV/0!|N/A|VALUE!|NUM!|REF!|NULL!|NAME\?)|\b(?:N/?A|n/a)\b")
 _COMMENT = re.compile(r"#|!|//|^\s*[%@]|\s%")
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"'(\[,;|]*[+-]?[.,]?\d""")
 _STARTS_WITH_WORD = re.compile(r"[^\W\d]{2}")
@@ -369,7 +370,7 @@ def symmetric_matrix(places: Array, entries: Array, size: int) -> Array:
 
 @lru_cache(maxsize=2)  # every function of a file asks for the same table
 def parse_table(text: str) -> Table:
-    lines = _SPREADSHEET_ERROR.sub("nan", text.translate(_TYPOGRAPHY)).split("\n")
+    lines = _MISSING_NUMBER.sub("nan", text.translate(_TYPOGRAPHY)).split("\n")
     content = [_Line(number, bare) for number, bare in enumerate(map(_bare, lines), 1) if bare]
     notes: list[str] = []
     content = _without_leading_labels(content, notes)
