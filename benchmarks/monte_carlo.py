@@ -94,7 +94,8 @@ def printed_numbers(spectrum, problem):
 
 
 def misses(pairs):
-    """In σ; of a matrix, for A₁₁ and A₁₂."""
+    """In σ; of a matrix, for A₁₁ and A₁₂. An infinite error cannot miss, and does not count."""
+    pairs = [(found, true) for found, true in pairs if np.isfinite(found.error).all()]
     ratios = [abs(found.value - true) / np.maximum(found.error, LEAST_ERROR) for found, true in pairs]
     return np.concatenate([np.ravel(ratio)[:2] for ratio in ratios])
 

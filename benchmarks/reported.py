@@ -36,18 +36,27 @@ def currents(index):
     return of_case(solvers.currents(np.random.default_rng(index)), "transport")
 
 
+def with_heat_current(spectrum, mean, spread):
+    """For carriers whose energies have this mean and standard deviation."""
+    return spectrum[:, None, None] * np.array([[1, mean], [mean, mean**2 + spread**2]])
+
+
 def drude_peak(index):
-    """Its half-width is from T/10 to 20T, beside a broad background."""
+    """Its half-width is from T/10 to 20T, beside a broad background of other carriers."""
     rng = np.random.default_rng(index)
     beta = rng.choice([5, 10, 20])
     omega = np.sinh(np.linspace(-9, 9, 1501)) / (50 * beta)
     rate = 10 ** rng.uniform(-1, 1.3) / beta
     peak = rng.uniform(0.1, 1) * rate / np.pi / (omega**2 + rate**2) * np.exp(-((omega / 4) ** 2))
     background = rng.uniform(0, 0.3) * np.exp(-(((omega**2 - rng.uniform(0, 4)) / 4) ** 2))
-    exact = exact_spectrum(omega, peak + background, mx.MatsubaraData(np.ones(80), beta, statistics="boson"))
-    error = 10 ** rng.uniform(-5, -2.5) * exact.data.values[0].real
-    values = exact.data.values.real + error * rng.standard_normal(80)
-    return mx.maxent(mx.MatsubaraData(values, beta, error=error, statistics="boson")), exact, "conductivity"
+    spectrum = with_heat_current(peak, rng.uniform(-2, 2) / beta, 1.8 / beta)
+    spectrum += with_heat_current(background, rng.uniform(-0.5, 0.5), 0.5)
+    exact = exact_spectrum(omega, spectrum, mx.MatsubaraData(np.ones((80, 2, 2)), beta, statistics="boson"))
+
+    scale = np.sqrt(exact.data.values[0].real.diagonal())
+    error = 10 ** rng.uniform(-5, -2.5) * np.outer(scale, scale) * np.ones((80, 1, 1))
+    values = exact.data.values.real + error * rng.standard_normal((80, 3))[:, [[0, 1], [1, 2]]]
+    return mx.maxent(mx.MatsubaraData(values, beta, error=error, statistics="boson")), exact, "transport"
 
 
 def superconductor(index, *, self_energy):
@@ -89,10 +98,10 @@ def misses(family, index):
     found, exact = (Analysis(spectrum, Presentation(kind=kind)).columns for spectrum in spectra)
     result = {}
     for name in found.keys() & exact.keys():
-        if found[name].lower is None:
-            result[name] = abs(found[name].value - exact[name].value) / found[name].error
-        else:
+        if found[name].lower is not None:
             result[f"{name}, lower limit"] = 0.0 if found[name].lower <= exact[name].value else np.inf
+        elif np.isfinite(found[name].error):  # an infinite one cannot miss
+            result[name] = abs(found[name].value - exact[name].value) / found[name].error
     return dict(sorted(result.items()))
 
 

@@ -50,7 +50,8 @@ def _pair(value: complex, error: float, sign: str, digits: str) -> str:
     if digits:
         return f"{_bracketed(value, format(value, sign + digits))} ± {error:{digits}}"
     if not (cmath.isfinite(value) and 0 < error < math.inf):
-        return f"{_bracketed(value, format(value, sign + 'g'))} ± {error:.2g}"
+        shown = ".3g" if error else "g"  # only an exact value deserves more digits
+        return f"{_bracketed(value, format(value, sign + shown))} ± {error:.2g}"
 
     place = _last_place(error)
     exponent = Decimal(max(abs(value.real), abs(value.imag), error)).adjusted()

@@ -157,4 +157,5 @@ def test_a_narrow_peak_on_a_broad_one_bounds_the_rate_only_from_below():
     noise = 1e-3 * np.random.default_rng(0).standard_normal(400).view(complex)
     spectrum = mx.self_energy(mx.MatsubaraData(1 / (z + 1j) + 0.1 / (z + 0.005j) + noise, 8, error=1e-3))
     assert mx.scattering_rate(spectrum).error == np.inf
+    assert mx.mass_enhancement(spectrum).error == np.inf
     assert 1 < Analysis(spectrum, Presentation()).columns["scattering_rate"].lower < 1 + 0.1 / 0.005

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import voigt_profile
 
 import maxentaux as mx
 
@@ -108,7 +109,7 @@ def test_the_resistivity_of_a_fermi_liquid_rises_as_the_square():
     found = [mx.transport(drude(5 / beta**2, beta)) for beta in betas]
     assert np.polyfit(np.log(betas), np.log([dc.conductivity.value for dc in found]), 1)[0] == pytest.approx(2, abs=0.2)
     for dc, exact in zip(found, betas**2 / 5, strict=True):
-        assert dc.conductivity.value == pytest.approx(exact, abs=dc.conductivity.error)
+        assert dc.conductivity.value == pytest.approx(exact, rel=0.3)
         assert 0 < dc.lower_limit < exact
 
 
@@ -171,10 +172,29 @@ def test_nernst_and_righi_leduc_of_two_kinds_of_carriers():
         assert estimate.value == pytest.approx(value, abs=min(3 * estimate.error, 0.15 * abs(value))), name
 
 
-def test_a_narrow_peak_that_noise_blurs_into_a_broad_one_has_a_lower_limit():
+def test_a_narrow_peak_that_noise_blurs_into_a_broad_one_has_only_a_lower_limit():
     nu = 2 * np.pi * np.arange(80) / 10
-    chi = 0.03 * 0.01 / (0.01 + nu) + 1 / (1 + nu) + 3e-3 * np.random.default_rng(0).standard_normal(80)
-    dc = mx.transport(mx.maxent(mx.MatsubaraData(chi, 10, error=3e-3, statistics="boson")))
+    spectrum = continued(0.03 * 0.01 / (0.01 + nu) + 1 / (1 + nu), 10, 3e-3)
+    dc = mx.transport(spectrum)
     exact = 0.03 / 0.01 + 1
-    assert dc.conductivity.value + 3 * dc.conductivity.error < exact  # the data cannot show it
+    assert dc.conductivity.value < exact / 2  # the data cannot show it
     assert 0 < dc.lower_limit < exact
+    assert dc.conductivity.error == mx.conductivity(spectrum, 0, with_error=True).error == np.inf
+    assert np.isfinite(mx.transport(spectrum, [0, 1]).conductivity.error).tolist() == [False, True]
+
+    average = mx.transport(spectrum, resolution=0.2).conductivity
+    assert average.value == pytest.approx(np.pi * voigt_profile(0, 0.2, [0.01, 1]) @ [0.03, 1], abs=2 * average.error)
+    assert average.error < 0.3
+
+
+def test_only_ratios_of_dc_values_are_bounded_beside_an_unresolved_peak():
+    nu, field, energy = 2 * np.pi * np.arange(80)[:, None, None] / 10, 0.001, 0.2
+    vertices = np.array([[1, energy], [energy, energy**2 + 0.03]])
+    dc = mx.transport(continued(vertices * 0.01 / (nu + 0.01), 10))
+    assert dc.thermoelectric.error == dc.thermal_conductivity.error == np.inf
+    assert dc.seebeck.value == pytest.approx(-10 * energy, abs=3 * dc.seebeck.error) and dc.seebeck.error < 0.5
+
+    mobility = np.linalg.inv((nu + 0.01) * np.eye(2) + field * QUARTER_TURN)
+    found = mx.magnetotransport(continued(np.kron(vertices, np.eye(2) - nu * mobility), 10), field)
+    assert found.nernst.error == found.thermal_conductivity.error == found.righi_leduc.error == np.inf
+    assert np.isfinite([found.resistivity.error, found.hall.error, found.seebeck.error]).all()

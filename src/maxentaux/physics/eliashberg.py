@@ -13,6 +13,7 @@ import numpy as np
 
 from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.estimate import Estimate
+from maxentaux.physics.at_zero import covering
 from maxentaux.physics.gap import nambu_parts_at
 from maxentaux.physics.requirements import require_nambu
 from maxentaux.result import integrals
@@ -101,4 +102,4 @@ def _edge_of_band(spectrum: Spectrum, band: int) -> Estimate:
     around = slice(crossings[-1], crossings[-1] + 2)
     edge = np.interp(0, -excess[around], omega[around])
     above_axis = gap_at(np.array([edge * (1 + 1j * _EDGE_HEIGHT)]))
-    return integrals.covering(edge, spectrum.estimate(lambda changed: (above_axis(changed)[0] / phase).real))
+    return covering(edge, spectrum.estimate(lambda changed: (above_axis(changed)[0] / phase).real))

@@ -19,6 +19,7 @@ from scipy.special import dawsn
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, invert, positive_number
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
+from maxentaux.physics.at_zero import covering, in_unresolved_peak, thermal_average, unbounded
 from maxentaux.physics.gap import anomalous_block, nambu_parts_at, scalar_if_single
 from maxentaux.physics.requirements import require_anomalous_self_energy, require_nambu, require_self_energy
 from maxentaux.result import integrals
@@ -59,11 +60,13 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
     fine = _weight_at(spectrum, spectrum.data._temperature)(spectrum)
     if not with_error:
         return fine
-    return integrals.covering(fine, spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal)))
+    return covering(fine, spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal)))
 
 
 def mass_enhancement(spectrum: Spectrum) -> Estimate:
     """m*/m = 1/Z = 1 − ∂Re Σ/∂ω at ω = 0; a matrix for a matrix. The error is found as in `quasiparticle_weight`.
+
+    It is infinite where a peak at ω = 0 that may not be resolved lowers the mass below 1, as in a Mott insulator.
 
     Examples:
         >>> print(mx.mass_enhancement(mx.models.fermi_liquid().exact).value.round(1))
@@ -71,7 +74,9 @@ def mass_enhancement(spectrum: Spectrum) -> Estimate:
     """
     require_self_energy(spectrum, "mass_enhancement")
     fine = _mass_at(spectrum, spectrum.data._temperature)(spectrum)
-    return integrals.covering(fine, spectrum.estimate(_mass_at(spectrum, spectrum.data._thermal)))
+    mass = covering(fine, spectrum.estimate(_mass_at(spectrum, spectrum.data._thermal)))
+    is_lowered_by_peak = np.atleast_2d(fine).diagonal().real.min() < 1
+    return unbounded(mass, in_unresolved_peak(spectrum) & is_lowered_by_peak)
 
 
 def scattering_rate(spectrum: Spectrum) -> Estimate:
@@ -85,16 +90,8 @@ def scattering_rate(spectrum: Spectrum) -> Estimate:
         0.0066
     """
     require_self_energy(spectrum, "scattering_rate")
-    at_zero, average = rate_and_its_average(spectrum)
-    rate = integrals.covering(at_zero, average)
-    in_orbital = np.atleast_2d(integrals.may_be_unresolved(at_zero, average)).diagonal()
-    in_element = np.logical_or.outer(in_orbital, in_orbital).reshape(np.shape(at_zero))
-    return Estimate(rate.value, np.where(in_element, np.inf, rate.error)[()])
-
-
-def rate_and_its_average(spectrum: Spectrum) -> tuple[Array, Estimate]:
-    average = spectrum.band(0.0, spectrum.data._thermal / 2)
-    return np.pi * spectrum(0.0), Estimate(np.pi * average.value, np.pi * average.error)
+    rate = covering(np.pi * spectrum(0.0), thermal_average(spectrum))
+    return unbounded(rate, in_unresolved_peak(spectrum))
 
 
 def from_first_frequencies(spectrum: Spectrum) -> tuple[Estimate, Estimate] | None:
@@ -261,9 +258,9 @@ def pairing_glue(spectrum: Spectrum, omega: ArrayLike = ()) -> PairingGlue:
         along = np.tensordot(np.array([whole, instantaneous, *below[:-1]]), static.conj(), 2).real
         return np.asarray(along[1:] / along[0])
 
-    found = integrals.covering(shares(*at_zero(spectrum)), spectrum.estimate(lambda each: shares(*at_thermal(each))))
+    found = covering(shares(*at_zero(spectrum)), spectrum.estimate(lambda each: shares(*at_thermal(each))))
     return PairingGlue(
-        static=integrals.covering(
+        static=covering(
             scalar_if_single(static), spectrum.estimate(lambda each: scalar_if_single(at_thermal(each)[0]))
         ),
         instantaneous=Estimate(found.value[0], found.error[0]),

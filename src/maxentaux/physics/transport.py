@@ -9,7 +9,8 @@ For particle currents along the directions a and b, the complex conductivity is
     σ_ab(ω) = i q² ∫dω' S_ab(ω')/(ω + i0 − ω')
 
 A dc value is that at ω = 0. The data bound only averages, so its error is that of the average over a Gaussian of width
-πT/2 and, in quadrature, the distance to that average.
+πT/2 and, in quadrature, the distance to that average. It is infinite for all that grows with a peak which may be
+unresolved. Ratios in which the lifetime cancels, the Seebeck and the Hall coefficient, keep their errors.
 """
 
 from collections.abc import Callable
@@ -23,6 +24,7 @@ from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array, EqualByValue, as_matrices, finite_array
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
+from maxentaux.physics.at_zero import covering, in_unresolved_peak, lower_limits, unbounded
 from maxentaux.physics.requirements import require_statistics
 from maxentaux.physics.sign_change import sign_change_required
 from maxentaux.result import integrals
@@ -45,8 +47,8 @@ class Transport(EqualByValue):
         thermal_conductivity: κ at zero particle current.
         sign_change_required: No positive spectrum fits the data, at 95% confidence, whose L₁₂ keeps its
             sign over all ω > 0. This owes nothing to the entropy. None for a scalar, or without errors.
-        lower_limit: For dc values whose peak may be narrower than the data resolve, what σ is at least. The value then
-            rests on the shape of that peak, and its error is no bound. Otherwise None.
+        lower_limit: For dc values whose peak may be narrower than the data resolve, what σ is at least. The errors
+            of σ, L₁₂ and κ are then infinite. Otherwise None.
 
     Examples:
         >>> found = mx.transport(mx.models.thermoelectric().exact, [0, 4])
@@ -134,15 +136,19 @@ def transport_coefficients(
         return [sigma, l12, seebeck, kappa]
 
     found = evaluate_each(spectrum, lambda changed: coefficients(averages.of(changed)), with_error)
-    average_of_sigma = found[0]
+    limit = np.nan
     if is_dc.any():
         spectral = np.where(is_dc[..., None, None], as_matrices(spectrum([0.0]))[0], averages.of(spectrum))
         values = coefficients(spectral)
-        found = list(map(integrals.covering, values, found)) if with_error else values
+        found = list(map(covering, values, found)) if with_error else values
+    if is_dc.any() and with_error:
+        peaked = np.atleast_2d(in_unresolved_peak(spectrum))
+        grows_with_peak = [peaked[0, 0], peaked.any(), False, peaked.any()]  # σ, L₁₂, Seebeck, κ
+        found = [unbounded(each, is_dc & grows) for each, grows in zip(found, grows_with_peak, strict=False)]
+        limit = charge**2 * lower_limits(spectrum)[0]
 
-    has_limit = with_error and is_dc.ndim == 0
-    limit = integrals.lower_limit_of(found[0].value, average_of_sigma) if has_limit else None
-    return replace(Transport(centres[()], np.where(is_dc, 0.0, widths)[()], *found), lower_limit=limit)
+    result = Transport(centres[()], np.where(is_dc, 0.0, widths)[()], *found)
+    return result if np.isnan(limit) else replace(result, lower_limit=float(limit))
 
 
 def _sign_change_required(spectrum: Spectrum) -> bool:
@@ -205,7 +211,8 @@ def conductivity(
     """
     require_statistics(spectrum, "boson", "conductivity")
     if with_error and resolution is None and np.ndim(omega) == 0 and omega == 0:
-        return dc_estimate(spectrum, lambda onsager: checked_charge(charge) ** 2 * onsager)
+        dc = dc_estimate(spectrum, lambda onsager: checked_charge(charge) ** 2 * onsager)
+        return unbounded(dc, in_unresolved_peak(spectrum))
 
     bare = None if diamagnetic is None else checked_diamagnetic(diamagnetic, spectrum.data)
     sampling = Sampling.of(omega, resolution=resolution, with_error=with_error)
@@ -247,13 +254,8 @@ def superfluid_stiffness(spectrum: Spectrum, diamagnetic: ArrayLike) -> Estimate
 
 def dc_estimate(spectrum: Spectrum, quantity: Callable[[Array], Any]) -> Estimate:
     """Of a function of the real L_ab = σ_ab(0)/q², its Hall part included and any static term left out."""
-    return integrals.covering(quantity(_onsager_at(spectrum, None)(spectrum)), dc_average(spectrum, quantity))
-
-
-def dc_average(spectrum: Spectrum, quantity: Callable[[Array], Any]) -> Estimate:
-    """The same for the average of L_ab over a Gaussian of width πT/2."""
-    onsager_of = _onsager_at(spectrum, spectrum.data._thermal / 2)
-    return spectrum.estimate(lambda changed: quantity(onsager_of(changed)))
+    at_zero, averaged = _onsager_at(spectrum, None), _onsager_at(spectrum, spectrum.data._thermal / 2)
+    return covering(quantity(at_zero(spectrum)), spectrum.estimate(lambda changed: quantity(averaged(changed))))
 
 
 def _onsager_at(spectrum: Spectrum, resolution: float | None) -> Callable[[Spectrum], Array]:
@@ -339,6 +341,8 @@ def magnetotransport(spectrum: Spectrum, field: float = 1.0, charge: float = -1.
         return np.array([*electric, *thermoelectric, kappa[0, 0], -kappa[1, 0] / (kappa[1, 1] * strength)])
 
     found = dc_estimate(spectrum, coefficients)
+    grows_with_lifetime = np.arange(len(found.value)) > 2  # ν, κ and the Righi-Leduc coefficient
+    found = unbounded(found, grows_with_lifetime & in_unresolved_peak(spectrum).any())
     estimates = list(map(Estimate, found.value, found.error))
 
     # ρ is smooth even where σ has a peak too narrow to resolve. So it is extrapolated along the imaginary axis instead.
@@ -349,7 +353,7 @@ def magnetotransport(spectrum: Spectrum, field: float = 1.0, charge: float = -1.
         return np.asarray(2 * nearer - further)
 
     electric = spectrum.estimate(extrapolated)
-    errors = integrals.covering(found.value[:2], electric).error
+    errors = covering(found.value[:2], electric).error
     return Magnetotransport(*map(Estimate, electric.value, errors), *estimates[2:])
 
 

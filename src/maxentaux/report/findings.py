@@ -9,7 +9,6 @@ from maxentaux.data.arrays import Array
 from maxentaux.estimate import Estimate
 from maxentaux.result.curves import VANISHING
 from maxentaux.result.elements import Element
-from maxentaux.result.integrals import covering, lower_limit_of
 
 _MOST_ELEMENTS = 4  # of one matrix, so that it does not bury the other numbers
 
@@ -60,21 +59,17 @@ class Findings:
         block = Estimate(np.atleast_2d(estimate.value)[:size, :size], np.atleast_2d(estimate.error)[:size, :size])
         self._add_elements(name, block, [(index, index) for index in range(len(block.value))], or_limit)
 
-    def add_at_zero(self, name: Name, values: Array, averages: Estimate) -> bool:
-        """Diagonal elements at ω = 0, given their thermal averages. True if any has only a lower limit."""
-        limits = []
-        for index, value in enumerate(values[:_MOST_ELEMENTS]):
-            element = Element(index, index, len(values))
-            average = Estimate(averages.value[index], averages.error[index])
-            number, limit = covering(value, average), lower_limit_of(value, average)
-            limits.append(limit)
-            if limit is None:
-                self.add_element(name, number, element)
+    def add_at_zero(self, name: Name, estimate: Estimate, lower_limits: Array) -> None:
+        """The first diagonal elements at ω = 0, one for each of the limits. Those are NaN where the error is finite."""
+        values, errors = (np.atleast_2d(each).diagonal().real for each in (estimate.value, estimate.error))
+        for index, limit in enumerate(lower_limits[:_MOST_ELEMENTS]):
+            element = Element(index, index, len(lower_limits))
+            if np.isnan(limit):
+                self.add_element(name, Estimate(values[index], errors[index]), element)
                 continue
             label = name.label(element)
-            self.numbers.append((label, f"at least {limit:.3g}; {number} if its peak is no narrower than it looks"))
-            self.columns[element.name(name.column)] = Number(label, float(value), float(number.error), lower=limit)
-        return any(limit is not None for limit in limits)
+            self.numbers.append((label, f"at least {limit:.3g}; the spectrum as drawn gives {values[index]:.3g}"))
+            self.columns[element.name(name.column)] = Number(label, float(values[index]), np.inf, lower=float(limit))
 
     def add_element(self, name: Name, number: Estimate, element: Element, *, or_limit: bool = False) -> None:
         label = name.label(element)

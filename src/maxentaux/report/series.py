@@ -27,6 +27,7 @@ from maxentaux.writing.mesh import graded_mesh
 
 _MOST_OVERLAID = 8  # curves of one chart that can still be told apart
 _MARGIN = 0.04  # of the range of the coordinate, so that no point lies on the frame
+_BEYOND_THE_FRAME = 10  # times the largest value: the length of the bar for an infinite error
 _SAME_BETA = 1e-6  # relative: admits frequencies in single precision
 
 _NUMBER = re.compile(r"(-?)(\d+(?:\.\d+)?(?:[eE][-+]?\d+(?![A-Za-z]))?)")
@@ -227,10 +228,10 @@ class SeriesAnalysis:
         value = np.where(np.isnan(upper), value, np.nan)
         title = next(row[name].label for row in self.study._rows if name in row)
         colour = COLOURS[0]
+        reach = np.where(np.isinf(error), _BEYOND_THE_FRAME * np.nan_to_num(abs(value)).max(), error)
+        bars = np.fmax(value - reach, lower), value + reach
         points = [
-            chart.Series(
-                label="value", y=value, colour=colour, style="error bars", band=(value - error, value + error)
-            ),
+            chart.Series(label="value", y=value, colour=colour, style="error bars", band=bars),
             chart.Series(label="upper limit of the size", y=upper, colour=colour, style="upper limits"),
             chart.Series(label="lower limit", y=lower, colour=colour, style="lower limits"),
         ]

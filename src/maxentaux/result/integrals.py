@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from maxentaux.data.arrays import Array, as_matrices, finite_array
 from maxentaux.errors import InputError
-from maxentaux.estimate import SIGNIFICANT, Estimate
+from maxentaux.estimate import Estimate
 from maxentaux.result.core import AnyResult, Result, checked_resolution, upper_half_plane
 from maxentaux.solver import piecewise
 
@@ -173,11 +173,8 @@ def require_both_sides(spectrum: Result) -> None:
 # `with_error=True` gives an `Estimate` in place of each number or array, and leaves the value as it
 # is. The data bound averages over frequency, not single points, so the error of a retarded function
 # needs a `resolution`, or else frequencies `omega + 1j * η`. The latter average over a Lorentzian of
-# half-width η, and both may be given. The dc values and the others at ω = 0 have a `covering` error instead.
+# half-width η, and both may be given. For values at ω = 0 see `physics.at_zero`.
 
-# The height of a peak at ω = 0 over its average across πT/2. Unless it is this flat, a peak may be the blurred image
-# of one that is ten times as high.
-_UNRESOLVED = 1.05
 
 DEFAULT_RESOLUTION = "√((πT/2)² + (ω/10)²)"
 
@@ -227,28 +224,6 @@ class Sampling:
 def evaluate(spectrum: AnyResult, quantity: Callable[[AnyResult], Array], with_error: bool) -> Any:
     """The quantity's value, or its `Estimate`."""
     return spectrum.estimate(quantity) if with_error else quantity(spectrum)
-
-
-def covering(fine: Any, coarse: Estimate) -> Estimate:
-    """A value that is `fine`r than the data bound, such as one at ω = 0, given its average over the thermal scale.
-
-    Its error is that of the average and, in quadrature, the distance between the two. An exact spectrum resolves
-    everything, and has no error.
-    """
-    unresolved = abs(fine - coarse.value) * (coarse.error > 0)
-    return Estimate(fine, np.hypot(coarse.error, unresolved))
-
-
-def may_be_unresolved(at_zero: Any, average: Estimate) -> Array:
-    """Whether a spectrum has a narrow peak at ω = 0, given its `average` over the thermal scale, and is not exact."""
-    return np.asarray((np.real(at_zero) > _UNRESOLVED * np.real(average.value)) & (average.error > 0))
-
-
-def lower_limit_of(at_zero: float, average: Estimate) -> float | None:
-    """On a peak that may be unresolved, and else None. The top of any peak is above its average."""
-    if not may_be_unresolved(at_zero, average):
-        return None
-    return float(max(average.value - SIGNIFICANT * average.error, 0.0))
 
 
 def evaluate_each(

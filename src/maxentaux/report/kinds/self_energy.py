@@ -3,12 +3,12 @@
 import numpy as np
 
 from maxentaux.data.arrays import Array
-from maxentaux.estimate import Estimate
+from maxentaux.physics.at_zero import lower_limits
 from maxentaux.physics.self_energy import (
     from_first_frequencies,
     mass_enhancement,
     quasiparticle_weight,
-    rate_and_its_average,
+    scattering_rate,
 )
 from maxentaux.report.chart import MOST_CURVES, Chart, series_of
 from maxentaux.report.findings import Findings, Name
@@ -40,7 +40,7 @@ class SelfEnergy(Plain):
             return
         weight = quasiparticle_weight(self.spectrum)
         findings.add_diagonal(Name("quasiparticle_weight", "quasiparticle weight", "Z"), weight, size=self.orbitals)
-        diagonal = _diagonal(weight.value)[: self.orbitals]
+        diagonal = np.atleast_2d(weight.value).diagonal().real[: self.orbitals]
         if np.any((diagonal <= 0) | (diagonal > 1)):
             findings.statements.append("A quasiparticle weight outside (0, 1] means that there are no quasiparticles.")
         if self.orbitals == self.spectrum.data.size:
@@ -49,9 +49,8 @@ class SelfEnergy(Plain):
     def _add_mass_and_rate(self, findings: Findings) -> None:
         """Of a normal self-energy."""
         findings.add_diagonal(Name("mass_enhancement", "mass enhancement", "m*/m"), mass_enhancement(self.spectrum))
-        rates, average = rate_and_its_average(self.spectrum)
-        averages = Estimate(_diagonal(average.value), _diagonal(average.error))
-        findings.add_at_zero(Name("scattering_rate", "scattering rate", "−Im Σ(0)"), _diagonal(rates), averages)
+        name = Name("scattering_rate", "scattering rate", "−Im Σ(0)")
+        findings.add_at_zero(name, scattering_rate(self.spectrum), lower_limits(self.spectrum))
         customary = from_first_frequencies(self.spectrum)
         if customary is not None:
             mass, rate = customary
@@ -84,7 +83,3 @@ class SelfEnergy(Plain):
             from_zero=False,
         )
         return [real, Chart(title="Im Σ(ω)", x=omega, series=series_of(curves[len(rows) :]), limits=span, dimension=1)]
-
-
-def _diagonal(number_or_matrix: Array) -> Array:
-    return np.asarray(np.atleast_2d(number_or_matrix).diagonal().real)

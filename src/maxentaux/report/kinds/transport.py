@@ -5,11 +5,11 @@ import numpy as np
 from maxentaux.data.abstract import Data
 from maxentaux.data.arrays import Array
 from maxentaux.estimate import SIGNIFICANT
+from maxentaux.physics.at_zero import in_unresolved_peak, lower_limits, unbounded
 from maxentaux.physics.sign_change import remark_on_sign_change
 from maxentaux.physics.transport import (
     Magnetotransport,
     conductivity,
-    dc_average,
     dc_estimate,
     magnetotransport,
     superfluid_stiffness,
@@ -26,8 +26,8 @@ from maxentaux.result.integrals import DEFAULT_RESOLUTION, default_resolution
 # Correlators of the particle and the heat current: σ, L₁₂, the Seebeck coefficient and κ.
 
 _UNRESOLVED = (
-    "The peak at ω = 0 may be narrower than the data resolve, so they give only a lower limit on σ. "
-    "The other dc values rest on the shape of that peak."
+    "The peak at ω = 0 may be narrower than the data resolve. So the dc values that grow with its height have an "
+    "infinite error, or only a lower limit. The charts show averages, which the data do bound."
 )
 _DC_CONDUCTIVITY = Name("dc_conductivity", "dc conductivity", "σ")
 _SEEBECK = Name("seebeck_coefficient", "Seebeck coefficient")
@@ -46,12 +46,10 @@ class Currents(Plain):
 
     def add_findings(self, findings: Findings) -> None:
         super().add_findings(findings)
-
-        def diagonal(onsager: Array) -> Array:
-            return np.asarray(self.charge**2 * np.atleast_2d(onsager).diagonal()[: self.directions])
-
-        dc = diagonal(np.pi * self.spectrum(0.0).real)
-        if findings.add_at_zero(_DC_CONDUCTIVITY, dc, dc_average(self.spectrum, diagonal)):
+        dc = conductivity(self.spectrum, 0.0, self.charge, with_error=True)
+        limits = self.charge**2 * lower_limits(self.spectrum)
+        findings.add_at_zero(_DC_CONDUCTIVITY, dc, limits[: self.directions])
+        if not np.isnan(limits).all():
             findings.statements.append(_UNRESOLVED)
 
         if self.spectrum.settings.constant is not None:
@@ -183,7 +181,8 @@ class ParticleCurrents(Currents):
         super().add_findings(findings)
         if self.spectrum.data.size > 1:
             hall = dc_estimate(self.spectrum, lambda onsager: self.charge**2 * _hall_part(onsager))
-            findings.add(Name("dc_hall_conductivity", "dc Hall conductivity"), hall)
+            is_unresolved = in_unresolved_peak(self.spectrum)[0, 1]
+            findings.add(Name("dc_hall_conductivity", "dc Hall conductivity"), unbounded(hall, is_unresolved))
         if self.spectrum.data.size == 2:
             _add_magnetotransport(findings, magnetotransport(self.spectrum, charge=self.charge))
 
