@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+from functools import partial
 
 import pytest
 
@@ -31,7 +32,8 @@ def is_gone(process):
 def test_a_stopped_run_resumes(undisturbed, assert_undisturbed, tmp_path, send, number):
     out = tmp_path / "out"
     words = ["batch", undisturbed[0], "-o", str(out), "--workers"]
-    with peaks.started([*peaks.COMMAND, *words, "2"]) as run:
+    heed_interrupts = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore them
+    with peaks.started([*peaks.COMMAND, *words, "2"], preexec_fn=heed_interrupts) as run:
         peaks.wait_until(lambda: len(peaks.stamps(out)) >= 3)
         children = psutil.Process(run.pid).children()
         send(run.pid, number)

@@ -159,3 +159,20 @@ def test_a_narrow_peak_on_a_broad_one_bounds_the_rate_only_from_below():
     assert mx.scattering_rate(spectrum).error == np.inf
     assert mx.mass_enhancement(spectrum).error == np.inf
     assert 1 < Analysis(spectrum, Presentation()).columns["scattering_rate"].lower < 1 + 0.1 / 0.005
+
+
+@pytest.mark.parametrize("feature", [-0.03, 0.03])
+def test_the_error_of_a_bad_metals_mass_covers_structure_below_the_thermal_scale(feature):
+    """A level of width 2 with a dip or a peak of width 0.1 ≪ πT, against the exact slope averaged over T."""
+    beta, levels = 8, [(2.0, 2.0), (feature, 0.1)]
+    z = 1j * np.pi / beta * np.arange(1, 400, 2)
+    noise = 3e-3 * np.random.default_rng(0).standard_normal(400).view(complex)
+    sigma = sum(weight / (z + 1j * width) for weight, width in levels)
+    spectrum = mx.self_energy(mx.MatsubaraData(sigma + noise, beta, error=3e-3))
+
+    omega = np.linspace(-6, 6, 601) / beta
+    slope = sum(-weight / (omega + 1j * width) ** 2 for weight, width in levels).real
+    exact = 1 - np.average(slope, weights=np.exp(-((beta * omega) ** 2) / 2))
+    mass = mx.mass_enhancement(spectrum)
+    assert mass.value == pytest.approx(exact, abs=3 * mass.error) and mass.error < 0.5
+    assert mx.quasiparticle_weight(spectrum).error * mass.value**2 == pytest.approx(mass.error, rel=0.2)

@@ -28,6 +28,10 @@ from maxentaux.spectrum import Spectrum
 
 FIRST_FREQUENCIES = 4  # one more than a parabola needs
 
+# The share of the scattering rate that may be unresolved structure. On interacting models it brings the masses of bad
+# metals within 2σ in 95% of cases. A larger one only widens the errors of good metals.
+_REARRANGED = 0.25
+
 
 @overload
 def quasiparticle_weight(
@@ -46,7 +50,7 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
         spectrum: The result of `self_energy`.
         resolution: Average the slope over a Gaussian of this standard deviation. By default that is the temperature.
             The data hardly bound so fine a slope, so the error is then that at the resolution πT and, in quadrature,
-            the change of Z from there.
+            the change of Z from there and what the error of the scattering rate implies.
         with_error: Return an `Estimate`.
 
     Examples:
@@ -60,7 +64,10 @@ def quasiparticle_weight(spectrum: Spectrum, resolution: float | None = None, *,
     fine = _weight_at(spectrum, spectrum.data._temperature)(spectrum)
     if not with_error:
         return fine
-    return covering(fine, spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal)))
+    weight = covering(fine, spectrum.estimate(_weight_at(spectrum, spectrum.data._thermal)))
+    squared = abs(np.atleast_2d(fine)) ** 2
+    variance = squared @ np.atleast_2d(_unresolved_slope(spectrum)) ** 2 @ squared  # of δZ = −Z δ(1/Z) Z
+    return Estimate(fine, np.hypot(weight.error, np.sqrt(variance).reshape(np.shape(fine))))
 
 
 def mass_enhancement(spectrum: Spectrum) -> Estimate:
@@ -75,6 +82,7 @@ def mass_enhancement(spectrum: Spectrum) -> Estimate:
     require_self_energy(spectrum, "mass_enhancement")
     fine = _mass_at(spectrum, spectrum.data._temperature)(spectrum)
     mass = covering(fine, spectrum.estimate(_mass_at(spectrum, spectrum.data._thermal)))
+    mass = Estimate(fine, np.hypot(mass.error, _unresolved_slope(spectrum)))
     is_lowered_by_peak = np.atleast_2d(fine).diagonal().real.min() < 1
     return unbounded(mass, in_unresolved_peak(spectrum) & is_lowered_by_peak)
 
@@ -90,8 +98,22 @@ def scattering_rate(spectrum: Spectrum) -> Estimate:
         0.0066
     """
     require_self_energy(spectrum, "scattering_rate")
-    rate = covering(np.pi * spectrum(0.0), thermal_average(spectrum))
-    return unbounded(rate, in_unresolved_peak(spectrum))
+    return unbounded(_rate(spectrum), in_unresolved_peak(spectrum))
+
+
+def _rate(spectrum: Spectrum) -> Estimate:
+    return covering(np.pi * spectrum(0.0), thermal_average(spectrum))
+
+
+def _unresolved_slope(spectrum: Spectrum) -> Array:
+    """By Kramers and Kronig, a change δΓ of the rate within |ω| < πT changes the slope of Re Σ by about δΓ/πT.
+
+    δΓ is the error of the rate, but at most a share of the rate itself. So this matters only in a bad metal.
+    """
+    rate = _rate(spectrum)
+    diagonal = abs(np.atleast_2d(rate.value).diagonal())
+    present = np.sqrt(np.outer(diagonal, diagonal)).reshape(np.shape(rate.value))
+    return np.asarray(np.minimum(rate.error, _REARRANGED * present) / spectrum.data._thermal)
 
 
 def from_first_frequencies(spectrum: Spectrum) -> tuple[Estimate, Estimate] | None:
