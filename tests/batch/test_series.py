@@ -99,3 +99,15 @@ def test_only_a_temperature_from_beta_has_the_unit_of_energy(values, title):
     spectra = [mx.maxent(mx.MatsubaraData(level(beta, GAPS[beta])[:, 0, 0], beta)) for beta in (40, 20)]
     charts = SeriesAnalysis(mx.series(spectra, values, "T", unit="meV")).sections["numbers"]
     assert {chart.xlabel for chart in charts} == {title}
+
+
+def test_the_bar_of_an_unresolved_peak_runs_from_its_lower_limit_past_the_exact_value():
+    nu = 2 * np.pi * np.arange(60) / 10
+    rates = np.array([0.02, 2.0])
+    spectra = [mx.maxent(mx.MatsubaraData(rate / (nu + rate), 10, error=1e-5, statistics="boson")) for rate in rates]
+    (chart,) = SeriesAnalysis(mx.series(spectra, rates, "rate", kind="conductivity")).sections["numbers"]
+    values, limits = chart.series
+    lower, upper = values.band
+    assert np.all((lower < 1 / rates) & (1 / rates < upper))
+    assert lower[0] == limits.y[0] and np.isnan(limits.y[1])
+    assert np.isfinite(upper).all()  # or it would not be drawn
