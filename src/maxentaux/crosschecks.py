@@ -13,7 +13,7 @@ from maxentaux.data.arrays import Array, EqualByValue
 from maxentaux.data.copies import copier
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
-from maxentaux.result.elements import trace_of
+from maxentaux.result.elements import trace_of, weight_below
 from maxentaux.solver import piecewise
 from maxentaux.spectrum import Spectrum, continue_data
 
@@ -164,9 +164,9 @@ def compare_methods(source: Data | Spectrum, **settings: Any) -> Comparison:
 def compare(one: Spectrum, other: Spectrum) -> Comparison:
     """Of the same data, by the two methods in either order."""
     matrix, auxiliary = (other, one) if one.settings._is_auxiliary else (one, other)
-    weight_below = piecewise.cumulative(matrix.omega, matrix.omega) @ trace_of(matrix.values)
-    total = weight_below[-1]
-    inner_edges = np.interp(np.arange(1, WINDOWS) / WINDOWS, weight_below / total, matrix.omega)
+    below = weight_below(matrix.omega, trace_of(matrix.values))
+    total = below[-1]
+    inner_edges = np.interp(np.arange(1, WINDOWS) / WINDOWS, below / total, matrix.omega)
     edges = np.concatenate([[-np.inf], inner_edges, [np.inf]])
 
     first = _window_weights(matrix, edges)

@@ -62,6 +62,16 @@ def as_matrices(values: Array) -> Array:
     return values[:, None, None] if values.ndim == 1 else values
 
 
+def diagonal(values: Array) -> Array:
+    """Shape (n, d): the diagonal elements at each point, or the scalar function itself."""
+    return np.diagonal(as_matrices(values), axis1=1, axis2=2)
+
+
+def real_diagonal(number_or_matrix: ArrayLike) -> Array:
+    """Shape (d,), of one Hermitian matrix."""
+    return np.asarray(np.atleast_2d(number_or_matrix).diagonal().real)
+
+
 def two_by_two(first: Array, upper: Array, lower: Array, second: Array) -> Array:
     """The matrices [[first, upper], [lower, second]], of shape (n, 2, 2)."""
     return np.stack([first, upper, lower, second], axis=-1).reshape(-1, 2, 2)

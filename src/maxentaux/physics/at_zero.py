@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, real_diagonal
 from maxentaux.estimate import SIGNIFICANT, Estimate
 from maxentaux.spectrum import Spectrum
 
@@ -32,9 +32,8 @@ def thermal_average(spectrum: Spectrum) -> Estimate:
 def lower_limits(spectrum: Spectrum) -> Array:
     """On each diagonal element of πA(0) whose peak may be unresolved, else NaN. A top lies above its average."""
     average = thermal_average(spectrum)
-    top, mean, error = (
-        np.atleast_2d(each).diagonal().real for each in (np.pi * spectrum(0.0), average.value, average.error)
-    )
+    top = real_diagonal(np.pi * spectrum(0.0))
+    mean, error = real_diagonal(average.value), real_diagonal(average.error)
     may_be_unresolved = (top > _UNRESOLVED * mean) & (error > 0)
     return np.where(may_be_unresolved, np.maximum(mean - SIGNIFICANT * error, 0.0), np.nan)
 

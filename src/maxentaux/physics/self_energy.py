@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import dawsn
 
-from maxentaux.data.arrays import Array, EqualByValue, as_matrices, invert, positive_number
+from maxentaux.data.arrays import Array, EqualByValue, diagonal, invert, positive_number, real_diagonal
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.physics.at_zero import covering, in_unresolved_peak, thermal_average, unbounded
@@ -83,7 +83,7 @@ def mass_enhancement(spectrum: Spectrum) -> Estimate:
     fine = _mass_at(spectrum, spectrum.data._temperature)(spectrum)
     mass = covering(fine, spectrum.estimate(_mass_at(spectrum, spectrum.data._thermal)))
     mass = Estimate(fine, np.hypot(mass.error, _unresolved_slope(spectrum)))
-    is_lowered_by_peak = np.atleast_2d(fine).diagonal().real.min() < 1
+    is_lowered_by_peak = real_diagonal(fine).min() < 1
     return unbounded(mass, in_unresolved_peak(spectrum) & is_lowered_by_peak)
 
 
@@ -111,8 +111,8 @@ def _unresolved_slope(spectrum: Spectrum) -> Array:
     δΓ is the error of the rate, but at most a share of the rate itself. So this matters only in a bad metal.
     """
     rate = _rate(spectrum)
-    diagonal = abs(np.atleast_2d(rate.value).diagonal())
-    present = np.sqrt(np.outer(diagonal, diagonal)).reshape(np.shape(rate.value))
+    of_orbitals = abs(np.atleast_2d(rate.value).diagonal())
+    present = np.sqrt(np.outer(of_orbitals, of_orbitals)).reshape(np.shape(rate.value))
     return np.asarray(np.minimum(rate.error, _REARRANGED * present) / spectrum.data._thermal)
 
 
@@ -125,8 +125,8 @@ def from_first_frequencies(spectrum: Spectrum) -> tuple[Estimate, Estimate] | No
     if data.axis != "frequency" or data._is_cold or len(data.points) < FIRST_FREQUENCIES:
         return None
     first = slice(FIRST_FREQUENCIES)
-    damping = -np.diagonal(as_matrices(data.values[first]), axis1=1, axis2=2).imag
-    noise = np.diagonal(as_matrices(spectrum.fit.error[first]), axis1=1, axis2=2)
+    damping = -diagonal(data.values[first]).imag
+    noise = diagonal(spectrum.fit.error[first])
     deviation = noise.imag if np.iscomplexobj(noise) else noise
 
     to_coefficients = np.linalg.pinv(np.vander(data.points[first], 3, increasing=True))

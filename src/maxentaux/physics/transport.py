@@ -136,19 +136,18 @@ def transport_coefficients(
         return [sigma, l12, seebeck, kappa]
 
     found = evaluate_each(spectrum, lambda changed: coefficients(averages.of(changed)), with_error)
-    limit = np.nan
+    limit = None
     if is_dc.any():
         spectral = np.where(is_dc[..., None, None], as_matrices(spectrum([0.0]))[0], averages.of(spectrum))
         values = coefficients(spectral)
         found = list(map(covering, values, found)) if with_error else values
     if is_dc.any() and with_error:
-        peaked = np.atleast_2d(in_unresolved_peak(spectrum))
-        grows_with_peak = [peaked[0, 0], peaked.any(), False, peaked.any()]  # σ, L₁₂, Seebeck, κ
+        limits = charge**2 * lower_limits(spectrum)
+        is_peaked = ~np.isnan(limits)
+        grows_with_peak = [is_peaked[0], is_peaked.any(), False, is_peaked.any()]  # σ, L₁₂, Seebeck, κ
         found = [unbounded(each, is_dc & grows) for each, grows in zip(found, grows_with_peak, strict=False)]
-        limit = charge**2 * lower_limits(spectrum)[0]
-
-    result = Transport(centres[()], np.where(is_dc, 0.0, widths)[()], *found)
-    return result if np.isnan(limit) else replace(result, lower_limit=float(limit))
+        limit = float(limits[0]) if is_peaked[0] else None
+    return replace(Transport(centres[()], np.where(is_dc, 0.0, widths)[()], *found), lower_limit=limit)
 
 
 def _sign_change_required(spectrum: Spectrum) -> bool:

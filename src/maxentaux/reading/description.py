@@ -9,14 +9,13 @@ from typing import Literal
 import numpy as np
 
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, diagonal
 from maxentaux.data.scatter import scatter
 from maxentaux.reading.infer.curves import (
     NEAR_BETA,
     NEAR_ZERO,
     SIGNIFICANT,
     definite_sign,
-    diagonal,
     end_sum,
     legendre_in_time,
     quiet_count,

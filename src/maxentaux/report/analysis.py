@@ -7,7 +7,7 @@ import numpy as np
 
 from maxentaux.crosschecks import compare
 from maxentaux.data.abstract import Data
-from maxentaux.data.arrays import Array, as_matrices
+from maxentaux.data.arrays import Array, diagonal
 from maxentaux.errors import InputError
 from maxentaux.estimate import Estimate
 from maxentaux.physics.transport import checked_charge, checked_diamagnetic
@@ -312,8 +312,8 @@ def _pole_numbers(spectrum: Spectrum) -> list[tuple[str, str]]:
     if spectrum.poles is None or not len(real_poles(spectrum)):
         return []
     positions = spectrum.poles.positions
-    weights = np.diagonal(as_matrices(spectrum.poles.weights.value), axis1=1, axis2=2).real
-    errors = np.diagonal(as_matrices(spectrum.poles.weights.error), axis1=1, axis2=2)
+    weights = diagonal(spectrum.poles.weights.value).real
+    errors = diagonal(spectrum.poles.weights.error)
     numbers = []
     for k in np.sort(np.argsort(-weights.sum(1))[:_MOST_POLES]):
         orbital = weights[k].argmax()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, real_diagonal
 from maxentaux.estimate import Estimate
 from maxentaux.result.curves import VANISHING
 from maxentaux.result.elements import Element
@@ -61,7 +61,7 @@ class Findings:
 
     def add_at_zero(self, name: Name, estimate: Estimate, lower_limits: Array) -> None:
         """The first diagonal elements at ω = 0, one for each of the limits. Those are NaN where the error is finite."""
-        values, errors = (np.atleast_2d(each).diagonal().real for each in (estimate.value, estimate.error))
+        values, errors = real_diagonal(estimate.value), real_diagonal(estimate.error)
         for index, limit in enumerate(lower_limits[:_MOST_ELEMENTS]):
             element = Element(index, index, len(lower_limits))
             if np.isnan(limit):

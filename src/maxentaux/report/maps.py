@@ -14,7 +14,7 @@ from maxentaux.data.arrays import Array, as_matrices
 from maxentaux.errors import InputError
 from maxentaux.report.chart import MESH_POINTS
 from maxentaux.result.curves import VANISHING
-from maxentaux.result.elements import Element, weight_below
+from maxentaux.result.elements import Element, weight_range
 from maxentaux.result.means import means_between
 from maxentaux.spectrum import Spectrum
 from maxentaux.writing.mesh import checked_output_grid
@@ -50,12 +50,9 @@ def common_grid(spectra: Sequence[Spectrum | None], omega: ArrayLike | None) -> 
 def extent(spectrum: Spectrum) -> tuple[float, float]:
     """The frequencies between which all but the tails of the weight lie."""
     trace = abs(np.trace(as_matrices(spectrum.values), axis1=1, axis2=2))
-    below = weight_below(spectrum.omega, trace)
-    norm = below[-1]
-    if norm == 0:  # a constant self-energy, which must not widen the range of a series
+    if not trace.any():  # a constant self-energy, which must not widen the range of a series
         return -spectrum.data._thermal, spectrum.data._thermal
-    low, high = np.interp([_TAIL * norm, (1 - _TAIL) * norm], below, spectrum.omega)
-    return float(low), float(high)
+    return weight_range(spectrum.omega, trace, _TAIL)
 
 
 def even_grid(low: float, high: float) -> Array:

@@ -21,11 +21,6 @@ _LEGENDRE_ORDERS = 60  # higher ones add more noise than shape
 _LEGENDRE_TIMES = 400
 
 
-def diagonal(values: Array) -> Array:
-    """Shape (n, d): the diagonal elements, or the scalar function itself."""
-    return values[:, None] if values.ndim == 1 else np.diagonal(values, axis1=1, axis2=2)
-
-
 def stretch_means(curve: Array, count: int = _STRETCHES) -> tuple[Array, float]:
     """The means over at most `count` consecutive stretches, and the noise of such a mean."""
     stretches = np.array_split(curve, min(count, len(curve)))

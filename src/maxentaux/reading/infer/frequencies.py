@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from maxentaux.data.abstract import Statistics
-from maxentaux.data.arrays import Array, dagger
+from maxentaux.data.arrays import Array, dagger, diagonal
 from maxentaux.data.validation import FEWEST_POINTS
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
-from maxentaux.reading.infer.curves import diagonal, stands_out
+from maxentaux.reading.infer.curves import stands_out
 from maxentaux.reading.infer.digits import ROUNDING_MARGIN, roundest_beta, rounding_error, significant_digits
 from maxentaux.reading.options import ReadOptions
 from maxentaux.reading.stated import Mesh, StatedFunction, StatedMesh, assumed

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from maxentaux.data.abstract import Axis, Statistics
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, diagonal
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
 from maxentaux.reading.infer.curves import (
-    diagonal,
     rises_at_end,
     stands_out,
     tail_power,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from maxentaux.data.arrays import Array, as_matrices, dagger
+from maxentaux.data.arrays import Array, as_matrices, dagger, diagonal
 from maxentaux.data.halves import BEYOND_NOISE, mismatch
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
@@ -17,7 +17,6 @@ from maxentaux.reading.infer.curves import (
     NEAR_ZERO,
     SIGNIFICANT,
     definite_sign,
-    diagonal,
     has_unit_tail,
     legendre_in_time,
     stands_out,

@@ -4,7 +4,7 @@ import numpy as np
 
 from maxentaux.data import validation
 from maxentaux.data.abstract import Statistics
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, diagonal
 from maxentaux.data.scatter import scatter
 from maxentaux.errors import InputError
 from maxentaux.reading.errors import spelt
@@ -13,7 +13,6 @@ from maxentaux.reading.infer.curves import (
     NEAR_ZERO,
     SIGNIFICANT,
     definite_sign,
-    diagonal,
     end_sum,
     ends_at,
     ends_midway,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxentaux.data.arrays import Array
+from maxentaux.data.arrays import Array, real_diagonal
 from maxentaux.physics.at_zero import lower_limits
 from maxentaux.physics.self_energy import (
     from_first_frequencies,
@@ -40,7 +40,7 @@ class SelfEnergy(Plain):
             return
         weight = quasiparticle_weight(self.spectrum)
         findings.add_diagonal(Name("quasiparticle_weight", "quasiparticle weight", "Z"), weight, size=self.orbitals)
-        diagonal = np.atleast_2d(weight.value).diagonal().real[: self.orbitals]
+        diagonal = real_diagonal(weight.value)[: self.orbitals]
         if np.any((diagonal <= 0) | (diagonal > 1)):
             findings.statements.append("A quasiparticle weight outside (0, 1] means that there are no quasiparticles.")
         if self.orbitals == self.spectrum.data.size:
